@@ -1,0 +1,3 @@
+from mgd77kit.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,67 @@
+"""GMT's ways of writing options, and the arguments that most commands share."""
+
+from typing import Annotated
+
+import typer
+
+from mgd77kit.errors import UsageError
+
+Cruises = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[CRUISES]...",
+        show_default=False,
+        help="Files, folders, ids, 2- or 4-character id prefixes, or =FILE listing them. "
+        "With none, every cruise in the current folder and $MGD77_HOME/mgd77_paths.txt.",
+    ),
+]
+Verbosity = Annotated[
+    str,
+    typer.Option(
+        "--verbosity",
+        metavar="LEVEL",
+        show_default=False,
+        help="Or -V[LEVEL]: q silent, e errors only, w also warnings (default), i also progress.",
+    ),
+]
+IgnoredFormats = Annotated[
+    list[str] | None,
+    typer.Option(
+        "-I",
+        "--ignore-format",
+        metavar="a|c|m|t",
+        help="When looking up an id, pass over MGD77 (a), MGD77+ (c), MGD77T (m) or tables (t).",
+    ),
+]
+
+
+def long_forms(words: list[str], glued_only: dict[str, tuple[str, str]]) -> list[str]:
+    """Rewrite the options whose value is optional, which a parser could not tell from a cruise.
+
+    `glued_only` gives each one's long name and the value that it has when written bare.
+    """
+    glued_only = {"-V": ("--verbosity", "i")} | glued_only
+    bare = dict(glued_only.values())
+    del bare["--verbosity"]
+    rewritten: list[str] = []
+    for position, word in enumerate(words):
+        if word == "--":
+            return rewritten + words[position:]
+        letters = next((letters for letters in glued_only if word.startswith(letters)), None)
+        if letters:
+            name, default = glued_only[letters]
+            word = f"{name}={word.removeprefix(letters) or default}"
+        elif word in bare:
+            word = f"{word}={bare[word]}"
+        elif word in ("-?", "-^", "-+"):
+            word = "--help"
+        rewritten.append(word)
+    return rewritten
+
+
+def letters_of(option: str, text: str, allowed: str) -> str:
+    """`text` without commas, once each of its letters is known to be allowed."""
+    text = text.replace(",", "")
+    if wrong := [letter for letter in text if letter not in allowed]:
+        raise UsageError(f"{option}: {wrong[0]!r} is not one of {', '.join(allowed)}")
+    return text

@@ -1,0 +1,134 @@
+"""Whether a table was made for a cruise, and which record each of its lines means."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from mgd77kit.cruise import Cruise
+from mgd77kit.errata.table import TITLE, UNKNOWN_VERSION, RecordLine, Table, token
+from mgd77kit.errors import ErrataError
+from mgd77kit.files import decode, plain_lines
+from mgd77kit.formats.naming import companion
+
+_STAMP_TOLERANCE = 0.06  # s: 0.001 minute, the resolution of MGD77
+NO_RECORD = -1
+
+
+def version_of(cruise: Cruise) -> str:
+    return token(cruise.header.original().date("File_Creation") or UNKNOWN_VERSION)
+
+
+def find_table(cruise: Cruise) -> Path:
+    """Look in the current folder, beside the cruise, then in $MGD77_HOME/E77.
+
+    A cruise with no header has no data-centre id, so there the tables' first lines are searched
+    for its survey id.
+    """
+    folders = [Path(), *([cruise.path.parent] if cruise.path else [])]
+    if home := os.environ.get("MGD77_HOME"):
+        folders.append(Path(home, "E77"))
+    folders = list({folder.resolve(): folder for folder in folders}.values())
+    names = list(dict.fromkeys(filter(None, (cruise.name, cruise.center_id))))
+    for folder in folders:
+        for name in names:
+            if found := companion(folder / "_", name, ".e77"):
+                return found
+    for folder in folders if cruise.survey_id and not cruise.center_id else []:
+        alike = [path for path in sorted(folder.glob("*.[eE]77")) if _names_survey(path, cruise)]
+        if len(alike) == 1:
+            return alike[0]
+        if alike:
+            listed = ", ".join(path.name for path in alike)
+            raise ErrataError(f"{listed} are all for {cruise.survey_id}; name one with --errata")
+    raise ErrataError(
+        f"{cruise.name}: found no {' or '.join(f'{name}.e77' for name in names)} in "
+        f"{', '.join(str(folder.resolve()) for folder in folders)}. "
+        "Write one with `mgd77kit sniff -De`, or name one with --errata"
+    )
+
+
+def _names_survey(path: Path, cruise: Cruise) -> bool:
+    try:
+        with path.open("rb") as table:
+            title = TITLE.search(decode(plain_lines(table.read(400))))
+    except OSError:
+        return False
+    return title is not None and token(title[2]).lower() == token(cruise.survey_id).lower()
+
+
+def check_identity(table: Table, cruise: Cruise) -> None:
+    """Refuse a table for another cruise. Renaming a file does not change its survey id."""
+    ours = {token(name).lower() for name in (cruise.name, cruise.center_id) if name}
+    same_survey = token(table.survey).lower() == token(cruise.survey_id).lower()
+    if table.cruise.lower() not in ours and not same_survey:
+        raise ErrataError(
+            f"{table.source} is for cruise {table.cruise} (survey {table.survey}), "
+            f"not {cruise.name} (survey {cruise.survey_id})"
+        )
+
+
+def version_conflict(table: Table, cruise: Cruise) -> str:
+    """How the table shows that it was made for another version of the cruise, or empty."""
+    reasons = []
+    if table.size != cruise.size:
+        reasons.append(f"it is for {table.size} records, and {cruise.name} has {cruise.size}")
+    versions = (table.version or UNKNOWN_VERSION, version_of(cruise))
+    if UNKNOWN_VERSION not in versions and versions[0] != versions[1]:
+        reasons.append(
+            "it is for the file created on {}, and this one dates from {}".format(*versions)
+        )
+    if not reasons:
+        misses = np.flatnonzero(by_number(table.record_lines, cruise) == NO_RECORD)
+        if len(misses) > max(1, len(table.record_lines) / 2):
+            reasons.append(
+                f"{len(misses)} of its {len(table.record_lines)} time stamps are not those of "
+                f"their records, first on line {table.record_lines[misses[0]].line}"
+            )
+    return "; ".join(reasons)
+
+
+def by_number(lines: list[RecordLine], cruise: Cruise) -> np.ndarray:
+    """The index that each line's record number gives, or NO_RECORD where its stamp disagrees."""
+    rows = np.array([line.record - 1 for line in lines], int)
+    inside = (rows >= 0) & (rows < cruise.size)
+    time, stamps = cruise["time"][np.where(inside, rows, 0)], _stamps(lines)
+    agree = (np.abs(time - stamps) <= _STAMP_TOLERANCE + 1e-6) | (np.isnan(time) & np.isnan(stamps))
+    # GMT gives an impossible date a stamp by rolling it over.
+    agree |= np.isnan(time) & np.isfinite(cruise["src_date"][np.where(inside, rows, 0)])
+    return np.where(inside & agree, rows, NO_RECORD)
+
+
+def by_time(lines: list[RecordLine], cruise: Cruise) -> np.ndarray:
+    """The index of the record with each line's stamp, or NO_RECORD where none or several fit.
+
+    Among records with one stamp, a line takes the one that lies as far from its record number as
+    the nearest unambiguous line does from its own.
+    """
+    stamps, order = _stamps(lines), np.argsort(cruise["time"], kind="stable")
+    times = cruise["time"][order]
+    first = np.searchsorted(times, stamps - _STAMP_TOLERANCE)
+    count = np.searchsorted(times, stamps + _STAMP_TOLERANCE, "right") - first
+    count[np.isnan(stamps)] = 0
+    rows = np.where(count == 1, order[np.minimum(first, cruise.size - 1)], NO_RECORD)
+    numbers, sure = np.array([line.record for line in lines], int), np.flatnonzero(count == 1)
+    for k in np.flatnonzero(count > 1) if sure.size else []:
+        nearest = sure[np.abs(numbers[sure] - numbers[k]).argmin()]
+        expected = numbers[k] + rows[nearest] - numbers[nearest]
+        if expected in order[first[k] : first[k] + count[k]]:
+            rows[k] = expected
+    return rows
+
+
+def _stamps(lines: list[RecordLine]) -> np.ndarray:
+    """Seconds since 1970; NaN for a distance or NaN; infinity, which fits nothing, for damage."""
+
+    def seconds(stamp: str) -> float:
+        try:
+            return float(np.datetime64(stamp.removesuffix("Z"), "us").astype(np.int64)) / 1e6
+        except ValueError:
+            day, _, time = stamp.partition("T")
+            # GMT can round the seconds up to 60.00.
+            return seconds(f"{day}T{time[:6]}00") + 60 if time[6:8] == "60" else np.inf
+
+    return np.array([seconds(line.stamp) if "T" in line.stamp else np.nan for line in lines], float)

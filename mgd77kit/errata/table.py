@@ -1,0 +1,167 @@
+"""The text of an E77 table, in the dialect of Chandler and Wessel's published tables."""
+
+import hashlib
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from mgd77kit.errors import ErrataError
+from mgd77kit.files import read_text
+
+UNKNOWN_VERSION = "00000000"
+TITLE = re.compile(
+    r"Cruise\s+(\S+)\s+ID\s+(.*?)\s*MGD77\s+FILE\s+VERSION:\s*(.*?)\s*N_RECS:\s*(\d{1,12})\b"
+)
+_STATUS = re.compile(r"(\S)\s+Errata table verification status", re.IGNORECASE)
+_HEADER_LINE = re.compile(r"(\S)-([EWI])-(\S+?)-([A-Za-z]\w*)-(\d\d(?:-\d\d)?):\s?(.*)")
+_GROUPS = r"(0|[A-F]+)-(0|[A-X]+)-(0|[A-X]+)"
+_RECORD_LINE = re.compile(rf"(\S)\s+(\S+)\s+(\S+)\s+(\d{{1,12}})\s+{_GROUPS}(?:\s+(.*))?")
+_UNFLAGGED_RECORD_LINE = re.compile(rf"\S\S+\s+\S+\s+\d+\s+{_GROUPS}(\s|$)")
+_ANSWER = re.compile(r"(.*?) ?\[([^\[\]]*)\]")
+_CHECKSUM = "# Checksum when written: "
+
+
+class HeaderLine(NamedTuple):
+    """A finding about the header, a whole column, or a range of records."""
+
+    flag: str  # Y apply, N reject, ? undecided
+    kind: str  # E error, W warning, I information
+    field: str  # a column, `nav`, or H and a header line's number
+    code: str
+    text: str
+    answer: str | None = None
+    line: int = 0
+
+
+class RecordLine(NamedTuple):
+    """Findings about one record. Each group is its letters, or empty."""
+
+    flag: str
+    stamp: str  # UTC, NaN, or km along an untimed track
+    record: int  # counted from 1
+    nav: str
+    val: str
+    grad: str
+    text: str
+    line: int = 0
+
+
+@dataclass
+class Table:
+    """An errata table. It fits the one version of a cruise that its first four fields name."""
+
+    cruise: str
+    survey: str
+    version: str  # the creation date in the cruise's header, yyyymmdd
+    size: int
+    verified: bool = False
+    verified_by: str = ""
+    comments: list[str] = field(default_factory=list)  # written under the title
+    header_lines: list[HeaderLine] = field(default_factory=list)
+    record_lines: list[RecordLine] = field(default_factory=list)
+    source: str = "the errata table"  # how messages name it
+    status_line: int = 0
+
+
+def read_table(path: Path) -> Table:
+    return parse(read_text(path), str(path))
+
+
+def parse(text: str, source: str) -> Table:
+    """Raises `ErrataError`, naming the line, rather than pass over anything it cannot read."""
+    lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
+    if not lines:
+        raise ErrataError(f"{source}, line 1: the file is empty")
+    titles = (TITLE.search(line[:500]) for _, line in lines[:20])
+    at, title = next(((k, found) for k, found in enumerate(titles) if found), (0, None))
+    if title is None:
+        raise ErrataError(
+            f"{source}, line 1: not an E77 table, which begins "
+            "'# Cruise <id> ID <survey> MGD77 FILE VERSION: <yyyymmdd> N_RECS: <count>'"
+        )
+    version = title[3].replace(" ", "0")
+    table = Table(title[1], title[2], version, int(title[4]), source=source)
+    for number, line in lines[:at] + lines[at + 1 :]:
+        _parse_line(table, number, _without_quotes(line))
+    return table
+
+
+def _without_quotes(line: str) -> str:
+    """A spreadsheet puts quotes round the cells that hold a comma."""
+    if '"' not in line:
+        return line
+    return re.sub(r'(^|\t)"((?:[^"]|"")*)"(?=\t|$)', r"\1\2", line).strip()
+
+
+def _parse_line(table: Table, number: int, line: str) -> None:
+    where = f"{table.source}, line {number}"
+    named = table.cruise
+    if found := _RECORD_LINE.fullmatch(line):
+        flag, named, stamp, record, *groups, text = found.groups("")
+        nav, val, grad = (group.strip("0") for group in groups)
+        entry = RecordLine(flag.upper(), stamp, int(record), nav, val, grad, text, number)
+        table.record_lines.append(entry)
+    elif line.startswith("#"):
+        if line.lower().startswith("# verified by:"):
+            table.verified_by = line.partition(":")[2].strip()
+    elif found := _HEADER_LINE.fullmatch(line):
+        flag, kind, named, name, code, text = found.groups()
+        answered = _ANSWER.fullmatch(text)
+        text, answer = answered.groups() if answered else (text, None)
+        table.header_lines.append(HeaderLine(flag.upper(), kind, name, code, text, answer, number))
+    elif found := _STATUS.match(line):
+        table.verified, table.status_line = found[1].upper() == "Y", number
+    elif _UNFLAGGED_RECORD_LINE.match(line):
+        raise ErrataError(
+            f"{where}: the record has no Y, N or ? before it. Tables of 2007 and earlier look so, "
+            "and their codes mean other things; make a new one with `mgd77kit sniff -De`"
+        )
+    else:
+        raise ErrataError(f"{where}: cannot read {line[:80]!r}; mend the line or put # before it")
+    if named.lower() != table.cruise.lower() and named != table.cruise.lstrip("0"):
+        raise ErrataError(
+            f"{where}: this line is for cruise {named}, and the table for {table.cruise}; "
+            "correct the id if the line belongs here"
+        )
+
+
+def token(name: str) -> str:
+    """A name as one word, as the lines of a table need it."""
+    return re.sub(r"\s+", "_", name.strip()) or "unknown"
+
+
+def render(table: Table) -> str:
+    name = table.cruise
+    lines = [
+        f"# Cruise {name} ID {table.survey} MGD77 FILE VERSION: {table.version} "
+        f"N_RECS: {table.size}",
+        *(f"# {comment}" for comment in table.comments),
+        f"{'Y' if table.verified else 'N'} Errata table verification status",
+        "# To review: begin each line with Y (apply) or N (reject), then set the status to Y.",
+        f"# Verified by: {table.verified_by}".rstrip(),
+        "# Comments:",
+        "# Errata: Header",
+    ]
+    for flag, kind, column, code, text, answer, _ in table.header_lines:
+        ending = "" if answer is None else f" [{answer}]"
+        lines.append(f"{flag}-{kind}-{name}-{column}-{code}: {text}{ending}")
+    lines.append("# Errata: Data")
+    lines += [
+        f"{flag}\t{name}\t{stamp}\t{record}\t{nav or 0}-{val or 0}-{grad or 0}\t {text}"
+        for flag, stamp, record, nav, val, grad, text, _ in table.record_lines
+    ]
+    lines = [line.replace("\n", " ").replace("\r", " ") for line in lines]
+    lines.insert(1 + len(table.comments), _CHECKSUM + _digest(lines))
+    return "\n".join(lines) + "\n"
+
+
+def is_unedited(text: str) -> bool:
+    """Whether this is a table exactly as mgd77kit wrote it, so that it holds nobody's work."""
+    lines = [line.rstrip() for line in text.split("\n") if line.strip()]
+    sums = [line for line in lines if line.startswith(_CHECKSUM)]
+    return sums == [_CHECKSUM + _digest([line for line in lines if line not in sums])]
+
+
+def _digest(lines: list[str]) -> str:
+    return hashlib.sha256("\n".join(line.rstrip() for line in lines).encode()).hexdigest()[:12]

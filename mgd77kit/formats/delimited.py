@@ -1,0 +1,114 @@
+"""A table of delimited text whose columns are cut out and converted on demand."""
+
+import csv
+import io
+import re
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from mgd77kit.errors import FormatError
+from mgd77kit.files import decode
+from mgd77kit.formats import records
+
+MAX_FIELD_BYTES = 256
+_NO_VALUE = {b"", b"nan", b"na", b"n/a", b"#n/a", b"null"}
+_GROUPED = re.compile(r"[-+]?\d{1,3}(,\d{3})+(\.\d*)?")
+
+
+def with_tabs(path: Path, text: bytes) -> bytes:
+    """Undo what a spreadsheet does to a table: quotes, and commas or semicolons for tabs."""
+    sample = b"\n".join(line for line in text[:16384].split(b"\n") if not line.startswith(b"#"))
+    rows = sample.count(b"\n") + 1
+    marks = [mark for mark in "\t;|," if sample.count(mark.encode()) >= 2 * rows]
+    delimiter = marks[0] if marks else "\t"
+    if delimiter == "\t" and not re.search(rb'(^|\t)"[^"]*"(\t|$)', text[:65536], re.MULTILINE):
+        return text
+    reader = csv.reader(io.StringIO(decode(text)), delimiter=delimiter, skipinitialspace=True)
+    try:
+        lines = ["\t".join(re.sub("[\t\n]", " ", cell) for cell in row) for row in reader]
+    except csv.Error as error:
+        raise FormatError(f"{path}, line {reader.line_num}: {error}; check its quotes") from error
+    return "\n".join(lines).encode()
+
+
+class Table:
+    """Tab-separated rows, of which trailing empty fields may be left out.
+
+    Blank lines and lines that start with # are no rows. `lines` numbers each row in the file.
+    """
+
+    def __init__(self, path: Path, text: bytes, first_line: int = 1) -> None:
+        self.path = path
+        self.problems: list[str] = []
+        self.decimal_comma = False
+        self._bytes = np.frombuffer(text + b"\n", np.uint8)
+        self._ends = np.flatnonzero((self._bytes == 9) | (self._bytes == 10))
+        self._starts = np.r_[0, self._ends[:-1] + 1]
+        last = np.flatnonzero(self._bytes[self._ends] == 10)
+        self._first = np.r_[0, last[:-1] + 1]
+        self.widths = last - self._first + 1
+        self.lines = first_line + np.arange(len(last))
+        line_starts = self._starts[self._first]
+        visible = np.logical_or.reduceat(self._bytes > 32, line_starts)
+        self.keep(visible & (self._bytes[line_starts] != ord("#")))
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def keep(self, rows: np.ndarray) -> None:
+        self._first, self.widths, self.lines = (
+            each[rows] for each in (self._first, self.widths, self.lines)
+        )
+
+    def text(self, column: int) -> np.ndarray:
+        """A column as UTF-8 bytes without trailing blanks; empty where a row ends before it."""
+        present = self.widths > column
+        field = np.where(present, self._first + column, 0)
+        starts = self._starts[field]
+        lengths = np.where(present, self._ends[field] - starts, 0)
+        longest = int(lengths.max(initial=0))
+        if longest > MAX_FIELD_BYTES:
+            raise FormatError(
+                f"{self.path}, line {self.lines[lengths.argmax()]}: field {column + 1} has "
+                f"{longest} characters, and the limit is {MAX_FIELD_BYTES}"
+            )
+        block = np.empty((len(self), longest), np.uint8)
+        for k in range(longest):
+            block[:, k] = self._bytes.take(starts + k, mode="clip") * (k < lengths)
+        return records.text_column(block)
+
+    def numbers(self, column: int, name: str) -> np.ndarray:
+        """A column as floats: NaN where it is empty, and NaN with a report where it is damaged."""
+        text = self.text(column)
+        values = np.full(len(self), np.nan)
+        filled = np.flatnonzero(text != b"")
+        with suppress(ValueError):
+            if not self.decimal_comma and b"_" not in text.tobytes():
+                values[filled] = text[filled].astype(float)
+                filled = filled[:0]
+        distinct, which = np.unique(text[filled], return_inverse=True)
+        values[filled] = np.array([parse_number(x, self.decimal_comma) for x in distinct])[which]
+        if (damaged := np.isinf(values)).any():
+            what = f"{name} {decode(text[damaged.argmax()])!r} is not a number"
+            what += ", so it is taken as missing"
+            self.problems.append(records.damage_report(self.path, self.lines[damaged], what))
+        return np.where(damaged, np.nan, values + 0.0)
+
+
+def parse_number(raw: bytes, decimal_comma: bool = False) -> float:
+    """NaN for an empty cell, and infinity for one that is not a number."""
+    if raw.strip().lower() in _NO_VALUE:
+        return np.nan
+    text = decode(raw).strip().replace("\N{MINUS SIGN}", "-")
+    if decimal_comma:
+        if "." in text and not _GROUPED.fullmatch(text.translate(str.maketrans(",.", ".,"))):
+            return np.inf
+        text = text.replace(".", "").replace(",", ".")
+    elif _GROUPED.fullmatch(text):
+        text = text.replace(",", "")
+    try:
+        return np.inf if "_" in text else float(text)
+    except ValueError:
+        return np.inf

@@ -1,0 +1,85 @@
+"""What the text formats share: time stamps, text columns, and reports of damage and loss."""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from mgd77kit import clock
+from mgd77kit.cruise import Cruise, Decoder
+from mgd77kit.files import decode
+
+_UNKNOWN_PART = clock.Calendar(*np.array([9999, 99, 99, 99, 99.999]))
+
+
+def time_columns(
+    recorded: Callable[[], clock.Calendar], zone: Decoder
+) -> dict[str, np.ndarray | Decoder]:
+    """`time` in UTC, and what was written wherever it cannot be had back from the time.
+
+    An empty zone counts as 0. Within `src_date` and `src_hhmm`, nines stand for a missing part.
+    """
+
+    @cache
+    def stamps() -> tuple[clock.Calendar, np.ndarray]:
+        parts = recorded()
+        return parts, clock.to_seconds(parts)
+
+    def as_written(which: slice, weights: list[int]) -> np.ndarray:
+        parts, seconds = stamps()
+        unusual = np.isnan(seconds) | (parts.hour == 24) | (parts.minute == 60)
+        pieces = np.array(parts[which])
+        filled = np.where(np.isnan(pieces), np.array(_UNKNOWN_PART[which])[:, None], pieces)
+        return np.where(unusual & ~np.isnan(pieces).all(0), np.round(weights @ filled, 7), np.nan)
+
+    return {
+        "time": lambda: stamps()[1] + np.round(np.nan_to_num(zone()) * 3600, 6),
+        "src_date": lambda: as_written(slice(0, 3), [10000, 100, 1]),
+        "src_hhmm": lambda: as_written(slice(3, 5), [100, 1]),
+    }
+
+
+def without_nines(parts: clock.Calendar) -> clock.Calendar:
+    """The same parts, NaN where they are filled with nines."""
+    return clock.Calendar(
+        *(
+            np.where(np.floor(part) == np.floor(nines), np.nan, part)
+            for part, nines in zip(parts, _UNKNOWN_PART, strict=True)
+        )
+    )
+
+
+def recorded_stamps(cruise: Cruise) -> clock.Calendar:
+    """The date and clock time of each record as its source wrote them, before the zone."""
+    parts = clock.to_calendar(cruise["time"] - np.round(np.nan_to_num(cruise["tz"]) * 3600, 6))
+    date, hhmm = cruise["src_date"], cruise["src_hhmm"]
+    written = without_nines(clock.split_stamp(date, hhmm))
+    unusual = np.isfinite(date) | np.isfinite(hhmm)
+    return clock.Calendar(*np.where(unusual, np.array(written), np.array(parts)))
+
+
+def text_column(block: np.ndarray) -> np.ndarray:
+    """UTF-8 strings without trailing blanks, from a matrix with one row of bytes per record."""
+    if not block.shape[1]:
+        return np.zeros(len(block), "S1")
+    visible = np.where(block < 32, np.uint8(32), block)
+    text = np.strings.rstrip(np.ascontiguousarray(visible).view(f"S{block.shape[1]}").ravel())
+    if (block < 128).all():
+        return text
+    distinct, which = np.unique(text, return_inverse=True)
+    return np.array([decode(value).encode() for value in distinct])[which]
+
+
+def damage_report(path: Path, lines: np.ndarray, what: str) -> str:
+    """One message for all the lines that are damaged in one way. `what` describes the first."""
+    others = ", ".join(map(str, lines[1:6])) + (" ..." if len(lines) > 6 else "")
+    more = f" ({len(lines)} lines in all: also {others})" if len(lines) > 1 else ""
+    return f"{path}, line {lines[0]}: {what}{more}"
+
+
+def loss_report(name: str, changed: np.ndarray, what: str) -> list[str]:
+    """A message for the records that a format cannot hold exactly, if there are any."""
+    if not changed.any():
+        return []
+    return [f"{name}: {what} in {changed.sum()} records, first in record {changed.argmax() + 1}"]

@@ -1,0 +1,188 @@
+"""MGD77T: .m77t with or without its .h77t, and the single file that GMT writes."""
+
+import re
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+
+from mgd77kit import clock
+from mgd77kit.cruise import Columns, Cruise, Decoder
+from mgd77kit.errors import FormatError
+from mgd77kit.fields import FIELDS
+from mgd77kit.files import decode, plain_lines, read_bytes
+from mgd77kit.formats import fixed_layout, records, tabbed_header
+from mgd77kit.formats.delimited import Table, parse_number, with_tabs
+from mgd77kit.formats.naming import companion, cruise_name
+from mgd77kit.header import Header
+
+COLUMNS = {
+    "SURVEY_ID": "id", "TIMEZONE": "tz", "DATE": "date", "TIME": "hhmm", "LAT": "lat",
+    "LON": "lon", "POS_TYPE": "ptc", "NAV_QUALCO": "nqc", "BAT_TTIME": "twt",
+    "CORR_DEPTH": "depth", "BAT_CPCO": "bcc", "BAT_TYPCO": "btc", "BAT_QUALCO": "bqc",
+    "MAG_TOT": "mtf1", "MAG_TOT2": "mtf2", "MAG_RES": "mag", "MAG_RESSEN": "msens",
+    "MAG_DICORR": "diur", "MAG_SDEPTH": "msd", "MAG_QUALCO": "mqc", "GRA_OBS": "gobs",
+    "EOTVOS": "eot", "FREEAIR": "faa", "GRA_QUALCO": "gqc", "LINEID": "sln", "POINTID": "sspn",
+}  # fmt: skip
+_FILLER_FROM = 99990  # depth and total field at or just under 99999 stand for "unknown"
+_PREAMBLE_LINES = 200
+_RECORD = re.compile(r"[^\t]*\t *[-+\d.,]* *\t *(\d{8})? *\t[ \d.,]*(\t *[-+]?[\d.,]* *){2}(\t|$)")
+_SIGNS = re.compile(
+    rb"SURVEY_ID|MGD?77T|^[^\n]{0,40}[\t;,|]\"?\d{8}\"?[\t;,|]|^[^\t\n]*\t[^\t\n]*\t\t\t-?\d",
+    re.IGNORECASE | re.MULTILINE,
+)
+
+
+def detect(text: bytes) -> bool:
+    return bool(_SIGNS.search(text[:8192])) and not text.startswith(b"# Cruise")
+
+
+def read(path: Path, text: bytes) -> Cruise:
+    header_text, names, body, first_line = _split(path, with_tabs(path, text))
+    table = Table(path, body, first_line)
+    position = {COLUMNS.get(name, name): k for k, name in enumerate(names) if name}
+    if b"SURVEY_ID" in body:  # files joined end to end repeat the row of names
+        table.keep(table.text(position.get("id", 0)) != b"SURVEY_ID")
+    if b"," in body:
+        table.decimal_comma = any(b"," in table.text(position[n]).tobytes() for n in ("lat", "lon"))
+    _report_surplus_fields(table, len(names))
+    cruise = Cruise(cruise_name(path), len(table), path=path, format="MGD77T")
+    cruise.columns, cruise.problems = Columns(_decoders(table, position)), table.problems
+    if cruise.size:
+        cruise.header = _find_header(cruise, path, header_text)
+    return cruise
+
+
+def _split(path: Path, text: bytes) -> tuple[str, list[str], bytes, int]:
+    """The header rows, the column names, the records, and the line on which those start."""
+    lines = text.split(b"\n", _PREAMBLE_LINES)[:_PREAMBLE_LINES]
+    names, header_rows, first = list(COLUMNS), [], None
+    for number, line in enumerate(map(decode, lines)):
+        cells = [cell.strip().lstrip("#").strip().upper() for cell in line.split("\t")]
+        if {"LAT", "LON"} <= set(cells):
+            names, first = cells, number + 1
+            break
+        if tabbed_header.is_header_row(line):
+            header_rows.append(line)
+        elif _RECORD.match(line) and re.search(r"\d", "".join(cells[2:6])):
+            # Lines just above it that look like records are damaged ones, not a title.
+            while number and _is_damaged_record(decode(lines[number - 1]), cells[0]):
+                number -= 1
+            first = number
+            break
+        elif header_rows:
+            header_rows.append(line)
+    if first is None and not header_rows:
+        raise FormatError(
+            f"{path}: not an MGD77T cruise: found no records, nor LAT and LON columns"
+        )
+    first = len(lines) if first is None else first
+    if twice := [name for name in names if name and names.count(name) > 1]:
+        raise FormatError(f"{path}, line {first}: the column {twice[0]} is named twice")
+    start = sum(len(line) + 1 for line in lines[:first])
+    return "\n".join(header_rows), names, text[start:], first + 1
+
+
+def _is_damaged_record(line: str, survey: str) -> bool:
+    return line.upper().startswith(survey + "\t") and not tabbed_header.is_header_row(line)
+
+
+def _report_surplus_fields(table: Table, expected: int) -> None:
+    surplus = np.zeros(len(table), bool)
+    for column in range(expected, min(int(table.widths.max(initial=0)), expected + 30)):
+        surplus |= table.text(column) != b""
+    for rows, what in (
+        (surplus, f"the record has more than {expected} fields; the rest are ignored"),
+        (table.widths < min(6, expected), "the record ends before its position"),
+    ):
+        if rows.any():
+            table.problems.append(records.damage_report(table.path, table.lines[rows], what))
+
+
+def _decoders(table: Table, position: dict[str, int]) -> dict[str, np.ndarray | Decoder]:
+    @cache
+    def number(name: str) -> np.ndarray:
+        if name not in position:
+            return np.full(len(table), np.nan)
+        values = table.numbers(position[name], name)
+        slot = fixed_layout.NUMBERS.get(name)
+        if slot and not slot.keeps_nines:
+            nines = (10 ** (slot.width - slot.signed) - 1) / slot.divisor
+            values[np.abs(values) == nines] = np.nan
+        if name in ("depth", "mtf1", "mtf2"):
+            values[(values >= _FILLER_FROM) & (values < 100_000)] = np.nan
+        return values
+
+    def stamps() -> clock.Calendar:
+        return records.without_nines(clock.split_stamp(number("date"), number("hhmm")))
+
+    def text(column: int) -> np.ndarray:
+        return np.strings.lstrip(table.text(column))
+
+    def unknown(column: int) -> np.ndarray:
+        cells = text(column)
+        numeric = not any(np.isinf(parse_number(x, table.decimal_comma)) for x in np.unique(cells))
+        return table.numbers(column, "") if numeric else cells
+
+    columns = records.time_columns(stamps, partial(number, "tz"))
+    columns["drt"] = np.full(len(table), float(fixed_layout.RECORD))
+    for name, column in position.items():
+        if name in FIELDS:
+            is_text = FIELDS[name].kind == "text"
+            columns[name] = partial(text, column) if is_text else partial(number, name)
+        elif name not in ("date", "hhmm"):
+            extra = re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_")
+            taken = extra in FIELDS or extra in columns or not extra[:1].isalpha()
+            columns[f"column{column + 1}" if taken else extra] = partial(unknown, column)
+            if {*COLUMNS.values()} - {*position}:
+                what = f"{name} is not an MGD77T column name, so it is kept as an extra column"
+                table.problems.append(f"{table.path}: {what}")
+    return columns
+
+
+def _find_header(cruise: Cruise, path: Path, own_rows: str) -> Header:
+    """The header in the file itself, or in the .h77t named after the file or the survey."""
+    survey, source = cruise.survey_id, path
+    if not own_rows:
+        beside = companion(path, cruise.name, ".h77t") or companion(path, survey, ".h77t")
+        if beside is None:
+            return Header()
+        own_rows, source = decode(with_tabs(beside, plain_lines(read_bytes(beside)))), beside
+    headers = tabbed_header.parse(own_rows)
+    if not headers:
+        cruise.problems.append(f"{source}: holds no MGD77T header; going on without one")
+        return Header()
+    ids = [header["Survey_Identifier"].lower() for header in headers]
+    if survey.lower() in ids:
+        return headers[ids.index(survey.lower())]
+    if not (survey.lower().startswith(ids[0]) or ids[0].startswith(survey.lower())):
+        named = headers[0]["Survey_Identifier"]
+        cruise.problems.append(f"{source}: the header is for {named}, the records for {survey}")
+    return headers[0]
+
+
+def render(cruise: Cruise) -> tuple[bytes, list[str]]:
+    """The data file with its row of names, and a message for each column that it cannot hold."""
+    stamps = records.recorded_stamps(cruise)
+    clock_parts = {"date": stamps.date, "hhmm": stamps.hhmm}
+    for name in clock_parts:
+        clock_parts[name] = np.where(
+            np.isnan(clock_parts[name]), cruise[f"src_{name}"], clock_parts[name]
+        )
+    cells = []
+    for name in COLUMNS.values():
+        values = clock_parts[name] if name in clock_parts else cruise[name]
+        distinct, which = np.unique(values, return_inverse=True)
+        cells.append(np.array([_cell(name, value) for value in distinct.tolist()], object)[which])
+    rows = ["\t".join(COLUMNS), *("\t".join(row).rstrip("\t") for row in zip(*cells, strict=True))]
+    losses = [f"{name}: left out, as MGD77T has no such column" for name in cruise.extra_names]
+    return ("\n".join(rows) + "\n").encode(), losses
+
+
+def _cell(name: str, value: float | bytes) -> str:
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    if np.isnan(value):
+        return ""
+    text = np.format_float_positional(value, precision=13, fractional=False, trim="-")
+    return "0" * (4 - len(text.split(".")[0])) + text if name == "hhmm" and value >= 0 else text

@@ -1,0 +1,106 @@
+"""Distance, heading and speed along a ship's track. Angles are in degrees, lengths in metres."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+Method = Literal["g", "e", "f"]  # great circle, ellipsoidal geodesic, flat earth
+
+_FLATTENING = 1 / 298.257223563  # WGS-84
+_E2 = _FLATTENING * (2 - _FLATTENING)
+_E = np.sqrt(_E2)
+AUTHALIC_RADIUS = 6378137.0 * np.sqrt((1 + (1 - _E2) * np.arctanh(_E) / _E) / 2)
+_AUTHALIC_SERIES = (
+    -(_E2 / 3 + 31 * _E2**2 / 180 + 59 * _E2**3 / 560 + 17141 * _E2**4 / 166320),
+    17 * _E2**2 / 360 + 61 * _E2**3 / 1260 + 76969 * _E2**4 / 1814400,
+    -(383 * _E2**3 / 45360 + 3347 * _E2**4 / 259200),
+    6007 * _E2**4 / 3628800,
+)
+
+
+def wrap_longitude(lon: np.ndarray) -> np.ndarray:
+    """Longitudes in -180..180. Those already there keep every bit, and 180 keeps its sign."""
+    return np.where(np.abs(lon) > 180, lon - 360 * np.round(lon / 360), lon)
+
+
+def has_position(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    """A mask of the fixes that name a place on Earth."""
+    return (np.abs(lat) <= 90) & (lon >= -180) & (lon <= 360)
+
+
+def authalic_latitude(lat: np.ndarray) -> np.ndarray:
+    """Latitude in radians on the sphere of equal area (Snyder 1987, equation 3-18)."""
+    phi = np.radians(lat)
+    return phi + sum(c * np.sin(2 * k * phi) for k, c in enumerate(_AUTHALIC_SERIES, 1))
+
+
+def cartesian(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    """Earth-centred x, y and z on the authalic sphere, with shape (3, n)."""
+    phi, lam = authalic_latitude(lat), np.radians(lon)
+    across = AUTHALIC_RADIUS * np.cos(phi)
+    return np.array([across * np.cos(lam), across * np.sin(lam), AUTHALIC_RADIUS * np.sin(phi)])
+
+
+def leg_lengths(lon: np.ndarray, lat: np.ndarray, method: Method = "g") -> np.ndarray:
+    """The distance from each fix to the next: one value fewer than there are fixes."""
+    if method == "e":
+        from pyproj import Geod
+
+        return np.asarray(Geod(ellps="WGS84").inv(lon[:-1], lat[:-1], lon[1:], lat[1:])[2])
+    east = np.radians(wrap_longitude(np.diff(lon)))
+    if method == "f":
+        middle = np.radians(lat[:-1] + lat[1:]) / 2
+        return AUTHALIC_RADIUS * np.hypot(east * np.cos(middle), np.radians(np.diff(lat)))
+    phi = authalic_latitude(lat)
+    cosine = np.cos(phi)
+    haversine = np.sin(np.diff(phi) / 2) ** 2 + cosine[:-1] * cosine[1:] * np.sin(east / 2) ** 2
+    return 2 * AUTHALIC_RADIUS * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
+
+
+def leg_azimuths(lon: np.ndarray, lat: np.ndarray, method: Method = "g") -> np.ndarray:
+    """The bearing at each fix towards the next, clockwise from north, in 0..360."""
+    if method == "e":
+        from pyproj import Geod
+
+        bearing = np.asarray(Geod(ellps="WGS84").inv(lon[:-1], lat[:-1], lon[1:], lat[1:])[0])
+        return np.where((np.diff(lon) == 0) & (np.diff(lat) == 0), 0.0, bearing % 360)
+    east, phi = np.radians(wrap_longitude(np.diff(lon))), np.radians(lat)
+    if method == "f":
+        y, x = east * np.cos((phi[:-1] + phi[1:]) / 2), np.diff(phi)
+    else:
+        y = np.cos(phi[1:]) * np.sin(east)
+        # The usual cos.sin - sin.cos.cos, arranged so that short legs lose no digits.
+        x = np.sin(np.diff(phi)) + 2 * np.sin(phi[:-1]) * np.cos(phi[1:]) * np.sin(east / 2) ** 2
+    return np.degrees(np.arctan2(y, x)) % 360
+
+
+def distance_along(lon: np.ndarray, lat: np.ndarray, method: Method = "g") -> np.ndarray:
+    """Distance from the first fix. A record with no position gets NaN and is stepped over."""
+    fixes = np.flatnonzero(has_position(lon, lat))
+    distance = np.full(len(lon), np.nan)
+    if fixes.size:
+        distance[fixes] = np.r_[0.0, np.cumsum(leg_lengths(lon[fixes], lat[fixes], method))]
+    return distance
+
+
+class Motion(NamedTuple):
+    """Per record, from the leg that ends there; the first record copies the second."""
+
+    azimuth: np.ndarray
+    speed: np.ndarray  # m/s; negative where time runs backwards, NaN where it stands still
+    course_change: np.ndarray  # to the next leg, clockwise, within 180; NaN at both ends
+
+
+def motion(lon: np.ndarray, lat: np.ndarray, time: np.ndarray, method: Method = "g") -> Motion:
+    """Heading, speed and turn. `time` is in seconds."""
+    result = Motion(*np.full((3, len(lon)), np.nan))
+    fixes = np.flatnonzero(has_position(lon, lat))
+    if fixes.size < 2:
+        return result
+    azimuth = leg_azimuths(lon[fixes], lat[fixes], method)
+    elapsed = np.diff(time[fixes])
+    speed = leg_lengths(lon[fixes], lat[fixes], method) / np.where(elapsed == 0, np.nan, elapsed)
+    result.azimuth[fixes] = np.r_[azimuth[0], azimuth]
+    result.speed[fixes] = np.r_[speed[0], speed]
+    result.course_change[fixes[1:-1]] = wrap_longitude(np.diff(azimuth))
+    return result

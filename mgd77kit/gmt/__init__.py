@@ -1,0 +1,1 @@
+"""Everything that needs GMT on the machine, and the only code that touches PyGMT."""

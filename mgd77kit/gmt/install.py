@@ -1,0 +1,39 @@
+"""Finding the installed GMT and the tables that come with it."""
+
+import os
+import shutil
+import subprocess
+from functools import cache
+from pathlib import Path
+
+from mgd77kit.errors import GmtError
+from mgd77kit.geophysics.carter import CarterTable
+
+HOW_TO_INSTALL = (
+    "install GMT 6 (Debian and Ubuntu: apt install gmt gmt-gshhg-low gmt-gshhg-high ghostscript; "
+    "conda: conda install -c conda-forge gmt; macOS: brew install gmt)"
+)
+
+
+def program(needed_for: str) -> str:
+    """The path of `gmt`. Where there is none, the error says what needed it."""
+    found = shutil.which("gmt")
+    if found is None:
+        raise GmtError(f"GMT is needed for {needed_for}, and is not on PATH: {HOW_TO_INSTALL}")
+    return found
+
+
+@cache
+def carter_table() -> CarterTable:
+    """Carter's tables from GMT's share folder."""
+    share = os.environ.get("GMT_SHAREDIR")
+    if not share:
+        asking = [program("Carter's depth corrections"), "--show-sharedir"]
+        share = subprocess.run(asking, capture_output=True, text=True, check=False).stdout.strip()
+    path = Path(share, "mgg", "carter.d")
+    try:
+        return CarterTable.parse(path.read_text(encoding="latin-1"))
+    except (OSError, ValueError) as error:
+        raise GmtError(
+            f"{path}: cannot read Carter's tables ({error}): {HOW_TO_INSTALL}"
+        ) from error

@@ -1,0 +1,1 @@
+"""Changing MGD77+ files: applying errata, and adding or deleting columns."""

@@ -1,0 +1,64 @@
+"""What a check found. Reports, E77 tables and JSON are all views of these."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+Group = Literal["NAV", "VAL", "GRAD", "header", "note"]
+Verdict = Literal["Y", "N", "?"]
+Kind = Literal["E", "W", "I"]
+TOPICS = {
+    "c": "codes", "g": "gradients", "o": "offsets from grids", "s": "speed and position",
+    "t": "time", "v": "values", "x": "summaries",
+}  # fmt: skip
+
+
+@dataclass(eq=False)
+class Finding:
+    """One kind of fault in one field.
+
+    In an E77 table, NAV, VAL and GRAD findings make a line per record, with `code` as the letter;
+    a header finding makes one line, with `code` as its number; a note makes a comment.
+    """
+
+    check: str
+    topic: str  # a key of TOPICS
+    group: Group
+    field: str
+    code: str
+    message: str
+    verdict: Verdict = "?"
+    kind: Kind = "E"
+    answer: str | None = None  # the proposed fix of a header finding
+    records: np.ndarray = dataclasses.field(
+        default_factory=lambda: np.empty(0, int)
+    )  # indices from 0
+    values: np.ndarray | None = None  # what was measured at each of the records
+    units: str = ""
+    evidence: dict[str, object] = dataclasses.field(default_factory=dict)
+
+    @property
+    def per_record(self) -> bool:
+        return self.group in ("NAV", "VAL", "GRAD")
+
+    @property
+    def is_error(self) -> bool:
+        return self.kind == "E" and self.verdict != "N"
+
+
+def remark(check: str, name: str, code: str, message: str, kind: Kind = "W") -> Finding:
+    """A warning or information about a whole column, which changes nothing when applied."""
+    return Finding(check, "x", "header" if code else "note", name, code, message, "Y", kind)
+
+
+def runs(mask: np.ndarray) -> np.ndarray:
+    """The start and the exclusive end of each run of True, with shape (runs, 2)."""
+    return np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2)
+
+
+def stretches(indices: np.ndarray) -> list[np.ndarray]:
+    """The positions within `indices` of each run of consecutive numbers."""
+    breaks = np.flatnonzero(np.diff(indices) != 1) + 1
+    return np.split(np.arange(len(indices)), breaks) if len(indices) else []

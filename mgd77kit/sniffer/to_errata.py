@@ -1,0 +1,82 @@
+"""Findings as an E77 table, saved without harming anyone's review."""
+
+import time
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+
+from mgd77kit import clock
+from mgd77kit.errata import table as e77
+from mgd77kit.errata.matching import version_of
+from mgd77kit.errors import ErrataError
+from mgd77kit.fields import STANDARD
+from mgd77kit.files import locked, read_text, write_bytes
+from mgd77kit.formats.netcdf_writer import user_name
+from mgd77kit.sniffer.finding import Finding
+from mgd77kit.sniffer.survey import Survey
+
+_GROUPS = ("NAV", "VAL", "GRAD")
+
+
+def make_table(survey: Survey, findings: list[Finding], arguments: str = "") -> e77.Table:
+    cruise = survey.cruise
+    names = e77.token(cruise.name), e77.token(cruise.survey_id)
+    table = e77.Table(*names, version_of(cruise), cruise.size)
+    table.comments = [
+        f"Examined: {time.asctime(time.gmtime())} UTC by {user_name()} with mgd77kit",
+        f"Arguments: {arguments}",
+        *(f"Note on {f.field}: {f.message}" for f in findings if f.group == "note"),
+    ]
+    table.header_lines = [
+        e77.HeaderLine(f.verdict, f.kind, f.field, f.code, f.message, f.answer)
+        for f in findings
+        if f.group == "header"
+    ]
+    table.record_lines = _record_lines(survey, [f for f in findings if f.per_record])
+    return table
+
+
+def _record_lines(survey: Survey, findings: list[Finding]) -> list[e77.RecordLine]:
+    """A line for each record and verdict, since one flag decides all that is on a line."""
+    together: dict[tuple[int, str], tuple[int, ...]] = defaultdict(tuple)
+    for number, finding in enumerate(findings):
+        for record in finding.records.tolist():
+            together[record, finding.verdict] += (number,)
+    worded = {key: _wording([findings[k] for k in key]) for key in set(together.values())}
+    keys = sorted(together)
+    stamps = stamps_of(survey, np.array([record for record, _ in keys], int))
+    return [
+        e77.RecordLine(verdict, stamp, record + 1, *worded[together[record, verdict]])
+        for (record, verdict), stamp in zip(keys, stamps, strict=True)
+    ]
+
+
+def _wording(findings: list[Finding]) -> tuple[str, str, str, str]:
+    letters = {group: {f.code for f in findings if f.group == group} for group in _GROUPS}
+    if letters["NAV"] & set("ABF"):  # GMT acts on B and F only when a VAL letter names the time
+        letters["VAL"].add(STANDARD["time"].letter)
+    parts = (
+        f"{group}: {said}"
+        for group in _GROUPS
+        if (said := ", ".join(f.message for f in findings if f.group == group))
+    )
+    nav, val, grad = ("".join(sorted(letters[group])) for group in _GROUPS)
+    return nav, val, grad, " - ".join(parts)
+
+
+def stamps_of(survey: Survey, records: np.ndarray) -> list[str]:
+    """UTC to the hundredth of a second, or km along the track if the cruise has no times."""
+    if survey.cruise.has("time"):
+        return list(clock.iso_text(np.round(survey.cruise["time"][records], 2), 2).tolist())
+    return [f"{km:g}".replace("nan", "NaN") for km in survey.distance[records]]
+
+
+def save_table(table: e77.Table, path: Path, force: bool = False) -> None:
+    with locked(path):
+        earlier = read_text(path) if path.exists() and not force else ""
+        if earlier.strip() and not e77.is_unedited(earlier):
+            raise ErrataError(
+                f"{path} has been reviewed or edited, so it is kept; use --force to replace it"
+            )
+        write_bytes(path, e77.render(table).encode())

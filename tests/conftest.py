@@ -1,0 +1,64 @@
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from helpers import DATA, Result
+
+from mgd77kit.cli import main
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    """Each test runs in an empty folder, with no archive, and sees real tracebacks."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("MGD77_HOME", raising=False)
+    monkeypatch.setenv("MGD77KIT_DEBUG", "1")
+
+
+@pytest.fixture
+def kit(capsysbinary):
+    """Run a command, and check its exit status."""
+
+    def run(*arguments, status=0):
+        capsysbinary.readouterr()
+        code = main([str(argument) for argument in arguments])
+        out, err = capsysbinary.readouterr()
+        assert code == status, err.decode()
+        return Result(out, err.decode())
+
+    return run
+
+
+@pytest.fixture
+def data():
+    if not DATA.is_dir():
+        pytest.skip("the real cruises are not in ../shared/data")
+    return DATA
+
+
+@pytest.fixture(scope="session")
+def gmt_user_folder(tmp_path_factory):
+    """GMT 6.4 expects a fourth comment line in its own Carter table."""
+    if not shutil.which("gmt"):
+        pytest.skip("GMT is not installed")
+    share = subprocess.check_output(["gmt", "--show-sharedir"], text=True).strip()
+    table = Path(share, "mgg/carter.d").read_text()
+    folder = tmp_path_factory.mktemp("gmt")
+    (folder / "mgg").mkdir()
+    (folder / "mgg/carter.d").write_text("#\n" * (table.split("\n")[3][:1] != "#") + table)
+    return folder
+
+
+@pytest.fixture
+def gmt(gmt_user_folder, monkeypatch):
+    """Run the installed GMT."""
+    monkeypatch.setenv("GMT_USERDIR", str(gmt_user_folder))
+
+    def run(*arguments, stdin=b""):
+        command = ["gmt", *map(str, arguments)]
+        done = subprocess.run(command, input=stdin, capture_output=True, check=False, timeout=120)
+        assert done.returncode == 0, done.stderr.decode(errors="replace")
+        return Result(done.stdout, done.stderr.decode(errors="replace"))
+
+    return run
