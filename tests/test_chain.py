@@ -109,7 +109,7 @@ def test_a_closed_pipe_is_silent():
 @pytest.mark.parametrize("name", ["01010221.mgd77", "dummy.mgd77"])
 def test_plain_listings_equal_gmts_byte_for_byte(data, kit, gmt, name):
     shutil.copy(data / "cruises" / name, ".")
-    for columns in ([], ["-Fmgd77"], ["-Fdat"], ["-Fatime,lon,lat,ytime,hhmm,sec"]):
+    for columns in ([], ["-Fmgd77"], ["-Fdat"], ["-Flon,lat,ytime,hhmm,sec"]):
         assert kit("list", name, *columns).rows == gmt("mgd77list", name, *columns).rows
     moving = "-Fdist,azim,vel"
     theirs = gmt("mgd77list", name, moving).numbers

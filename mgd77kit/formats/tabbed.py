@@ -148,7 +148,7 @@ def _find_header(cruise: Cruise, path: Path, own_rows: str) -> Header:
         if beside is None:
             return Header()
         own_rows, source = decode(with_tabs(beside, plain_lines(read_bytes(beside)))), beside
-    headers = tabbed_header.parse(own_rows)
+    headers = tabbed_header.parse(own_rows, in_data_file=source == path)
     if not headers:
         cruise.problems.append(f"{source}: holds no MGD77T header; going on without one")
         return Header()

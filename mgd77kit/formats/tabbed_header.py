@@ -30,7 +30,7 @@ def is_header_row(line: str) -> bool:
     return bool(_NAME_ROW.search(line) or _ACRONYM.match(line, max(line.find("\t"), 0)))
 
 
-def parse(text: str) -> list[Header]:
+def parse(text: str, in_data_file: bool = False) -> list[Header]:
     """Every header in the text. A line break inside a field becomes a blank."""
     name_row = _NAME_ROW.search(text)
     names = [name.strip().upper() for name in name_row[0].split("\t")] if name_row else NAMES
@@ -47,13 +47,15 @@ def parse(text: str) -> list[Header]:
     if not starts and name_row and text.strip():
         starts = [0]
     rows = (text[a:b].strip("\n") for a, b in zip(starts, [*starts[1:], None], strict=False))
-    return [_from_row(names, re.sub(r" *\n+ *", " ", row).split("\t")) for row in rows]
+    cells = (re.sub(r" *\n+ *", " ", row).split("\t") for row in rows)
+    return [_from_row(names, row, in_data_file) for row in cells]
 
 
-def _from_row(names: list[str], cells: list[str]) -> Header:
+def _from_row(names: list[str], cells: list[str], in_data_file: bool) -> Header:
     cells = [cell.replace("\0", "") for cell in cells]
-    # GMT keeps the acronym and the units of the fixed-width header, and ends the row with a tab.
-    from_gmt = cells[1:2] == ["MGD77"] and len(cells) == 59 and "." not in "".join(cells[27:31])
+    # GMT keeps the acronym and the units of the fixed-width header.
+    from_gmt = in_data_file and len(cells) >= len(NAMES) and cells[1] == "MGD77"
+    from_gmt = from_gmt and "." not in "".join(cells[27:30])
     if from_gmt and cells[44] == cells[45] and len(cells[30]) < 4:
         cells = [*cells[:30], "", *cells[30:45], *cells[46:]]  # it omits the east bound
     header = Header()

@@ -11,10 +11,9 @@ _E2 = _FLATTENING * (2 - _FLATTENING)
 _E = np.sqrt(_E2)
 AUTHALIC_RADIUS = 6378137.0 * np.sqrt((1 + (1 - _E2) * np.arctanh(_E) / _E) / 2)
 _AUTHALIC_SERIES = (
-    -(_E2 / 3 + 31 * _E2**2 / 180 + 59 * _E2**3 / 560 + 17141 * _E2**4 / 166320),
-    17 * _E2**2 / 360 + 61 * _E2**3 / 1260 + 76969 * _E2**4 / 1814400,
-    -(383 * _E2**3 / 45360 + 3347 * _E2**4 / 259200),
-    6007 * _E2**4 / 3628800,
+    -(_E2 / 3 + 31 * _E2**2 / 180 + 59 * _E2**3 / 560),
+    17 * _E2**2 / 360 + 61 * _E2**3 / 1260,
+    -383 * _E2**3 / 45360,
 )
 
 
@@ -69,8 +68,8 @@ def leg_azimuths(lon: np.ndarray, lat: np.ndarray, method: Method = "g") -> np.n
         y, x = east * np.cos((phi[:-1] + phi[1:]) / 2), np.diff(phi)
     else:
         y = np.cos(phi[1:]) * np.sin(east)
-        # The usual cos.sin - sin.cos.cos, arranged so that short legs lose no digits.
-        x = np.sin(np.diff(phi)) + 2 * np.sin(phi[:-1]) * np.cos(phi[1:]) * np.sin(east / 2) ** 2
+        sine, cosine = np.sin(phi), np.cos(phi)
+        x = cosine[:-1] * sine[1:] - sine[:-1] * cosine[1:] * np.cos(east)
     return np.degrees(np.arctan2(y, x)) % 360
 
 
