@@ -1,12 +1,15 @@
 """Small cruises and tables for tests, written without mgd77kit's own writers."""
 
 import io
+import json
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
+import netCDF4
 import numpy as np
 
+import mgd77kit
 from mgd77kit.cruise import Columns, Cruise
 from mgd77kit.fields import FIELDS
 
@@ -152,3 +155,29 @@ def blamed(findings, **wanted):
     """Record numbers, from 1, of the findings whose attributes are as given."""
     chosen = [f for f in findings if all(getattr(f, k) == v for k, v in wanted.items())]
     return sorted({int(record) + 1 for finding in chosen for record in finding.records})
+
+
+def write_grid(name, values_at, region=(-161, -155, 19, 22), step=0.05):
+    """A netCDF grid of a function of longitude and latitude."""
+    lon, lat = (np.arange(low, high + step / 2, step) for low, high in (region[:2], region[2:]))
+    with netCDF4.Dataset(name, "w", format="NETCDF3_CLASSIC") as grid:
+        for axis, values, units in (("lon", lon, "degrees_east"), ("lat", lat, "degrees_north")):
+            grid.createDimension(axis, len(values))
+            variable = grid.createVariable(axis, "f8", (axis,))
+            variable[:], variable.units = values, units
+            variable.actual_range = values[[0, -1]]
+        grid.createVariable("z", "f4", ("lat", "lon"))[:] = values_at(*np.meshgrid(lon, lat))
+    return name
+
+
+def real_columns(name, rows=slice(None)):
+    """The measurements of a real cruise, for damaging."""
+    cruise = mgd77kit.read(DATA / "cruises" / name)
+    names = ("time", "lon", "lat", "twt", "depth", "mtf1", "mag", "gobs", "eot", "faa")
+    return {column: cruise[column][rows].copy() for column in names}
+
+
+def json_findings(result, **wanted):
+    """From the output of sniff --json on one cruise."""
+    findings = json.loads(result.out)["findings"]
+    return [f for f in findings if all(f[key] == value for key, value in wanted.items())]

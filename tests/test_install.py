@@ -6,7 +6,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, accept_all
+from helpers import ROOT, accept_all, write_grid
+
+from mgd77kit import demo
 
 
 def run(*command):
@@ -33,4 +35,9 @@ def test_a_new_environment_runs_the_chain(source):
     with Path("synth001.e77").open("a") as table:
         table.write("Y-E-synth001-mag-07: needs the IGRF coefficients [Recompute]\n")
     run(kit, "manage", "synth001.mgd77", "-A", "E77")
+    if shutil.which("gmt"):  # with whichever PyGMT the installer chose
+        grid = write_grid("g.nc", lambda *place: -demo.sea_floor(*place), (-132, -123, -31, -28))
+        assert "RLS m: 1" in run(kit, "sniff", "synth001.mgd77", f"-Gdepth,{grid}").replace(
+            "0.999", "1"
+        )
     assert run(kit, "list", "synth001", "-F", "lon,lat,mag").count("\n") == 2400 - 41

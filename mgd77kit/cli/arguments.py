@@ -35,13 +35,14 @@ IgnoredFormats = Annotated[
 ]
 
 
-def long_forms(words: list[str], glued_only: dict[str, tuple[str, str]]) -> list[str]:
+def long_forms(words: list[str], glued_only: dict[str, tuple[str, str | None]]) -> list[str]:
     """Rewrite the options whose value is optional, which a parser could not tell from a cruise.
 
-    `glued_only` gives each one's long name and the value that it has when written bare.
+    `glued_only` gives each one's long name, and the value that it has when written bare; None
+    means that the value is then the next word.
     """
     glued_only = {"-V": ("--verbosity", "i")} | glued_only
-    bare = dict(glued_only.values())
+    bare = {name: value for name, value in glued_only.values() if value is not None}
     del bare["--verbosity"]
     rewritten: list[str] = []
     for position, word in enumerate(words):
@@ -50,7 +51,8 @@ def long_forms(words: list[str], glued_only: dict[str, tuple[str, str]]) -> list
         letters = next((letters for letters in glued_only if word.startswith(letters)), None)
         if letters:
             name, default = glued_only[letters]
-            word = f"{name}={word.removeprefix(letters) or default}"
+            value = word.removeprefix(letters) or default
+            word = name if value is None else f"{name}={value}"
         elif word in bare:
             word = f"{word}={bare[word]}"
         elif word in ("-?", "-^", "-+"):
@@ -64,4 +66,10 @@ def letters_of(option: str, text: str, allowed: str) -> str:
     text = text.replace(",", "")
     if wrong := [letter for letter in text if letter not in allowed]:
         raise UsageError(f"{option}: {wrong[0]!r} is not one of {', '.join(allowed)}")
+    return text
+
+
+def one_letter(option: str, text: str, allowed: str) -> str:
+    if len(text) != 1 or text not in allowed:
+        raise UsageError(f"{option}{text}: give one of {', '.join(allowed)}")
     return text

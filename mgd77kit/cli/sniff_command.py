@@ -1,38 +1,226 @@
 """mgd77kit sniff"""
 
+import json
+import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 from typer import Option
 
-from mgd77kit.cli import console
-from mgd77kit.cli.arguments import Cruises, Verbosity, letters_of
-from mgd77kit.sniffer import to_errata, to_text
+from mgd77kit.cli import console, sniff_settings
+from mgd77kit.cli.arguments import Cruises, Verbosity, letters_of, one_letter
+from mgd77kit.errors import UsageError
+from mgd77kit.formats import fixed_writer, read
+from mgd77kit.listing import text
+from mgd77kit.listing.binary import BinaryLayout, replace_missing
+from mgd77kit.sniffer import dumps, to_errata, to_json, to_text
+from mgd77kit.sniffer.finding import TOPICS
+from mgd77kit.sniffer.limits import DEFAULT_LIMITS, read_limits, render_limits
 from mgd77kit.sniffer.run import examine
-from mgd77kit.sniffer.survey import Settings
+from mgd77kit.sniffer.survey import Settings, Survey
+
+GLUED_ONLY = {
+    "-H": ("--decimate", "d"),
+    "-bo": ("--binary", "d"),
+    "-do": ("--nodata", None),
+}
+HAS_ERRORS = 3  # the exit status of --strict
+_DUMP_HELP = (
+    "e: write CRUISE.e77; E: the same without regressions; or print d grid differences, f steps, "
+    "l limits, m MGD77 records, n distance to the coast, s gradients, v values. "
+    "Add r to include rejected fixes."
+)
+_GRID_HELP = "Compare FIELD, or nav, with GRID or with FILE.img,SCALE,MODE[,MAXLAT]. Repeatable."
+_WARN_HELP = (
+    "Show only: " + ", ".join(f"{letter} {topic}" for letter, topic in TOPICS.items()) + "."
+)
 
 
 def command(
     cruises: Cruises = None,
-    dump: Annotated[str, Option("-D", "--dump", help="e: write <cruise>.e77 for review.")] = "",
-    force: Annotated[bool, Option("--force", help="Replace a reviewed E77 table.")] = False,
-    full: Annotated[bool, Option("--all", help="Show every place, not the first few.")] = False,
+    dump: Annotated[str, Option("-D", "--dump", metavar="LETTER", help=_DUMP_HELP)] = "",
+    grids: Annotated[
+        list[str] | None, Option("-G", "-g", "--grid", metavar="FIELD,GRID", help=_GRID_HELP)
+    ] = None,
+    coast: Annotated[
+        bool, Option("--coast", help="Look for fixes on land, by GMT's shorelines.")
+    ] = False,
+    adjust: Annotated[
+        list[str] | None,
+        Option(
+            "-A",
+            "--adjust",
+            metavar="FIELD,SCALE,OFFSET",
+            help="Correct a field first, and put that in the table.",
+        ),
+    ] = None,
+    invalid: Annotated[
+        list[str] | None,
+        Option(
+            "-I", "--invalid", metavar="FIELD,FIRST,LAST", help="Mark records bad, counting from 1."
+        ),
+    ] = None,
+    max_speed: Annotated[
+        float | None,
+        Option("-C", "--max-speed", help="In m/s, or knots with -N. [default: 10 m/s]"),
+    ] = None,
+    reverse: Annotated[
+        bool,
+        Option("-E", "--reverse-navigation", help="Keep the rejected fixes, and reject the kept."),
+    ] = False,
+    decimate: Annotated[
+        str,
+        Option(
+            "--decimate",
+            metavar="b|d|f",
+            help="Or -H[b|d|f]: regress both ways, never decimate, or always.",
+        ),
+    ] = "b",
+    limits_file: Annotated[
+        Path | None, Option("-L", "--limits", help="Rows of field, min, max, gradient and area.")
+    ] = None,
+    inland: Annotated[
+        float,
+        Option("-M", "--max-inland", min=0, help="Metres inland from which a fix is rejected."),
+    ] = 100,
+    nautical: Annotated[
+        bool, Option("-N", "--nautical", help="Use knots and nautical miles.")
+    ] = False,
+    region: Annotated[
+        str, Option("-R", "--region", metavar="W/E/S/N", help="Read only this part of the grids.")
+    ] = "",
+    gradient: Annotated[
+        str,
+        Option(
+            "-S", "--gradient", metavar="s|t|d", help="Judge change per km, per second or per step."
+        ),
+    ] = "s",
+    gap: Annotated[
+        float,
+        Option(
+            "-T", "--max-gap", min=0, help="km beyond which no gradient is judged; 0 judges all."
+        ),
+    ] = 5,
+    warn: Annotated[str, Option("-W", "--warn", metavar="LETTERS", help=_WARN_HELP)] = "",
+    level: Annotated[
+        float | None,
+        Option("-Z", "--percentile", help="Report fits in this outer per cent of the archive's."),
+    ] = None,
+    interpolation: Annotated[
+        str,
+        Option(
+            "-n", "--interpolation", metavar="b|c|l|n", help="Of grids, as in GMT. [default: c]"
+        ),
+    ] = "",
+    binary: Annotated[
+        str, Option("--binary", metavar="TYPE", help="Or -bo[TYPE]: dump as binary.")
+    ] = "",
+    nodata: Annotated[
+        str, Option("--nodata", metavar="VALUE", help="Or -doVALUE: dump this for NaN.")
+    ] = "",
+    as_json: Annotated[
+        bool, Option("--json", help="Print findings and evidence as a line of JSON per cruise.")
+    ] = False,
+    strict: Annotated[bool, Option("--strict", help="Exit 3 if any cruise has errors.")] = False,
+    force: Annotated[
+        bool, Option("--force", help="Replace an E77 table that was reviewed.")
+    ] = False,
+    full: Annotated[
+        bool, Option("--all", help="Show every place, not only the first few.")
+    ] = False,
     verbosity: Verbosity = "w",
 ) -> None:
     """Check cruises for errors, and report them or write an errata table."""
     console.set_verbosity(verbosity)
-    letters_of("-D", dump, "e")
+    gradient = one_letter("-S", gradient, "std")
+    limits = read_limits(limits_file, gradient) if limits_file else dict(DEFAULT_LIMITS)
+    kind = _check_dump(dump, grids or [], as_json, bool(warn), bool(binary or nodata))
+    if kind == "l":
+        console.emit(render_limits(limits, gradient))
+        return
+    if max_speed is not None and not max_speed > 0:
+        raise UsageError(f"-C{max_speed:g}: the speed limit must be above 0")
+    topics = letters_of("-W", warn, "".join(TOPICS)) or "".join(TOPICS)
+    layout = BinaryLayout.parse(binary) if binary else None
+    settings = Settings(
+        limits=limits,
+        max_speed=max_speed * (dumps.KNOT if nautical else 1) if max_speed else Settings.max_speed,
+        max_gap=gap,
+        gradient=cast(Any, gradient),
+        coast=coast,
+        max_inland=inland,
+        adjustments=sniff_settings.parse_adjustments(adjust or []),
+        bad_ranges=sniff_settings.parse_ranges(invalid or []),
+        regressions=kind in ("", "e") or (strict and kind != "E"),
+        decimation=cast(Any, one_letter("-H", decimate, "bdf")),
+        percentile=sniff_settings.parse_percentile(level),
+        reverse_navigation=reverse,
+        grids=sniff_settings.parse_grids(grids or [], interpolation, region),
+    )
+    batch = console.find_cruises(cruises)
+    if (adjust or invalid) and len(batch.paths) > 1:
+        raise UsageError("-A and -I describe one cruise, and several are named")
+    with_errors = []
 
     def sniff(path: Path) -> None:
-        with console.reading(path) as cruise:
-            survey, findings = examine(cruise, Settings())
-            if not dump:
-                console.emit(to_text.report(survey, findings, full=full))
-                return
+        survey, findings = examine(read(path), settings)
+        name = survey.cruise.name
+        with_errors.append(any(finding.is_error for finding in findings))
+        for finding in findings if kind or as_json else []:
+            if finding.check in ("damage", "grid-problem"):
+                console.warn(f"{name}: {finding.message}")
+        if kind in ("e", "E"):
             table = to_errata.make_table(survey, findings, console.arguments())
-            to_errata.save_table(table, Path(f"{cruise.name}.e77"), force)
-            console.say(f"wrote {cruise.name}.e77. {to_text.summary(survey, findings)}")
+            to_errata.save_table(table, Path(f"{name}.e77"), force)
+            console.say(f"wrote {name}.e77. {to_text.summary(survey, findings)}")
+        elif kind:
+            _print_dump(survey, kind, dump.endswith("r"), nautical, layout, nodata)
+        if as_json:
+            console.emit(json.dumps(to_json.as_data(survey, findings), allow_nan=False) + "\n")
+        elif not kind:
+            console.emit(to_text.report(survey, findings, topics, full, nautical))
 
-    batch = console.find_cruises(cruises)
     batch.run(sniff)
-    batch.finish()
+    batch.finish(HAS_ERRORS if strict and any(with_errors) else 0)
+
+
+def _check_dump(dump: str, grids: list[str], as_json: bool, warn: bool, numeric: bool) -> str:
+    """The letter of -D, once it is known to go with the other options."""
+    if not re.fullmatch("([deEflmnsv]r?)?", dump):
+        raise UsageError(f"-D{dump}: give one of d, e, E, f, l, m, n, s and v, and perhaps r")
+    kind, fields = dump[:1], {grid.partition(",")[0].lower() for grid in grids}
+    for wrong, message in (
+        (kind == "d" and not fields - {"nav"}, "-Dd needs a grid: add -G field,grid"),
+        (kind == "n" and "nav" not in fields, "-Dn needs a grid: add -G nav,grid"),
+        (as_json and kind not in "eE", f"--json and -D{kind} would share the output"),
+        (warn and kind, "-W chooses from the report, and -D replaces the report"),
+        (numeric and kind not in tuple("dfnsv"), "-bo and -do are for -Dd, -Df, -Dn, -Ds and -Dv"),
+    ):
+        if wrong:
+            raise UsageError(message)
+    return kind
+
+
+def _print_dump(
+    survey: Survey,
+    kind: str,
+    all_records: bool,
+    nautical: bool,
+    layout: BinaryLayout | None,
+    nodata: str,
+) -> None:
+    if kind == "m":
+        content, losses = fixed_writer.render(dumps.adjusted_cruise(survey, all_records))
+        console.emit(content)
+        for loss in losses:
+            console.warn(f"{survey.cruise.name}: {loss}")
+        return
+    table = dumps.dump_table(survey, kind, all_records, nautical)
+    names, columns = [name for name, _ in table], [values for _, values in table]
+    columns = replace_missing(columns, nodata) if nodata else columns
+    if layout:
+        console.emit(layout.pack(names, columns))
+        return
+    console.emit("#" + "\t".join(names) + "\n")
+    for lines in text.render(names, columns):
+        console.emit(lines)

@@ -1,6 +1,6 @@
 """The one place where stored corrections and flags act on a cruise's values."""
 
-from collections.abc import Set
+from collections.abc import Callable, Set
 
 import numpy as np
 
@@ -72,27 +72,33 @@ class Corrected:
         if correction.adjust == Adjust.DEPTH_FROM_TWT:
             return carter_table().depth(*place, self.whole("twt"))
         if correction.adjust == Adjust.MAG_FROM_TOTAL_FIELD:
-            measured = self.total_field(correction.sensor)
-            year = np.where(np.isnan(measured), np.nan, clock.decimal_year(self.whole("time")))
-            return measured - igrf.total_field(*place, year)
+            measured, year = self.whole("mtf1"), clock.decimal_year(self.whole("time"))
+            if correction.sensor:  # which only mgd77kit sets; a file from GMT keeps GMT's meaning
+                measured = total_field(self.whole, correction.sensor)
+                bad_time = self.cruise.flagged("time") & ~self.cruise.flagged("lat")
+                year = approximate_years(np.where(bad_time, np.nan, self.whole("time")))
+            return measured - igrf.total_field(*place, np.where(np.isnan(measured), np.nan, year))
         eot = self.whole("eot") if correction.adjust == Adjust.FAA_FROM_GOBS_AND_EOT else 0
         return self.whole("gobs") + eot - normal_gravity(*place, IGF1980)
 
-    def total_field(self, sensor: int) -> np.ndarray:
-        """The field behind the anomaly, in nT, with the diurnal correction where there is one.
 
-        Each record uses the sensor that its msens names, or else `sensor` if the cruise has it.
-        Sensor 0 gives mtf1 alone, which is what a file corrected by GMT asks for.
-        """
-        if not sensor:
-            return self.whole("mtf1")
-        if not self.cruise.has(f"mtf{sensor}"):
-            sensor = 3 - sensor
-        named = self.cruise["msens"]
-        usable = [k for k in (1, 2) if self.cruise.has(f"mtf{k}")]
-        second = np.where(np.isin(named, usable), named, sensor) == 2
-        field = np.where(second, self.whole("mtf2"), self.whole("mtf1"))
-        return field + np.nan_to_num(self.whole("diur"))
+def total_field(column: Callable[[str], np.ndarray], sensor: int) -> np.ndarray:
+    """The field behind the anomaly, in nT, with the diurnal correction where there is one.
+
+    Each record uses the sensor that its msens names, or else `sensor` if the cruise has it.
+    """
+    usable = [k for k in (1, 2) if np.isfinite(column(f"mtf{k}")).any()]
+    otherwise = sensor if sensor in usable else 3 - sensor
+    second = np.where(np.isin(column("msens"), usable), column("msens"), otherwise) == 2
+    return np.where(second, column("mtf2"), column("mtf1")) + np.nan_to_num(column("diur"))
+
+
+def approximate_years(time: np.ndarray) -> np.ndarray:
+    """Decimal years, with a missing one taken from its neighbours: near enough for IGRF."""
+    timed = np.flatnonzero(np.isfinite(time))
+    if 0 < len(timed) < len(time):
+        time = np.interp(np.arange(len(time)), timed, time[timed])
+    return clock.decimal_year(time)
 
 
 def unwrap(twt: np.ndarray, period: float) -> np.ndarray:

@@ -38,6 +38,8 @@ class Finding:
     values: np.ndarray | None = None  # what was measured at each of the records
     units: str = ""
     evidence: dict[str, object] = dataclasses.field(default_factory=dict)
+    sound: bool = True  # whether the evidence is enough to act on with nobody looking
+    reason: str = ""  # why it is, or is not
 
     @property
     def per_record(self) -> bool:
@@ -51,6 +53,20 @@ class Finding:
 def remark(check: str, name: str, code: str, message: str, kind: Kind = "W") -> Finding:
     """A warning or information about a whole column, which changes nothing when applied."""
     return Finding(check, "x", "header" if code else "note", name, code, message, "Y", kind)
+
+
+def proposal(check: str, name: str, code: str, message: str, answer: str, reason: str) -> Finding:
+    """A fix for a whole column or a header item, for a reviewer to decide."""
+    return Finding(check, "x", "header", name, code, message, answer=answer, reason=reason)
+
+
+def range_proposal(
+    check: str, name: str, code: str, message: str, first: int, last: int, reason: str
+) -> Finding:
+    """A proposal to flag a field from index `first` to index `last`, both included."""
+    finding = proposal(check, name, code, message, f"{first + 1}-{last + 1}", reason)
+    finding.topic, finding.records = "o" if code == "08" else "v", np.arange(first, last + 1)
+    return finding
 
 
 def runs(mask: np.ndarray) -> np.ndarray:

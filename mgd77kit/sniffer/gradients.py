@@ -6,12 +6,14 @@ import numpy as np
 
 from mgd77kit.fields import FIELDS, MEASURED
 from mgd77kit.sniffer.finding import Finding
+from mgd77kit.sniffer.limits import gradient_limit
 from mgd77kit.sniffer.survey import Survey
 
 _LOOK_BACK = 50  # records, for a field that is logged less often than the position
 _SHORTEST_STEP = 0.00111  # km: the resolution of a position
 _SHORTEST_UNTIMED_STEP = 0.1  # km
 _UNDER_WAY = 0.001  # km/s; on station, noise over a tiny distance looks like a cliff
+_PER = {"s": "/km", "t": "/s", "d": ""}
 
 
 class Steps(NamedTuple):
@@ -21,6 +23,7 @@ class Steps(NamedTuple):
     change: np.ndarray
     km: np.ndarray
     seconds: np.ndarray
+    fair: np.ndarray  # whether the two values are near enough to compare
     gradient: np.ndarray  # of the kind in the settings; NaN where it cannot be judged
 
 
@@ -43,19 +46,15 @@ def steps_of(survey: Survey, name: str) -> Steps:
         run = np.where(fair & (seconds > 0), seconds, np.nan)
     else:
         run = np.where(fair, 1.0, np.nan)
-    return Steps(later, change, km, seconds, change / run)
+    return Steps(later, change, km, seconds, fair, change / run)
 
 
 def check_gradients(survey: Survey) -> list[Finding]:
     """The later record of each steep step is marked, so a spike marks its successor too."""
     findings = []
     for name in filter(survey.has, MEASURED):
-        limits, field = survey.settings.limits[name], FIELDS[name]
-        limit, per = {
-            "s": (limits.per_km, "/km"),
-            "t": (limits.per_second, "/s"),
-            "d": (limits.per_step, ""),
-        }[survey.settings.gradient]
+        field, kind = FIELDS[name], survey.settings.gradient
+        limit, per = gradient_limit(survey.settings.limits[name], kind), _PER[kind]
         steps = steps_of(survey, name)
         steep = np.abs(steps.gradient) > limit * (1 + 1e-9)  # a limit itself is legal
         if steep.any():

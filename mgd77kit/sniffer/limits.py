@@ -1,8 +1,13 @@
 """What counts as too much: GMT's limits, from the distributions in Chandler (2006), chapter 4."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+
+from mgd77kit.errors import FormatError, did_you_mean
+from mgd77kit.header import as_number
+from mgd77kit.rows import read_rows
 
 
 class Limit(NamedTuple):
@@ -29,3 +34,49 @@ DEFAULT_LIMITS = {
     "eot": Limit(-150, 150, 100, 0.033, 2.4, 2),
     "faa": Limit(-400, 550, 100, 0.045, 4.8, 5, 50_000),
 }
+_GRADIENT_OF = {"s": "per_km", "t": "per_second", "d": "per_step"}
+
+
+def gradient_limit(limit: Limit, kind: str) -> float:
+    return float(getattr(limit, _GRADIENT_OF[kind]))
+
+
+def read_limits(path: Path, gradient: str) -> dict[str, Limit]:
+    """The defaults, changed by rows of name, min, max, gradient and area. `-` keeps a default.
+
+    `gradient` says which kind the fourth column is. An area of 0 means none.
+    """
+    limits = dict(DEFAULT_LIMITS)
+    columns = ("low", "high", _GRADIENT_OF[gradient], "area")
+    used = 0
+    for number, cells in read_rows(path):
+        name, where = cells[0].lower(), f"{path}, line {number}"
+        if name not in limits:
+            if len(cells) > 2 and all(as_number(c) is not None or c == "-" for c in cells[1:]):
+                raise FormatError(f"{where}: no limits for {name!r}; {did_you_mean(name, limits)}")
+            continue  # a title, as in GMT
+        changes = {}
+        for column, cell in zip(columns, cells[1:], strict=False):
+            value = as_number(cell)
+            if value is None and cell.lower() not in ("-", "", "nan"):
+                raise FormatError(f"{where}: {cell!r} is not a number; write - to keep the default")
+            if value is not None:
+                changes[column] = np.nan if (column, value) == ("area", 0) else value
+        limit = limits[name] = limits[name]._replace(**changes)
+        if limit.low > limit.high or min(gradient_limit(limit, gradient), limit.area) < 0:
+            raise FormatError(f"{where}: min must not exceed max, nor gradient or area be negative")
+        if len(cells) > 5:
+            raise FormatError(f"{where}: has more than a name, min, max, gradient and area")
+        used += 1
+    if not used:
+        raise FormatError(f"{path}: no row begins with a field name; `sniff -Dl` shows the form")
+    return limits
+
+
+def render_limits(limits: dict[str, Limit], gradient: str) -> str:
+    """The text that `read_limits` reads."""
+    rows = ["#abbrev\tmin\tmax\tmaxSlope\tmaxArea"]
+    for name, limit in limits.items():
+        numbers = limit.low, limit.high, gradient_limit(limit, gradient), np.nan_to_num(limit.area)
+        rows.append("\t".join([name, *(f"{number:.12g}" for number in numbers)]))
+    return "\n".join(rows) + "\n"

@@ -1,6 +1,7 @@
 """Fixes that the ship cannot have made, and whether the time or the position is to blame."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -32,6 +33,7 @@ def check_navigation(survey: Survey) -> list[Finding]:
     speed = Finding("speed", "s", "NAV", "nav", "C", "excessive speed", "Y", records=too_fast)
     speed.values, speed.units = judge.speed_needed(too_fast, kept), "m/s"
     speed.evidence = {"limit": survey.settings.max_speed}
+    speed.reason = "the longest track that the ship could have sailed leaves it out"
     message = "non-increasing time: a whole stretch is out of order"
     misfit = time_finding(
         "time-misfit", "G", "time does not fit the track", judge.records("misfit")
@@ -44,6 +46,20 @@ def check_navigation(survey: Survey) -> list[Finding]:
         speed,
     ]
     return findings + [finding for finding in found if finding.records.size]
+
+
+def reverse(survey: Survey, findings: list[Finding]) -> list[Finding]:
+    """Keep the fixes that were rejected for speed, and reject the ones that were kept."""
+    speed = next((finding for finding in findings if finding.check == "speed"), None)
+    if speed is None:
+        return [
+            *findings,
+            remark("reversed", "nav", "00", "No fix was rejected, so -E has no effect"),
+        ]
+    others = np.setdiff1d(np.flatnonzero(survey.placed), speed.records)
+    opposite = replace(speed, records=others, values=None, reason="reversed with -E")
+    note = remark("reversed", "nav", "00", "Navigation flags are reversed")
+    return [*(finding for finding in findings if finding is not speed), opposite, note]
 
 
 def summarise_navigation(survey: Survey, findings: list[Finding]) -> list[Finding]:

@@ -1,5 +1,6 @@
-"""What every check is given: the settings, and the cruise with its track worked out."""
+"""What every check is given: the settings, and the cruise as far as it has been put right."""
 
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -8,39 +9,86 @@ import numpy as np
 
 from mgd77kit.cruise import Cruise
 from mgd77kit.geophysics import track
+from mgd77kit.gmt.grids import Grid
 from mgd77kit.sniffer.limits import DEFAULT_LIMITS, Limit
 
 
 @dataclass(frozen=True)
 class Settings:
-    """How strict to be. Speeds are in m/s and distances in km."""
+    """What to compare with, and how strict to be. Speeds are in m/s and distances in km."""
 
     limits: dict[str, Limit] = field(default_factory=lambda: dict(DEFAULT_LIMITS))
     max_speed: float = 10.0
     max_gap: float = 5.0  # across a longer gap no gradient is judged; 0 judges all
     gradient: Literal["s", "t", "d"] = "s"  # per km, per second or per step
+    grids: tuple[tuple[str, Grid], ...] = ()  # with the field that each is for, or `nav`
+    coast: bool = False
+    max_inland: float = 100.0  # m
+    adjustments: dict[str, tuple[float, float]] = field(default_factory=dict)  # scale, offset
+    bad_ranges: tuple[tuple[str, int, int], ...] = ()  # field, first and last record from 1
+    regressions: bool = True
+    decimation: Literal["b", "d", "f"] = "b"  # the better of both, disabled, or forced
+    percentile: float | None = None  # report fits that are this rare in the archive
+    reverse_navigation: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """A grid at each record, in the field's own sign; NaN where the fix is not trusted."""
+
+    field: str
+    name: str
+    values: np.ndarray
 
 
 class Survey:
-    """The stored values of a cruise. Errata already applied are ignored, as a new table
-    replaces them.
+    """A cruise's stored values, with the corrections that this examination has settled on.
+
+    Errata already applied to the cruise are ignored, as a new table replaces them.
     """
 
     def __init__(self, cruise: Cruise, settings: Settings) -> None:
         self.cruise, self.settings, self.size = cruise, settings, cruise.size
+        self._changed: dict[str, np.ndarray] = {}
+        self.placed = track.has_position(self["lon"], self["lat"])
+        self.distance = track.distance_along(self["lon"], self["lat"]) / 1000  # km, bad fixes too
+        self.trusted = self.placed  # the fixes that are not rejected
+        self.good_time = self["time"]  # NaN where the stamp is rejected
+        self.references: tuple[Reference, ...] = ()
 
     def __getitem__(self, name: str) -> np.ndarray:
-        return self.cruise[name]
+        return self._changed[name] if name in self._changed else self.cruise[name]
 
     def has(self, name: str) -> bool:
-        return self.cruise.has(name)
+        return name in self.cruise.columns and not np.isnan(self[name]).all()
+
+    def with_column(self, name: str, values: np.ndarray) -> "Survey":
+        changed = copy(self)
+        changed._changed = self._changed | {name: values}
+        return changed
+
+    def with_track(self, trusted: np.ndarray, good_time: np.ndarray) -> "Survey":
+        changed = copy(self)
+        changed.trusted, changed.good_time = trusted, good_time
+        changed.__dict__.pop("good_distance", None)
+        return changed
+
+    def with_references(self, references: list[Reference]) -> "Survey":
+        changed = copy(self)
+        changed.references = tuple(references)
+        return changed
+
+    def reference(self, name: str) -> np.ndarray:
+        """At each record, the first of a field's grids that covers it; NaN where none does."""
+        merged = np.full(self.size, np.nan)
+        for reference in self.references:
+            if reference.field == name:
+                merged = np.where(np.isnan(merged), reference.values, merged)
+        return merged
 
     @cached_property
-    def placed(self) -> np.ndarray:
-        """A mask of the records that have a possible position."""
-        return track.has_position(self["lon"], self["lat"])
-
-    @cached_property
-    def distance(self) -> np.ndarray:
-        """km along the track as recorded, bad fixes included."""
-        return track.distance_along(self["lon"], self["lat"]) / 1000
+    def good_distance(self) -> np.ndarray:
+        """km along the trusted fixes; NaN at the others."""
+        if np.array_equal(self.trusted, self.placed):
+            return self.distance
+        return track.distance_along(np.where(self.trusted, self["lon"], np.nan), self["lat"]) / 1000

@@ -17,7 +17,11 @@ def time_finding(
     check: str, letter: str, message: str, records: np.ndarray, verdict: Verdict = "Y"
 ) -> Finding:
     """A fault that costs its records their time, and nothing else."""
-    return Finding(check, "t", "NAV", "time", letter, message, verdict, records=records)
+    finding = Finding(check, "t", "NAV", "time", letter, message, verdict, records=records)
+    finding.sound, finding.reason = verdict == "Y", "only the time is lost"
+    if not finding.sound:
+        finding.reason = "its stamps agree with each other, so they may well be right"
+    return finding
 
 
 def check_stamps(survey: Survey) -> tuple[list[Finding], np.ndarray]:

@@ -1,8 +1,11 @@
 """Findings as a report for people: stretches of records, not a line for each."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mgd77kit import clock
+from mgd77kit.sniffer.dumps import KNOT
 from mgd77kit.sniffer.finding import TOPICS, Finding, stretches
 from mgd77kit.sniffer.survey import Survey
 
@@ -11,13 +14,17 @@ _LABELS = {"E": "error", "W": "warning", "I": "info"}
 
 
 def report(
-    survey: Survey, findings: list[Finding], topics: str = "".join(TOPICS), full: bool = False
+    survey: Survey,
+    findings: list[Finding],
+    topics: str = "".join(TOPICS),
+    full: bool = False,
+    nautical: bool = False,
 ) -> str:
     """`topics` chooses what to show, by the letters of TOPICS. `full` shows every stretch."""
     lines = [_title(survey)]
     for finding in sorted(findings, key=lambda f: "EWI".index(_shown_kind(f))):
         if finding.topic in topics:
-            lines += _describe(survey, finding, full)
+            lines += _describe(survey, _in_knots(finding) if nautical else finding, full)
     if "x" in topics:
         lines.append(summary(survey, findings))
     return "".join(f"{_printable(line)}\n" for line in lines)
@@ -34,6 +41,12 @@ def summary(survey: Survey, findings: list[Finding]) -> str:
             f"; {touched} of {survey.size} records affected ({100 * touched / survey.size:.2f} %)"
         )
     return text.replace(": 0 kinds of error", ": no errors")
+
+
+def _in_knots(finding: Finding) -> Finding:
+    if finding.units != "m/s" or finding.check != "speed" or finding.values is None:
+        return finding
+    return replace(finding, values=finding.values / KNOT, units="knots")
 
 
 def _shown_kind(finding: Finding) -> str:

@@ -8,6 +8,7 @@ from mgd77kit.sniffer.survey import Survey
 
 MAX_REPEATS = 250
 _ENOUGH_VALUES = 10  # distinct ones; fewer could be round, or of one sign, by chance
+_LARGEST_FAA = 999.8
 _QUALITY = (1, 2, 3, 4, 5, 6, 9)
 _CODES = {
     "drt": (3, 5),
@@ -41,6 +42,12 @@ def check_ranges(survey: Survey) -> list[Finding]:
         wrong = (survey[name] < low) | (survey[name] > high)
         findings += _invalid(survey, "range", name, wrong, f"outside {low:g} to {high:g}")
     return findings
+
+
+def check_saturation(survey: Survey) -> list[Finding]:
+    """Anomalies beyond what fixed-width MGD77 can hold were cut off at its limit."""
+    clipped = (np.abs(survey.cruise["faa"]) == _LARGEST_FAA) & np.isfinite(survey["faa"])
+    return _invalid(survey, "saturated", "faa", clipped, "cut off at the limit of the format")
 
 
 def check_codes(survey: Survey) -> list[Finding]:

@@ -1,0 +1,116 @@
+"""Straight lines through data with outliers: least median of squares, then least squares on the
+points that agree with it (Rousseeuw and Leroy 1987; Chandler 2006, section 3.2).
+"""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+_SEARCH_POINTS = 400  # enough to find the majority's line; the final fit uses every point
+_SEARCH_ANGLES = 45
+_INLIER_SIGMAS = 2.5
+_SMALL_T = {0.95: (6.314, 2.920, 2.353, 2.132), 0.975: (12.706, 4.303, 3.182, 2.776)}
+
+
+@dataclass(frozen=True)
+class Fit:
+    """y = slope x + intercept. Errors are 95 % half-widths; all figures are of the inliers."""
+
+    slope: float
+    intercept: float
+    rms: float  # of y - x, not of the residuals
+    r: float  # the size of Pearson's coefficient
+    significant: bool
+    slope_error: float
+    intercept_error: float
+    points: int
+    decimated: bool = False
+
+
+def robust_scatter(values: np.ndarray) -> float:
+    """The standard deviation that the median absolute deviation implies."""
+    return float(1.4826 * np.median(np.abs(values - np.median(values))))
+
+
+def student_t(probability: float, freedom: int) -> float:
+    """The quantile at 0.95 or 0.975, within 0.2 % (Abramowitz and Stegun, 26.7.5)."""
+    if freedom <= 4:
+        return _SMALL_T[probability][freedom - 1]
+    z = NormalDist().inv_cdf(probability)
+    terms = (
+        (z**3 + z) / 4,
+        (5 * z**5 + 16 * z**3 + 3 * z) / 96,
+        (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
+    )
+    return z + sum(term / freedom**power for power, term in enumerate(terms, 1))
+
+
+def decimate(x: np.ndarray, y: np.ndarray, cell: float) -> tuple[np.ndarray, np.ndarray]:
+    """One point per occupied square cell, so that crowded values weigh no more than rare ones.
+
+    It is the mean of the cell's points: the cell's centre would hide differences within a cell.
+    """
+    column, row = np.rint(x / cell), np.rint(y / cell)
+    keys = (column - column.min()) * (np.ptp(row) + 1) + row - row.min()
+    _, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    return np.bincount(which, x) / counts, np.bincount(which, y) / counts
+
+
+def robust_fit(x: np.ndarray, y: np.ndarray, through_origin: bool = False) -> Fit | None:
+    """None where there are under three points, or x does not vary."""
+    if len(x) < 3 or not np.ptp(x):
+        return None
+    slope, intercept = _least_median_line(x, y, through_origin)
+    residuals = np.abs(y - slope * x - intercept)
+    sigma = 1.4826 * (1 + 5 / len(x)) * np.median(residuals)
+    inliers = residuals <= _INLIER_SIGMAS * sigma + 1e-9 * np.abs(y).max()
+    return _least_squares(x[inliers], y[inliers], through_origin)
+
+
+def _least_median_line(x: np.ndarray, y: np.ndarray, through_origin: bool) -> tuple[float, float]:
+    """Search the angle in ever finer steps, on axes scaled so that any slope is near 1."""
+    some = np.linspace(0, len(x) - 1, min(len(x), _SEARCH_POINTS)).astype(int)
+    x, y, half = x[some], y[some], len(some) // 2
+    size_x, size_y = (
+        float(np.median(np.abs(v)) if through_origin else robust_scatter(v)) or v.std() or 1.0
+        for v in (x, y)
+    )
+    centre, reach = 0.0, np.radians(88.0)
+    for _ in range(3):
+        angles = centre + np.linspace(-reach, reach, _SEARCH_ANGLES)
+        slopes = np.tan(angles) * size_y / size_x
+        residuals = y - slopes[:, None] * x
+        if through_origin:
+            spans = np.partition(np.abs(residuals), half)[:, half : half + 1]
+        else:  # the best intercept is the middle of the shortest half
+            residuals.sort()
+            spans = residuals[:, half:] - residuals[:, : len(some) - half]
+        best, start = np.unravel_index(spans.argmin(), spans.shape)
+        centre, reach = angles[best], angles[1] - angles[0]
+    intercept = 0.0 if through_origin else residuals[best, start] + spans[best, start] / 2
+    return float(slopes[best]), float(intercept)
+
+
+def _least_squares(x: np.ndarray, y: np.ndarray, through_origin: bool) -> Fit | None:
+    n = len(x)
+    if n < 3 or not np.ptp(x):
+        return None
+    dx, dy = x - x.mean(), y - y.mean()
+    sxx, syy, sxy = np.sum(dx * dx), np.sum(dy * dy), np.sum(dx * dy)
+    leverage = np.sum(x * x) if through_origin else sxx
+    slope = (np.sum(x * y) if through_origin else sxy) / leverage
+    intercept = 0.0 if through_origin else y.mean() - slope * x.mean()
+    r = min(abs(sxy) / np.sqrt(sxx * syy), 1.0) if syy else 0.0
+    spread = np.sqrt(np.sum((y - slope * x - intercept) ** 2) / (n - 2))
+    slope_error = student_t(0.975, n - 2) * spread / np.sqrt(leverage)
+    return Fit(
+        slope=float(slope),
+        intercept=float(intercept),
+        rms=float(np.sqrt(np.mean((y - x) ** 2))),
+        r=float(r),
+        significant=bool(r * np.sqrt(n - 2) > student_t(0.95, n - 2) * np.sqrt(1 - r * r)),
+        slope_error=float(slope_error),
+        intercept_error=0.0 if through_origin else float(slope_error * np.sqrt(np.mean(x * x))),
+        points=n,
+    )

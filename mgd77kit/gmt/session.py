@@ -1,0 +1,75 @@
+"""Running a GMT module: through PyGMT, or through the `gmt` program where PyGMT will not load."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr
+from functools import cache
+from io import StringIO
+from pathlib import Path
+from typing import Any
+
+from mgd77kit.errors import GmtError
+from mgd77kit.gmt import install
+
+_OFFLINE = "--GMT_DATA_UPDATE_INTERVAL=off"
+
+
+def run_module(module: str, arguments: list[str], needed_for: str) -> None:
+    """Run a module whose results go to files. `->FILE` as the last argument takes its output."""
+    arguments = [*arguments[:-1], "-Ve", _OFFLINE, "--GMT_HISTORY=false", arguments[-1]]
+    session = _pygmt_session()
+    if session is None:
+        command = [install.program(needed_for), module, *arguments]
+        done = subprocess.run(command, capture_output=True, stdin=subprocess.DEVNULL, check=False)
+        if done.returncode:
+            raise GmtError(_first_complaint(done.stderr.decode(errors="replace"), module))
+        return
+    from pygmt.exceptions import GMTError
+
+    said = StringIO()
+    try:
+        with redirect_stderr(said), session() as library:
+            library.call_module(module, arguments)
+    except GMTError as error:
+        raise GmtError(_first_complaint(said.getvalue() or str(error), module)) from error
+
+
+def _first_complaint(text: str, module: str) -> str:
+    found = re.search(r"\[ERROR\]: *(.+)", text)
+    return f"gmt {module}: {found[1].strip() if found else 'it failed without a message'}"
+
+
+@cache
+def _pygmt_session() -> Any:
+    """PyGMT's session class, or None. PyGMT 0.17 and later refuse GMT before 6.5."""
+    if os.environ.get("MGD77KIT_NO_PYGMT"):
+        return None
+    try:
+        with _library_on_path(), redirect_stderr(StringIO()):
+            from pygmt.clib import Session
+    except Exception:  # PyGMT's own error classes cannot be imported either
+        for name in [name for name in sys.modules if name.partition(".")[0] == "pygmt"]:
+            del sys.modules[name]
+        return None
+    return Session
+
+
+@contextmanager
+def _library_on_path() -> Iterator[None]:
+    """PyGMT looks for libgmt.so, and Debian has only libgmt.so.6 without its -dev package."""
+    if "GMT_LIBRARY_PATH" in os.environ or "pygmt" in sys.modules or sys.platform != "linux":
+        yield
+        return
+    asking = [install.program("PyGMT"), "--show-library"]
+    named = Path(subprocess.run(asking, capture_output=True, text=True, check=True).stdout.strip())
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "libgmt.so").symlink_to(min(named.parent.glob(f"{named.name}*")))
+        os.environ["GMT_LIBRARY_PATH"] = folder
+        try:
+            yield
+        finally:
+            del os.environ["GMT_LIBRARY_PATH"]
