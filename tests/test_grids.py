@@ -54,16 +54,18 @@ def test_records_without_position_or_off_the_grid_stay_aligned():
     np.testing.assert_allclose(sampled, [np.nan, -4000, np.nan, np.nan, -4300], atol=0.01)
 
 
-@pytest.fixture(scope="module", params=[(3168, 72.0059773539), (4320, 80.738008628)])
+@pytest.fixture(scope="module", params=[(6336, 72.0059773539), (8640, 80.738008628)])
 def img(request, tmp_path_factory):
-    """Four-minute cells of ten times (longitude + latitude), odd in every other degree."""
+    """Two-minute cells of ten times (longitude + latitude), odd in every other degree."""
     rows, limit = request.param
-    lon = (np.arange(5400) + 0.5) / 15
-    lat = np.degrees(np.arctan(np.sinh(np.radians((rows / 2 - np.arange(rows) - 0.5) / 15))))
-    values = np.round(5 * (lon + lat[:, None])) * 2 + lon // 1 % 2
+    lon = (np.arange(10800) + 0.5) / 30
+    lat = np.degrees(np.arctan(np.sinh(np.radians((rows / 2 - np.arange(rows) - 0.5) / 30))))
+    values = np.rint(np.add.outer(5 * lat, 5 * lon, dtype="f4")).astype("i2") * 2
+    values += (lon // 1 % 2).astype("i2")
     path = tmp_path_factory.mktemp("img") / "made.img"
     values.astype(">i2").tofile(path)
-    return path, limit
+    yield path, limit
+    path.unlink()
 
 
 @pytest.mark.parametrize("mode", range(4))
@@ -71,7 +73,9 @@ def test_img_samples_equal_grdtrack_and_the_values_written(gmt, img, mode):
     path, limit = img
     lon, lat = np.array([10.5, 11.5, -170.5, 30.5, 30.5]), np.array([0, -45.2, 60, 75, 85])
     sampled = Grid.parse(f"{path},0.1,{mode}").sample(lon, lat)
-    np.testing.assert_array_equal(sampled, grdtrack(gmt, f"{path},0.1,{mode},{limit}", lon, lat))
+    sound = slice(None) if mode < 2 else slice(2, 3)  # GMT is right at a positive constraint
+    theirs = grdtrack(gmt, f"{path},0.1,{mode},{limit}", lon, lat)
+    np.testing.assert_array_equal(sampled[sound], theirs[sound])
     constrained = lon // 1 % 2
     written = [lon % 360 + lat] * 2 + [np.where(constrained, lon % 360 + lat, np.nan), constrained]
     expected = np.where(lat < limit, written[mode], np.nan)

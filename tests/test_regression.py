@@ -20,7 +20,7 @@ def test_any_slope_is_found_under_40_per_cent_outliers(slope, through_origin):
 
 def test_without_outliers_it_is_ordinary_least_squares():
     x = np.arange(50.0)
-    y = 2 * x + 3 + np.sin(x * 2.1)
+    y = 2 * x + 3 + np.random.default_rng(0).uniform(-1, 1, 50)
     fit, expected = robust_fit(x, y), stats.linregress(x, y)
     t = stats.t.ppf(0.975, 48)
     found = (fit.slope, fit.intercept, fit.r, fit.slope_error, fit.intercept_error)

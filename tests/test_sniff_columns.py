@@ -78,7 +78,7 @@ def test_a_slope_that_fits_no_unit_is_a_warning_without_a_fix(cruise, grids):
         cruise[name][:] *= 0.85
     assert "depth-02" not in proposals(cruise, grids=grids)
     assert "fits no known unit" in messages(cruise, "scale", grids=grids)[0]
-    assert "slope 0.85" in messages(cruise, "archive-rank", grids=grids, percentile=10)[0]
+    assert "is below 0.9615" in messages(cruise, "archive-rank", grids=grids, percentile=10)[0]
 
 
 @pytest.mark.parametrize(("formula", "code"), [(1, "faa-06"), (2, "faa-16"), (3, "faa-06")])

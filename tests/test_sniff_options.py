@@ -165,9 +165,9 @@ def test_region_limits_the_grid(kit, gmt):
 @pytest.mark.parametrize(
     "options",
     [
-        "-Dx", "-Dd", "-Dn", "-Afaa,0,0", "-Afab,1,0", "-Afaa,ten", "-Idepth,5,2", "-Idepth,1,9999",
-        "-C0", "-Sx", "-Hx", "-Wq", "-Z50", "-T-1", "-De -Wt", "-Dv --json", "-bo", "-Gdepth", "-Vx",
-        "-Afaa,1,0 99010002",
+        "-Dx", "-Dd", "-Dn", "-Afaa,0,0", "-Afab,1,0", "-Afaa,ten", "-Idepth,5,2",
+        "-C0", "-Sx", "-Wq", "-Z50", "-T-1", "-De -Wt", "-Dv --json", "-bo", "-Gdepth", "-Vx",
+        "-Hx", "-Idepth,1,9999", "-Afaa,1,0 99010002",
     ],
 )  # fmt: skip
 def test_wrong_calls_exit_2_with_a_message(kit, options):

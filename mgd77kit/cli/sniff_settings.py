@@ -6,7 +6,6 @@ from mgd77kit.errors import UsageError, did_you_mean
 from mgd77kit.fields import MEASURED
 from mgd77kit.gmt.grids import Grid
 from mgd77kit.header import as_number
-from mgd77kit.region import Region
 
 
 def _field(option: str, text: str, *also: str) -> tuple[str, str]:
@@ -48,7 +47,7 @@ def parse_grids(
         name, file = _field("-G", text, "nav")
         if not file:
             raise UsageError(f"-G{text}: give field,grid")
-        grids.append((name, Grid.parse(file, interpolation, region and str(Region.parse(region)))))
+        grids.append((name, Grid.parse(file, interpolation, region)))
     for _, grid in grids:
         grid.check()
     return tuple(grids)

@@ -62,10 +62,16 @@ def robust_fit(x: np.ndarray, y: np.ndarray, through_origin: bool = False) -> Fi
     if len(x) < 3 or not np.ptp(x):
         return None
     slope, intercept = _least_median_line(x, y, through_origin)
-    residuals = np.abs(y - slope * x - intercept)
-    sigma = 1.4826 * (1 + 5 / len(x)) * np.median(residuals)
-    inliers = residuals <= _INLIER_SIGMAS * sigma + 1e-9 * np.abs(y).max()
-    return _least_squares(x[inliers], y[inliers], through_origin)
+    fit = None
+    for _ in range(2):  # the search finds the right points, but only a rough line through them
+        residuals = np.abs(y - slope * x - intercept)
+        sigma = 1.4826 * (1 + 5 / len(x)) * np.median(residuals)
+        inliers = residuals <= _INLIER_SIGMAS * sigma + 1e-9 * np.abs(y).max()
+        fit = _least_squares(x[inliers], y[inliers], through_origin)
+        if fit is None:
+            break
+        slope, intercept = fit.slope, fit.intercept
+    return fit
 
 
 def _least_median_line(x: np.ndarray, y: np.ndarray, through_origin: bool) -> tuple[float, float]:

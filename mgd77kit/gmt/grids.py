@@ -4,14 +4,16 @@ import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from mgd77kit.errors import GmtError, UsageError
 from mgd77kit.geophysics.track import has_position
+from mgd77kit.gmt import install
 from mgd77kit.gmt.session import run_module
+from mgd77kit.region import Region
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _IMG = re.compile(rf"(.+?),({_NUMBER}),(\d)(?:,({_NUMBER}))?")
@@ -19,7 +21,7 @@ _MODIFIERS = re.compile(rf"(.+?)((?:=\w\w|\?[\w/]+(?:[\[(][-\d.,]+[\])])?)?(?:\+
 _INTERPOLATION = re.compile(rf"[bcln]?(\+a|\+c|\+b[gpnxy]+|\+t{_NUMBER})*")
 _PLAIN_PATH = re.compile(r"[\w/.-]+", re.ASCII)
 # Rows of a 1-minute IMG file, which has 21600 columns, and the latitude that they reach.
-_IMG_ROWS = {12672: 72.0059773539, 17280: 80.738008628, 21600: 85.0511287798}
+_IMG_ROWS = {12672: 72.0059773539, 17280: 80.738008628}
 
 
 @dataclass(frozen=True)
@@ -27,56 +29,71 @@ class Grid:
     """A grid file, and how GMT is to read and interpolate it."""
 
     path: Path
-    suffix: str = ""  # GMT's modifiers of the name, or for IMG ",scale,mode,latitude"
+    modifiers: str = ""  # what GMT takes after a grid's name, such as ?z+s0.1
+    img: tuple[float, int, float] | None = None  # scale, mode and highest latitude
     interpolation: str = ""  # GMT's -n
-    region: str = ""  # GMT's -R
-
-    @property
-    def is_img(self) -> bool:
-        return self.suffix.startswith(",")
+    region: Region | None = None
 
     @classmethod
     def parse(cls, text: str, interpolation: str = "", region: str = "") -> "Grid":
         """From `file`, with any modifiers of GMT's, or `file.img,scale,mode[,maxlat]`."""
         if not _INTERPOLATION.fullmatch(interpolation):
             raise UsageError(f"-n{interpolation}: give b, c, l or n, then any of +a +b +c +t")
+        part = Region.parse(region) if region else None
         if not Path(text).is_file() and (img := _IMG.fullmatch(text)):
             path = _existing(img[1])
             if img[3] > "3":
                 raise UsageError(f"{text}: the IMG mode is 0, 1, 2 or 3")
-            suffix = f",{img[2]},{img[3]},{_img_latitude(path, img[4])}"
-            return cls(path, suffix, interpolation, region)
+            layout = float(img[2]), int(img[3]), _img_latitude(path, img[4])
+            return cls(path, "", layout, interpolation, part)
         modified = None if Path(text).is_file() else _MODIFIERS.fullmatch(text)
         path = _existing(modified[1] if modified else text)
         if path.suffix.lower() == ".img":
             raise UsageError(f"{text}: an IMG file needs its scale and mode, as in {text},0.1,1")
-        return cls(path, modified[2] if modified else "", interpolation, region)
+        return cls(path, modified[2] if modified else "", None, interpolation, part)
 
     def check(self) -> None:
         """Raise now what would otherwise be raised for every cruise."""
-        if self.is_img:
-            self.sample(np.zeros(1), np.zeros(1))
+        if self.img:
+            install.program("grids")
             return
         with self._workspace() as (folder, name):
-            run_module("grdinfo", [name, "-C", f"->{folder / 'out'}"], "grids")
+            run_module("grdinfo", [name + self.modifiers, "-C", f"->{folder / 'out'}"], "grids")
+            _output(folder)
 
     def sample(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         """The value at each place in degrees; NaN off the grid and where there is no place."""
         values = np.full(len(lon), np.nan)
-        rows = np.flatnonzero(has_position(lon, lat))
-        if not rows.size:
-            return values
-        with self._workspace() as (folder, name):
-            np.column_stack([lon[rows], lat[rows]]).tofile(folder / "in")
-            options = [f"-G{name}", "-N", "-fg", "-bi2d", "-bo3d"]
-            options += [f"-n{self.interpolation}"] * bool(self.interpolation)
-            options += [f"-R{self.region}"] * bool(self.region)
-            run_module("grdtrack", [str(folder / "in"), *options, f"->{folder / 'out'}"], "grids")
-            sampled = np.fromfile(folder / "out").reshape(-1, 3)
-            if len(sampled) != len(rows):
-                raise GmtError(f"gmt grdtrack gave {len(sampled)} values for {len(rows)} places")
-        values[rows] = sampled[:, 2]
+        wanted = has_position(lon, lat) & (self.region.contains(lon, lat) if self.region else True)
+        if wanted.any():
+            places = np.column_stack([lon[wanted], lat[wanted]])
+            values[wanted] = self._sample_img(places) if self.img else self._track(places)
         return values
+
+    def _sample_img(self, places: np.ndarray) -> np.ndarray:
+        """GMT 6.4 gives -32768 for NaN in mode 2, and -1 for a negative constraint in mode 3."""
+        assert self.img is not None
+        scale, mode, latitude = self.img
+        if mode == 3:
+            return np.abs(self._track(places, f",{scale!r},3,{latitude}"))
+        values = self._track(places, f",{scale!r},{min(mode, 1)},{latitude}")
+        if mode == 2:
+            nearest = replace(self, interpolation="n")._track(places, f",1,3,{latitude}")
+            values[nearest == 0] = np.nan
+        return values
+
+    def _track(self, places: np.ndarray, img_suffix: str = "") -> np.ndarray:
+        with self._workspace() as (folder, name):
+            places.tofile(folder / "in")
+            options = [f"-G{name}{self.modifiers}{img_suffix}", "-N", "-fg", "-bi2d", "-bo3d"]
+            options += [f"-n{self.interpolation}"] * bool(self.interpolation)
+            # With -R, GMT 6.4 misplaces the cells of an IMG file.
+            options += [f"-R{self.region}"] * bool(self.region and not self.img)
+            run_module("grdtrack", [str(folder / "in"), *options, f"->{folder / 'out'}"], "grids")
+            sampled = np.fromfile(_output(folder)).reshape(-1, 3)
+            if len(sampled) != len(places):
+                raise GmtError(f"gmt grdtrack gave {len(sampled)} values for {len(places)} places")
+        return sampled[:, 2]
 
     @contextmanager
     def _workspace(self) -> Iterator[tuple[Path, str]]:
@@ -88,9 +105,16 @@ class Grid:
                 (folder / f"grid{ending}").symlink_to(file)
                 file = folder / f"grid{ending}"
             try:
-                yield folder, f"{file}{self.suffix}"
+                yield folder, str(file)
             except GmtError as error:
                 raise GmtError(f"{self.path}: cannot use this grid: {error}") from error
+
+
+def _output(folder: Path) -> Path:
+    """GMT reports success for a file that it could not read, but then writes nothing."""
+    if not (folder / "out").exists() or not (folder / "out").stat().st_size:
+        raise GmtError("GMT cannot read it; `gmt grdinfo` on it says why")
+    return folder / "out"
 
 
 def _existing(name: str) -> Path:
@@ -104,10 +128,10 @@ def _img_latitude(path: Path, given: str | None) -> float:
     """An IMG file has no header, but its size tells how far north and south it goes."""
     cells = path.stat().st_size / 2
     for rows, latitude in _IMG_ROWS.items():
-        if any(cells == rows * 21600 / minutes**2 for minutes in (1, 2, 4)):
+        if any(cells == rows * 21600 / minutes**2 for minutes in (1, 2)):
             if given and abs(float(given) - latitude) > 0.5:
                 raise GmtError(
                     f"{path}: by its size it reaches latitude {latitude:.3f}, not {given}"
                 )
             return latitude
-    raise GmtError(f"{path}: {int(2 * cells)} bytes is not the size of a Sandwell and Smith file")
+    raise GmtError(f"{path}: {int(2 * cells)} bytes is not the size of a 1- or 2-minute IMG file")

@@ -32,10 +32,23 @@ def run_module(module: str, arguments: list[str], needed_for: str) -> None:
 
     said = StringIO()
     try:
-        with redirect_stderr(said), session() as library:
+        with _native_stderr_dropped(), redirect_stderr(said), session() as library:
             library.call_module(module, arguments)
     except GMTError as error:
         raise GmtError(_first_complaint(said.getvalue() or str(error), module)) from error
+
+
+@contextmanager
+def _native_stderr_dropped() -> Iterator[None]:
+    """GDAL, inside GMT, writes its own complaints past Python."""
+    saved = os.dup(2)
+    with Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), 2)
+    try:
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
 
 
 def _first_complaint(text: str, module: str) -> str:

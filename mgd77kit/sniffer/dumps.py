@@ -62,7 +62,7 @@ def _steps(survey: Survey, kind: str, unit: float) -> Table:
             table.append((f"d[{name}]", spread(steps.records, steps.gradient)))
             continue
         run = ("dt", steps.seconds) if by_time else ("ds", steps.km / unit)
-        for label, values in ((f"d[{name}]", steps.change), run):
+        for label, values in ((f"d[{name}]", np.abs(steps.change)), run):
             table.append((label, spread(steps.records[steps.fair], values[steps.fair])))
     return table
 

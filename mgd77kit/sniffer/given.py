@@ -32,7 +32,7 @@ def given_corrections(survey: Survey) -> list[Finding]:
 
 def put_right(survey: Survey, findings: list[Finding]) -> Survey:
     """The survey as it will be listed once the well-founded ones of these findings are applied."""
-    wraps = []
+    wraps, twt_before = [], survey["twt"]
     for finding in sorted(findings, key=lambda finding: finding.code):  # scale before offset
         if finding.group != "header" or not finding.sound or finding.answer is None:
             continue
@@ -48,7 +48,7 @@ def put_right(survey: Survey, findings: list[Finding]) -> Survey:
     for period in wraps:
         twt = unwrap(survey["twt"], period)
         # Carter's correction is small beside anything that the later checks look for.
-        depth = np.where(np.isnan(twt), np.nan, survey["depth"] + 750 * (twt - survey["twt"]))
+        depth = np.where(np.isnan(twt), np.nan, survey["depth"] + 750 * (twt - twt_before))
         survey = survey.with_column("twt", twt).with_column("depth", depth)
     return survey
 
