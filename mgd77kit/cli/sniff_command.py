@@ -42,6 +42,14 @@ def command(
     grids: Annotated[
         list[str] | None, Option("-G", "-g", "--grid", metavar="FIELD,GRID", help=_GRID_HELP)
     ] = None,
+    review: Annotated[
+        str,
+        Option(
+            "--review",
+            metavar="auto",
+            help="Decide every finding Y or N, and mark the table verified.",
+        ),
+    ] = "",
     coast: Annotated[
         bool, Option("--coast", help="Look for fixes on land, by GMT's shorelines.")
     ] = False,
@@ -140,6 +148,8 @@ def command(
         return
     if max_speed is not None and not max_speed > 0:
         raise UsageError(f"-C{max_speed:g}: the speed limit must be above 0")
+    if review not in ("", "auto"):
+        raise UsageError(f"--review {review}: the only choice is auto")
     topics = letters_of("-W", warn, "".join(TOPICS)) or "".join(TOPICS)
     layout = BinaryLayout.parse(binary) if binary else None
     settings = Settings(
@@ -155,6 +165,7 @@ def command(
         decimation=cast(Any, one_letter("-H", decimate, "bdf")),
         percentile=sniff_settings.parse_percentile(level),
         reverse_navigation=reverse,
+        automatic_review=bool(review),
         grids=sniff_settings.parse_grids(grids or [], interpolation, region),
     )
     batch = console.find_cruises(cruises)

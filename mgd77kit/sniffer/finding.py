@@ -6,6 +6,9 @@ from typing import Literal
 
 import numpy as np
 
+from mgd77kit.fields import FIELDS
+from mgd77kit.sniffer.survey import Survey
+
 Group = Literal["NAV", "VAL", "GRAD", "header", "note"]
 Verdict = Literal["Y", "N", "?"]
 Kind = Literal["E", "W", "I"]
@@ -67,6 +70,28 @@ def range_proposal(
     finding = proposal(check, name, code, message, f"{first + 1}-{last + 1}", reason)
     finding.topic, finding.records = "o" if code == "08" else "v", np.arange(first, last + 1)
     return finding
+
+
+def value_findings(
+    survey: Survey,
+    check: str,
+    name: str,
+    wrong: np.ndarray,
+    what: str,
+    reason: str,
+    sound: bool = True,
+) -> list[Finding]:
+    """A finding against the values that the mask `wrong` marks, or none if it marks none."""
+    rows, field = np.flatnonzero(wrong), FIELDS[name]
+    if not rows.size:
+        return []
+    topic = "c" if field.kind == "code" else "v"
+    finding = Finding(check, topic, "VAL", name, field.letter, f"{name} {what}", records=rows)
+    finding.values, finding.units = survey[name][rows], field.units
+    finding.sound, finding.reason = sound, reason
+    if not field.letter:  # E77 cannot flag this column
+        finding.group, finding.kind, finding.verdict = "note", "W", "Y"
+    return [finding]
 
 
 def runs(mask: np.ndarray) -> np.ndarray:

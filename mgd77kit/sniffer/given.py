@@ -34,30 +34,24 @@ def put_right(survey: Survey, findings: list[Finding]) -> Survey:
     """The survey as it will be listed once the well-founded ones of these findings are applied."""
     wraps, twt_before = [], survey["twt"]
     for finding in sorted(findings, key=lambda finding: finding.code):  # scale before offset
-        if finding.group != "header" or not finding.sound or finding.answer is None:
-            continue
         name = finding.field
-        if finding.code == "02":
+        if not finding.sound or finding.kind != "E":
+            continue
+        if finding.records.size:
+            values = survey[name].copy()
+            values[finding.records] = np.nan
+            survey = survey.with_column(name, values)
+        elif finding.answer is None:
+            continue
+        elif finding.code == "02":
             survey = survey.with_column(name, survey[name] * float(finding.answer))
         elif finding.code == "03":
             survey = survey.with_column(name, survey[name] + float(finding.answer))
         elif finding.code == "13":
             wraps.append(float(finding.answer))
-        elif finding.code in ("08", "10"):
-            survey = without(survey, [finding])
     for period in wraps:
         twt = unwrap(survey["twt"], period)
         # Carter's correction is small beside anything that the later checks look for.
         depth = np.where(np.isnan(twt), np.nan, survey["depth"] + 750 * (twt - twt_before))
         survey = survey.with_column("twt", twt).with_column("depth", depth)
-    return survey
-
-
-def without(survey: Survey, findings: list[Finding]) -> Survey:
-    """The survey with the values that these findings condemn made missing."""
-    for finding in findings:
-        if finding.sound:
-            values = survey[finding.field].copy()
-            values[finding.records] = np.nan
-            survey = survey.with_column(finding.field, values)
     return survey

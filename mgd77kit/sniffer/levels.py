@@ -14,6 +14,7 @@ _ENOUGH = 20
 _BASELINE = 100.0  # km: changes over this distance are resolved by even a coarse grid
 # A ship sees all that a smooth grid does and more, so honest ratios start near 1 and reach 4.
 _TOO_SMALL, _TOO_LARGE = 0.45, 6.0
+_LEAST_DRIFT = 15.0  # mGal over the cruise
 _POTSDAM = 14.0  # mGal by which gravity in the Potsdam system is too high
 _WORTH_FIXING = 7  # regression cells: for gravity 35 mGal, the least that reviewers accepted
 
@@ -180,3 +181,22 @@ def _extent(survey: Survey, name: str) -> float:
     rows = np.isfinite(survey[name]) & survey.trusted
     xyz = cartesian(survey["lon"][rows], survey["lat"][rows])
     return float(np.linalg.norm(np.ptp(xyz, axis=1))) / 1000
+
+
+def check_drift(survey: Survey) -> list[Finding]:
+    """A steady trend against the grid. E77 has no code that removes one, so it is only named."""
+    residual, days = survey["faa"] - survey.reference("faa"), survey.good_time / 86400
+    rows = np.flatnonzero(np.isfinite(residual + days))
+    if len(rows) < 10 * _ENOUGH or np.ptp(days[rows]) < 1:
+        return []
+    # Geology comes and goes within a tenth of a cruise; drift rises through every tenth.
+    parts = np.array_split(rows[np.argsort(days[rows])], 10)
+    when, level = (np.array([np.median(x[part]) for part in parts]) for x in (days, residual))
+    rate, start = np.polyfit(when - when[0], level, 1)
+    total, left = rate * np.ptp(days[rows]), np.std(level - start - rate * (when - when[0]))
+    if abs(total) < max(_LEAST_DRIFT, 10 * left):
+        return []
+    message = f"faa drifts from the grid by {rate:.2g} mGal a day, {total:.0f} mGal in all"
+    finding = remark("drift", "faa", "", message)
+    finding.evidence = {"per_day": float(rate), "total": float(total)}
+    return [finding]

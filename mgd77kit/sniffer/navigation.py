@@ -34,6 +34,8 @@ def check_navigation(survey: Survey) -> list[Finding]:
     speed.values, speed.units = judge.speed_needed(too_fast, kept), "m/s"
     speed.evidence = {"limit": survey.settings.max_speed}
     speed.reason = "the longest track that the ship could have sailed leaves it out"
+    if len(too_fast) > len(fixes) / 4 and judge.usual_speed(fixes) > 0.9 * judge.max_speed:
+        speed.sound, speed.reason = False, "the platform is that fast throughout; raise -C"
     message = "non-increasing time: a whole stretch is out of order"
     misfit = time_finding(
         "time-misfit", "G", "time does not fit the track", judge.records("misfit")
@@ -57,7 +59,7 @@ def reverse(survey: Survey, findings: list[Finding]) -> list[Finding]:
             remark("reversed", "nav", "00", "No fix was rejected, so -E has no effect"),
         ]
     others = np.setdiff1d(np.flatnonzero(survey.placed), speed.records)
-    opposite = replace(speed, records=others, values=None, reason="reversed with -E")
+    opposite = replace(speed, records=others, values=None, sound=True, reason="reversed with -E")
     note = remark("reversed", "nav", "00", "Navigation flags are reversed")
     return [*(finding for finding in findings if finding is not speed), opposite, note]
 
@@ -77,10 +79,12 @@ def _impossible_positions(survey: Survey) -> list[Finding]:
     lon, lat = survey["lon"], survey["lat"]
     missing = np.flatnonzero(np.isnan(lon + lat))
     findings = [Finding("no-position", "s", "NAV", "nav", "E", "no position", "Y", records=missing)]
+    findings[0].reason = "the data cannot be placed"
     for name, wrong in (("lat", np.abs(lat) > 90), ("lon", (lon < -180) | (lon > 360))):
         rows, letter = np.flatnonzero(wrong), STANDARD[name].letter
         finding = Finding("position-range", "v", "VAL", name, letter, f"{name} invalid", "Y")
         finding.records, finding.values, finding.units = rows, survey[name][rows], "degrees"
+        finding.reason = "there is no such place"
         findings.append(finding)
     findings = [finding for finding in findings if finding.records.size]
     if east := int(((lon > 180) & (lon <= 360)).sum()):
@@ -98,6 +102,10 @@ class _Judge:
 
     def records(self, blame: str) -> np.ndarray:
         return np.unique(np.concatenate([np.empty(0, int), *self.blamed[blame]]))
+
+    def usual_speed(self, fixes: np.ndarray) -> float:
+        elapsed = np.maximum(np.abs(np.diff(self.time[fixes])), 1e-3)
+        return float(np.median(self._apart(fixes[:-1], fixes[1:]) / elapsed))
 
     def displaced_runs(self, fixes: np.ndarray) -> np.ndarray:
         """A mask of the fixes between an impossible jump and the jump that undoes it.

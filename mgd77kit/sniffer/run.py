@@ -9,11 +9,22 @@ from collections.abc import Callable
 import numpy as np
 
 from mgd77kit.cruise import Cruise
-from mgd77kit.sniffer import anomalies, levels, navigation, references, soundings, values
+from mgd77kit.sniffer import (
+    anomalies,
+    dead,
+    levels,
+    navigation,
+    references,
+    review,
+    soundings,
+    times,
+    values,
+)
+from mgd77kit.sniffer.consequences import check_recomputed_from_bad
 from mgd77kit.sniffer.departures import check_departures
 from mgd77kit.sniffer.eotvos import check_eotvos
 from mgd77kit.sniffer.finding import Finding, remark
-from mgd77kit.sniffer.given import given_corrections, put_right, without
+from mgd77kit.sniffer.given import given_corrections, put_right
 from mgd77kit.sniffer.gradients import check_gradients
 from mgd77kit.sniffer.header_items import check_header_items
 from mgd77kit.sniffer.header_track import check_header_against_track
@@ -23,55 +34,66 @@ from mgd77kit.sniffer.spikes import check_spikes
 from mgd77kit.sniffer.survey import Settings, Survey
 
 Check = Callable[[Survey], list[Finding]]
+_OF_STORED_VALUES: tuple[Check, ...] = (
+    check_header_items,
+    check_header_against_track,
+    times.check_zone_against_longitude,
+    values.check_codes,
+    values.check_signs,
+    values.check_precision,
+    soundings.check_correction_code,
+)
+_OF_FILLER: tuple[Check, ...] = (values.check_saturation, dead.check_zero_filler)
+_OF_WHOLE_COLUMNS: tuple[Check, ...] = (
+    soundings.check_depth_scale,
+    soundings.check_wraps,
+    levels.check_anomaly_scale,
+    levels.check_anomaly_offset,
+)
+_OF_RECORDS: tuple[Check, ...] = (
+    values.check_ranges,
+    dead.check_repeats,
+    check_spikes,
+    check_departures,
+    check_offset_areas,
+    soundings.check_depth_against_twt,
+)
 
 
 def examine(cruise: Cruise, settings: Settings) -> tuple[Survey, list[Finding]]:
     """The cruise with the user's corrections and its track judged, and all that was found."""
     survey = Survey(cruise, settings)
     findings = given_corrections(survey)
-    survey = put_right(survey, findings)
-    survey, of_track = _judge_track(survey)
+    survey, of_track = _judge_track(put_right(survey, findings))
     usable, of_grids = references.sample_references(survey)
     survey = survey.with_references(usable)
     findings += of_track + of_grids
     for check in _OF_STORED_VALUES:
         findings += check(survey)
-
-    repairs: list[Check] = [soundings.check_wraps]
     if settings.regressions:
         findings += references.regress_on_grids(survey)
-        repairs = [soundings.check_depth_scale, *repairs, *_OF_ANOMALIES]
-    clipped = values.check_saturation(survey)
-    findings, repaired = findings + clipped, without(survey, clipped)
-    for check in repairs:
-        found = check(repaired)
-        findings, repaired = findings + found, put_right(repaired, found)
 
-    findings += check_gradients(repaired)
-    cleaned = repaired
-    for check in (values.check_ranges, values.check_repeats, check_spikes, check_departures):
-        found = check(cleaned)
-        findings, cleaned = findings + found, without(cleaned, found)
-    findings += check_offset_areas(cleaned) + soundings.check_depth_against_twt(cleaned)
+    whole_columns = _OF_WHOLE_COLUMNS if settings.regressions else (soundings.check_wraps,)
+    repaired = _in_turn(_OF_FILLER + whole_columns, survey, findings)
+    cleaned = _in_turn(_OF_RECORDS, repaired, findings)
     if settings.regressions:
-        scaled = any(
-            f.field == "faa" and f.code in ("02", "03") and f.sound and f.answer for f in findings
-        )
-        findings += anomalies.check_gravity(cleaned, scaled)
+        fixes = {(f.field, f.code) for f in findings if f.sound and f.answer}
+        findings += anomalies.check_gravity(cleaned, bool(fixes & {("faa", "02"), ("faa", "03")}))
         findings += anomalies.check_magnetics(cleaned) + check_eotvos(cleaned)
+        findings += levels.check_drift(cleaned)
+    findings += check_recomputed_from_bad(cleaned, findings)
+    findings += review.weigh_gradients(check_gradients(repaired), findings, cruise.size)
     findings += [remark("damage", "file", "", problem, "E") for problem in cruise.problems]
-    return survey, findings
+    return survey, review.decide(findings) if settings.automatic_review else findings
 
 
-_OF_STORED_VALUES: tuple[Check, ...] = (
-    check_header_items,
-    check_header_against_track,
-    values.check_codes,
-    values.check_signs,
-    values.check_precision,
-    soundings.check_correction_code,
-)
-_OF_ANOMALIES = (levels.check_anomaly_scale, levels.check_anomaly_offset)
+def _in_turn(checks: tuple[Check, ...], survey: Survey, findings: list[Finding]) -> Survey:
+    """Add each check's findings to the list, and let the next see the survey put right by them."""
+    for check in checks:
+        found = check(survey)
+        findings.extend(found)
+        survey = put_right(survey, found)
+    return survey
 
 
 def _judge_track(survey: Survey) -> tuple[Survey, list[Finding]]:

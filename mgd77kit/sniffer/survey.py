@@ -30,6 +30,7 @@ class Settings:
     decimation: Literal["b", "d", "f"] = "b"  # the better of both, disabled, or forced
     percentile: float | None = None  # report fits that are this rare in the archive
     reverse_navigation: bool = False
+    automatic_review: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,10 +6,12 @@ import numpy as np
 
 from mgd77kit import clock
 from mgd77kit.formats.records import without_nines
+from mgd77kit.geophysics.track import wrap_longitude
 from mgd77kit.sniffer.finding import Finding, Verdict, remark
 from mgd77kit.sniffer.survey import Survey
 
 EARLIEST = float(np.datetime64("1939-01-01", "s").astype(np.int64))
+_ZONE_PLAY = 3  # hours
 _NEARBY = 5  # steps on each side that show the usual interval and speed
 
 
@@ -79,3 +81,19 @@ def _zone_shift(survey: Survey, time: np.ndarray) -> np.ndarray:
     commonest = levels[counts == counts.max()]
     shift[rows] = running - commonest[np.abs(commonest).argmin()]
     return shift
+
+
+def check_zone_against_longitude(survey: Survey) -> list[Finding]:
+    """A ship keeps UTC, or a time near that of its longitude or of the port that it left."""
+    rows = np.flatnonzero(survey.trusted & np.isfinite(survey["tz"] + survey["time"]))
+    zone = survey["tz"][rows]
+    off = np.abs((zone + survey["lon"][rows] / 15 + 12) % 24 - 12)
+    far = (np.abs(zone) > _ZONE_PLAY) & (off > _ZONE_PLAY)
+    if not rows.size or far.mean() < 0.5:
+        return []
+    expected = -np.median(wrap_longitude(survey["lon"][rows][far])) / 15
+    message = (
+        f"Time zone {np.median(zone[far]):+g} is far from both 0 and the ship's longitude "
+        f"({expected:+.0f}); if the clock kept UTC, the listed times are off by the zone"
+    )
+    return [remark("zone-longitude", "tz", "", message)]

@@ -14,6 +14,7 @@ from mgd77kit.fields import STANDARD
 from mgd77kit.files import locked, read_text, write_bytes
 from mgd77kit.formats.netcdf_writer import user_name
 from mgd77kit.sniffer.finding import Finding
+from mgd77kit.sniffer.review import REVIEWER
 from mgd77kit.sniffer.survey import Survey
 
 _GROUPS = ("NAV", "VAL", "GRAD")
@@ -23,6 +24,8 @@ def make_table(survey: Survey, findings: list[Finding], arguments: str = "") -> 
     cruise = survey.cruise
     names = e77.token(cruise.name), e77.token(cruise.survey_id)
     table = e77.Table(*names, version_of(cruise), cruise.size)
+    if survey.settings.automatic_review:
+        table.verified, table.verified_by = True, REVIEWER
     table.comments = [
         f"Examined: {time.asctime(time.gmtime())} UTC by {user_name()} with mgd77kit",
         f"Arguments: {arguments}",

@@ -22,7 +22,7 @@ def report(
 ) -> str:
     """`topics` chooses what to show, by the letters of TOPICS. `full` shows every stretch."""
     lines = [_title(survey)]
-    for finding in sorted(findings, key=lambda f: "EWI".index(_shown_kind(f))):
+    for finding in sorted(_merged(findings), key=lambda f: "EWI".index(_shown_kind(f))):
         if finding.topic in topics:
             lines += _describe(survey, _in_knots(finding) if nautical else finding, full)
     if "x" in topics:
@@ -31,6 +31,7 @@ def report(
 
 
 def summary(survey: Survey, findings: list[Finding]) -> str:
+    findings = _merged(findings)
     errors = [finding for finding in findings if finding.is_error]
     warnings = sum(_shown_kind(finding) == "W" for finding in findings)
     touched = len(np.unique(np.concatenate([np.empty(0, int), *(f.records for f in errors)])))
@@ -41,6 +42,21 @@ def summary(survey: Survey, findings: list[Finding]) -> str:
             f"; {touched} of {survey.size} records affected ({100 * touched / survey.size:.2f} %)"
         )
     return text.replace(": 0 kinds of error", ": no errors")
+
+
+def _merged(findings: list[Finding]) -> list[Finding]:
+    """Findings that differ only in how an automatic review would decide them read as one."""
+    merged: dict[object, Finding] = {}
+    for finding in findings:
+        key = (finding.message, finding.verdict) if finding.per_record else id(finding)
+        if (same := merged.get(key)) and same.values is not None and finding.values is not None:
+            records = np.r_[same.records, finding.records]
+            order = np.argsort(records)
+            values = np.r_[same.values, finding.values][order]
+            merged[key] = replace(same, records=records[order], values=values)
+        else:
+            merged[id(finding) if same else key] = finding
+    return list(merged.values())
 
 
 def _in_knots(finding: Finding) -> Finding:

@@ -1,12 +1,13 @@
-"""Values and codes that cannot be right whatever their neighbours are, and dead instruments."""
+"""Values and codes that cannot be right whatever their neighbours are."""
 
 import numpy as np
 
-from mgd77kit.fields import FIELDS, MEASURED
-from mgd77kit.sniffer.finding import Finding, remark, runs
+from mgd77kit.fields import MEASURED
+from mgd77kit.sniffer.finding import Finding, remark, runs, value_findings
+from mgd77kit.sniffer.profile import profile_of
 from mgd77kit.sniffer.survey import Survey
 
-MAX_REPEATS = 250
+_MAY_EXCEED = {"mag": 3.0, "faa": 1.3}  # times the limits
 _ENOUGH_VALUES = 10  # distinct ones; fewer could be round, or of one sign, by chance
 _LARGEST_FAA = 999.8
 _QUALITY = (1, 2, 3, 4, 5, 6, 9)
@@ -23,31 +24,45 @@ _CODES = {
 }
 
 
-def _invalid(survey: Survey, check: str, name: str, wrong: np.ndarray, why: str) -> list[Finding]:
-    rows, field = np.flatnonzero(wrong), FIELDS[name]
-    if not rows.size:
-        return []
-    topic, message = "c" if field.kind == "code" else "v", f"{name} {why}"
-    finding = Finding(check, topic, "VAL", name, field.letter, message, records=rows)
-    finding.values, finding.units = survey[name][rows], field.units
-    if not field.letter:  # E77 cannot flag this column
-        finding.group, finding.kind, finding.verdict = "note", "W", "Y"
-    return [finding]
-
-
 def check_ranges(survey: Survey) -> list[Finding]:
     findings = []
     limits = {name: limit[:2] for name, limit in survey.settings.limits.items()}
     for name, (low, high) in ({"tz": (-13, 12)} | limits).items():
         wrong = (survey[name] < low) | (survey[name] > high)
-        findings += _invalid(survey, "range", name, wrong, f"outside {low:g} to {high:g}")
+        if not wrong.any():
+            continue
+        what, real = f"outside {low:g} to {high:g}", _smooth_peaks(survey, name, wrong, low, high)
+        findings += value_findings(
+            survey, "range", name, wrong & ~real, what, "no such value is real"
+        )
+        reason = "it is the top of a smooth anomaly"
+        findings += value_findings(survey, "range", name, real, what, reason, sound=False)
     return findings
+
+
+def _smooth_peaks(
+    survey: Survey, name: str, wrong: np.ndarray, low: float, high: float
+) -> np.ndarray:
+    """The limits of anomalies are statistical, and a volcano or a storm can pass them smoothly."""
+    real = np.zeros(survey.size, bool)
+    profile = profile_of(survey, name) if name in _MAY_EXCEED else None
+    if profile is None:
+        return real
+    rough = np.abs(np.diff(profile.steps, prepend=0, append=0)) > (high - low) / 4
+    for start, end in runs(wrong[profile.rows]):
+        part, beyond = profile.values[start:end], _MAY_EXCEED[name]
+        inside = start > 0 and end < len(profile.rows)
+        if inside and beyond * low <= part.min() and part.max() <= beyond * high:
+            real[profile.rows[start:end]] = not rough[start - 1 : end + 1].any()
+    return real
 
 
 def check_saturation(survey: Survey) -> list[Finding]:
     """Anomalies beyond what fixed-width MGD77 can hold were cut off at its limit."""
     clipped = (np.abs(survey.cruise["faa"]) == _LARGEST_FAA) & np.isfinite(survey["faa"])
-    return _invalid(survey, "saturated", "faa", clipped, "cut off at the limit of the format")
+    return value_findings(
+        survey, "saturated", "faa", clipped, "at the limit of the format", "it was cut off"
+    )
 
 
 def check_codes(survey: Survey) -> list[Finding]:
@@ -58,20 +73,9 @@ def check_codes(survey: Survey) -> list[Finding]:
         wrong = np.isfinite(survey[name]) & ~np.isin(survey[name], allowed)
         if name == "bcc":
             wrong &= np.isfinite(survey["twt"]) | np.isfinite(survey["depth"])
-        findings += _invalid(survey, "code", name, wrong, "is not a valid code")
-    return findings
-
-
-def check_repeats(survey: Survey) -> list[Finding]:
-    """A value repeated without end. The first is taken as measured; a sensor depth may be set."""
-    findings = []
-    for name in MEASURED:
-        rows = np.flatnonzero(np.isfinite(survey[name]))
-        stuck = np.zeros(survey.size, bool)
-        spans = runs(np.diff(survey[name][rows]) == 0)
-        for start, end in spans[spans[:, 1] - spans[:, 0] > MAX_REPEATS] if name != "msd" else []:
-            stuck[rows[start + 1 : end + 1]] = True
-        findings += _invalid(survey, "repeats", name, stuck, f"repeated over {MAX_REPEATS} times")
+        findings += value_findings(
+            survey, "code", name, wrong, "is not a valid code", "only the code is lost"
+        )
     return findings
 
 
