@@ -4,7 +4,7 @@ import numpy as np
 
 from mgd77kit.fields import MEASURED
 from mgd77kit.sniffer.finding import Finding, runs, value_findings
-from mgd77kit.sniffer.profile import PROFILED
+from mgd77kit.sniffer.profile import FLOORS, PROFILED
 from mgd77kit.sniffer.survey import Survey
 
 MAX_REPEATS = 250
@@ -30,11 +30,11 @@ class _Runs:
             marked[self.rows[first + (not with_first) : last + 1]] = True
         return marked
 
-    def catches_up(self) -> np.ndarray:
+    def catches_up(self, least: float) -> np.ndarray:
         """Whether each run ends with a leap, as when an instrument comes back to life."""
         steps = np.abs(np.diff(self.values, append=self.values[-1]))
         usual = np.percentile(steps[steps > 0], 90) if steps.any() else 0
-        return steps[self.last] > 3 * usual
+        return steps[self.last] > max(3 * usual, least)
 
 
 def check_zero_filler(survey: Survey) -> list[Finding]:
@@ -51,6 +51,7 @@ def check_zero_filler(survey: Survey) -> list[Finding]:
             others = each.repeats[~is_zero & (each.km > 0.01 * each.repeats)]
             longest = np.sort(others)[-3:].min() if others.size else 0
             lasting = (each.repeats >= max(_LEAST_REPEATS, 3 * longest)) & (each.km > _UNDER_WAY)
+            lasting |= each.repeats >= 3 * each.repeats[~is_zero].max(initial=_LEAST_REPEATS)
             filler = each.mask(is_zero & lasting, with_first=True)
             source = np.isfinite(survey["mtf1" if name == "mag" else "gobs"])
             if (zero & ~source).sum() > 10 * (
@@ -78,7 +79,9 @@ def check_repeats(survey: Survey) -> list[Finding]:
             )
             unusual = max(_LEAST_REPEATS, 5 * np.percentile(each.repeats, 90) * (len(dead) > 10))
             dead |= (
-                ((each.repeats >= unusual) | endless) & (each.km > _UNDER_WAY) & each.catches_up()
+                ((each.repeats >= unusual) | endless)
+                & (each.km > _UNDER_WAY)
+                & each.catches_up(FLOORS[name] / 3)
             )
         many = f"repeated over {MAX_REPEATS} times"
         reason = "it does not change while the ship sails on"

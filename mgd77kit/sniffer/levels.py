@@ -66,18 +66,20 @@ def _faa_scale_from_gobs(survey: Survey) -> list[Finding]:
     return []
 
 
-def _changes(ship: np.ndarray, grid: np.ndarray, km: np.ndarray) -> tuple[float, float]:
+def _changes(
+    ship: np.ndarray, grid: np.ndarray, km: np.ndarray, baseline: float = _BASELINE
+) -> tuple[float, float]:
     """How much the ship's values change over the baseline for each unit that the grid's do, and
     the correlation of the changes' signs. Offsets, tares and spikes hardly touch either.
     """
-    if len(ship) < _ENOUGH or np.ptp(km) < 3 * _BASELINE:
+    if len(ship) < _ENOUGH or np.ptp(km) < 3 * baseline:
         return np.nan, np.nan
-    start = np.unique(np.searchsorted(km, np.arange(km[0], km[-1] - _BASELINE, _BASELINE / 20)))
-    start = start[km[start] + _BASELINE <= km[-1]]
-    end = np.searchsorted(km, km[start] + _BASELINE)
+    start = np.unique(np.searchsorted(km, np.arange(km[0], km[-1] - baseline, baseline / 20)))
+    start = start[km[start] + baseline <= km[-1]]
+    end = np.searchsorted(km, km[start] + baseline)
     of_ship, of_grid = ship[end] - ship[start], grid[end] - grid[start]
-    telling = np.abs(of_grid) >= np.median(np.abs(of_grid))
-    if telling.sum() < _ENOUGH / 2 or not of_grid[telling].all():
+    telling = np.abs(of_grid) > np.median(np.abs(of_grid)) if start.size else start
+    if telling.sum() < _ENOUGH / 2:
         return np.nan, np.nan
     of_ship, of_grid = of_ship[telling], of_grid[telling]
     return float(np.median(np.abs(of_ship / of_grid))), float(np.mean(np.sign(of_ship * of_grid)))
@@ -93,9 +95,10 @@ def _scale_from_grid(survey: Survey, name: str) -> list[Finding]:
         ratio, agreement = abs(fit.slope), np.sign(fit.slope) * fit.r
     if ratio < _TOO_SMALL or ratio > _TOO_LARGE:
         factor = 10 if ratio < 1 else 0.1
-        sound = agreement > 0.4 and _TOO_SMALL < ratio * factor < _TOO_LARGE
+        in_step = np.fmax(agreement, _follows_sea_floor(survey, name)) > 0.4
+        sound = in_step and _TOO_SMALL < ratio * factor < _TOO_LARGE
         sound = sound and np.ptp(km) >= 3 * _BASELINE
-        reason = f"it changes {ratio:.2g} times as much as the grid, in step with it"
+        reason = f"it changes {ratio:.2g} times as much as the grid, and is no mere noise"
     elif agreement < -0.6 and not _is_one_signed(ship):
         factor, ratio, sound, reason = -1, -ratio, True, "it falls where the grid rises"
     else:
@@ -106,6 +109,15 @@ def _scale_from_grid(survey: Survey, name: str) -> list[Finding]:
     if not sound:
         finding.sound, finding.reason = False, "the match with the grid is too short or too poor"
     return [finding]
+
+
+def _follows_sea_floor(survey: Survey, name: str) -> float:
+    """Over short distances gravity rises as the bottom does: from 1 if always to -1 if never."""
+    rows = np.flatnonzero(np.isfinite(survey[name] + survey["depth"]) & survey.trusted)
+    if name != "faa":
+        return np.nan
+    km = survey.good_distance[rows]
+    return _changes(survey[name][rows], -survey["depth"][rows], km, _BASELINE / 5)[1]
 
 
 def _is_one_signed(values: np.ndarray) -> bool:

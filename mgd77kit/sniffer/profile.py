@@ -8,7 +8,7 @@ from mgd77kit.sniffer.survey import Survey
 
 PROFILED = ("twt", "depth", "mtf1", "mtf2", "mag", "gobs", "faa")
 # The least jump that is worth calling a fault, however quiet the data are.
-_FLOORS = {
+FLOORS = {
     "twt": 0.04,
     "depth": 30.0,
     "mtf1": 60.0,
@@ -59,7 +59,7 @@ def profile_of(survey: Survey, name: str) -> Profile | None:
     # Under 200 m, the spacing says nothing about how much a field may change.
     stretch = np.maximum(lengths / np.maximum(local_median(lengths), 0.2), 1)
     roughness = local_median(np.abs(np.diff(steps, prepend=steps[0])))
-    floor = np.full(len(steps), _FLOORS[name])
+    floor = np.full(len(steps), FLOORS[name])
     if name in ("depth", "twt"):
         floor = np.maximum(floor, _SHARE_OF_DEPTH * local_median(values)[1:])
     is_gap = (stretch > _GAP) & (lengths > (survey.settings.max_gap or 5))

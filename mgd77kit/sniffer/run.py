@@ -30,7 +30,7 @@ from mgd77kit.sniffer.header_items import check_header_items
 from mgd77kit.sniffer.header_track import check_header_against_track
 from mgd77kit.sniffer.land import check_land
 from mgd77kit.sniffer.offsets import check_offset_areas
-from mgd77kit.sniffer.spikes import check_spikes
+from mgd77kit.sniffer.spikes import check_noise, check_spikes
 from mgd77kit.sniffer.survey import Settings, Survey
 
 Check = Callable[[Survey], list[Finding]]
@@ -53,6 +53,7 @@ _OF_WHOLE_COLUMNS: tuple[Check, ...] = (
 _OF_RECORDS: tuple[Check, ...] = (
     values.check_ranges,
     dead.check_repeats,
+    check_noise,
     check_spikes,
     check_departures,
     check_offset_areas,

@@ -16,7 +16,7 @@ _KNOWN_FACTORS = {
     750: "two-way seconds",
 }
 _SOUND_SPEED_PLAY = 0.06  # true and assumed sound speeds differ by up to this share
-_GRID_PLAY = 0.12  # what most deep soundings are within, of even a coarse grid
+_GRID_PLAY = 0.3  # what most deep soundings are within, of even a coarse grid over a ridge
 _DEEP = 200.0  # m; above the shelf break a global grid is no yardstick
 _ENOUGH = 20
 _WRAP_JUMP = 4.0  # s
@@ -28,13 +28,17 @@ def _share_agreeing(ship: np.ndarray, other: np.ndarray, play: float) -> float:
 
 
 def _known_factor(ship: np.ndarray, other: np.ndarray, play: float) -> float | None:
-    """The known factor that brings most of `ship` to `other` when little of it is there now."""
+    """The known factor that brings most of `ship` to `other` when little of it is there now.
+
+    A factor that is near 1 has to fit more closely than one that nothing else could mimic.
+    """
     if len(ship) < _ENOUGH or np.median(ship) <= 0:
         return None
     ratio = np.median(ship / other)
     for factor in _KNOWN_FACTORS:
-        if abs(ratio * factor - 1) <= _SOUND_SPEED_PLAY:
-            after, before = (_share_agreeing(ship * f, other, play) for f in (factor, 1))
+        allowed = min(play, abs(np.log(factor)) / 2.5)
+        if abs(ratio * factor - 1) <= max(allowed / 2, _SOUND_SPEED_PLAY):
+            after, before = (_share_agreeing(ship * f, other, allowed) for f in (factor, 1))
             return factor if after >= 0.5 and before < after / 2 else None
     return None
 
@@ -55,7 +59,7 @@ def check_depth_scale(survey: Survey) -> list[Finding]:
             if np.ptp(survey.good_distance[deep]) < 100:
                 finding.sound, finding.reason = False, "under 100 km of track shows it"
             findings.append(finding)
-        elif deep.sum() >= _ENOUGH and _share_agreeing(ship[deep], grid[deep], _GRID_PLAY) > 0.5:
+        elif deep.sum() >= _ENOUGH and abs(np.median(ship[deep] / grid[deep]) - 1) < _GRID_PLAY / 2:
             confirmed.add(name)
     if not findings:
         findings = _scale_from_each_other(survey, as_depth, confirmed)
@@ -78,7 +82,7 @@ def _scale_from_each_other(
         return [finding]
     finding = _scale("depth", factor, ratio, "travel time")
     finding.reason = "the depths then agree with the travel times"
-    if factor in (10, 0.1) and np.percentile(depth, 90) <= deepest:
+    if factor in (10, 0.1) and np.percentile(depth, 90) <= deepest and "twt" not in confirmed:
         finding.sound, finding.reason = False, "no grid tells whether depth or twt is the wrong one"
     return [finding]
 
@@ -133,6 +137,10 @@ def _judge_wrap(
     survey: Survey, rows: np.ndarray, unwrapped: np.ndarray, jumps: np.ndarray, period: float
 ) -> tuple[bool, str]:
     twt, grid = survey["twt"][rows], survey.reference("depth")[rows] / METRES_PER_SECOND
+    # Lost bottom also jumps by seconds, but by no round number, and from no edge of the paper.
+    ends_at_edge = np.percentile(twt, 99) <= 1.1 * period
+    if not ends_at_edge and np.median(np.abs(jumps - period)) > 0.02 * period:
+        return False, f"the jumps are not of {period:g} s, nor do the times end there"
     if (covered := np.isfinite(grid)).mean() > 0.5:
         before, after = (
             int((np.abs(t - grid)[covered] > period / 2).sum()) for t in (twt, unwrapped)
@@ -143,7 +151,6 @@ def _judge_wrap(
     limit = survey.settings.limits["twt"]
     fits_period = np.mean(np.abs(jumps - period) < 0.1 * period) >= 0.8
     is_legal = unwrapped.min() >= limit.low and unwrapped.max() <= limit.high
-    ends_at_edge = np.percentile(twt, 99) <= 1.1 * period
     if fits_period and is_legal and ends_at_edge and (unwrapped != twt).sum() > len(jumps):
         return True, f"the jumps are of {period:g} s, and the times end there"
     return False, "the jumps do not look like those of a recorder's edge"
