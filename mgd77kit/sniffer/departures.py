@@ -136,7 +136,7 @@ class _Edges:
             if other is None or other not in self.sharpness or used & {edge, other}:
                 continue
             cancels = abs(self.jump[edge] + self.jump[other]) < 0.3 * abs(self.jump[edge])
-            if cancels and end - start <= min(_LONGEST_UNAIDED, len(unaided) / 4):
+            if cancels and WIDEST < end - start <= min(_LONGEST_UNAIDED, len(unaided) / 4):
                 unaided[start:end] = True
                 used |= {edge, other}
         return [

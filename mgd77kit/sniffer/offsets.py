@@ -60,6 +60,6 @@ def _has_sharp_end(survey: Survey, name: str, run: np.ndarray, height: float) ->
         return False
     edges, (first, last) = sharp_edges(name, profile), np.searchsorted(profile.rows, run[[0, -1]])
     return any(
-        edges.get(step, 0) > 2 and sign * profile.steps[step] / height > 1
+        step in edges and sign * profile.steps[step] / height > 1
         for step, sign in ((int(first) - 1, 1), (int(last), -1))
     )
