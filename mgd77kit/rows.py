@@ -14,7 +14,7 @@ def read_rows(path: Path) -> list[tuple[int, list[str]]]:
     return split_rows(read_text(path))
 
 
-def split_rows(text: str) -> list[tuple[int, list[str]]]:
+def split_rows(text: str, one_column: bool = False) -> list[tuple[int, list[str]]]:
     """The number and the cells of each line that is not blank, a comment or a segment header.
 
     Cells are parted by tabs, semicolons, commas or blanks. Where commas do not part them, a comma
@@ -27,7 +27,7 @@ def split_rows(text: str) -> list[tuple[int, list[str]]]:
         if line.strip(" \t,;") and not line.lstrip(' \t"').startswith(("#", ">", "sep="))
     ]
     lines = [(number, re.sub(r"\s#\s.*", "", line)) for number, line in lines]
-    delimiter = _delimiter([line for _, line in lines[:1000]])
+    delimiter = "\0" if one_column else _delimiter([line for _, line in lines[:1000]])
     rows = []
     for number, line in lines:
         if delimiter not in line or (delimiter == "\t" and '"' not in line and "\t\t" not in line):

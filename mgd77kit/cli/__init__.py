@@ -11,7 +11,7 @@ from mgd77kit import __version__
 from mgd77kit.cli import console
 from mgd77kit.cli.arguments import long_forms
 
-COMMANDS = ("sniff", "manage", "list", "demo")
+COMMANDS = ("sniff", "manage", "list", "convert", "info", "header", "path", "demo")
 _SUMMARY = """Find, correct and list errors in MGD77 marine geophysical cruises.
 
 The usual order is sniff -De, a review of the table it writes, manage -A E77, and list.
@@ -28,6 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     app.callback(help=_SUMMARY)(lambda: None)
     chosen = words[0] if words and words[0] in COMMANDS else ""
     console.start(chosen, words[1:])
+    words = [word for word in words if not console.GMT_SETTING.fullmatch(word)]
     for name in [chosen] if chosen else COMMANDS:
         module = import_module(f"mgd77kit.cli.{name}_command")
         app.command(name)(module.command)

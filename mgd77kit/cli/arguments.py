@@ -1,10 +1,12 @@
 """GMT's ways of writing options, and the arguments that most commands share."""
 
+from collections.abc import Mapping
 from typing import Annotated
 
 import typer
 
 from mgd77kit.errors import UsageError
+from mgd77kit.geophysics.interpolation import INTERPOLANTS
 
 Cruises = Annotated[
     list[str] | None,
@@ -33,6 +35,14 @@ IgnoredFormats = Annotated[
         help="When looking up an id, pass over MGD77 (a), MGD77+ (c), MGD77T (m) or tables (t).",
     ),
 ]
+DistanceMethod = Annotated[
+    str,
+    typer.Option(
+        "-j", "--distances", metavar="e|f|g", help="Ellipsoidal, flat-earth or great-circle."
+    ),
+]
+# Long options that always have a value, which may therefore come as the next word.
+_TAKE_NEXT_WORD = ("--verbosity", "--corrections", "--decimate", "--show")
 
 
 def long_forms(words: list[str], glued_only: dict[str, tuple[str, str | None]]) -> list[str]:
@@ -43,7 +53,6 @@ def long_forms(words: list[str], glued_only: dict[str, tuple[str, str | None]]) 
     """
     glued_only = {"-V": ("--verbosity", "i")} | glued_only
     bare = {name: value for name, value in glued_only.values() if value is not None}
-    del bare["--verbosity"]
     rewritten: list[str] = []
     for position, word in enumerate(words):
         if word == "--":
@@ -53,7 +62,7 @@ def long_forms(words: list[str], glued_only: dict[str, tuple[str, str | None]]) 
             name, default = glued_only[letters]
             value = word.removeprefix(letters) or default
             word = name if value is None else f"{name}={value}"
-        elif word in bare:
+        elif word in bare and word not in _TAKE_NEXT_WORD:
             word = f"{word}={bare[word]}"
         elif word in ("-?", "-^", "-+"):
             word = "--help"
@@ -73,3 +82,10 @@ def one_letter(option: str, text: str, allowed: str) -> str:
     if len(text) != 1 or text not in allowed:
         raise UsageError(f"{option}{text}: give one of {', '.join(allowed)}")
     return text
+
+
+def interpolant_of(settings: Mapping[str, str]) -> str:
+    kind = settings.get("GMT_INTERPOLANT", INTERPOLANTS[0]).lower()
+    if kind not in INTERPOLANTS:
+        raise UsageError(f"--GMT_INTERPOLANT={kind}: choose from {', '.join(INTERPOLANTS)}")
+    return kind

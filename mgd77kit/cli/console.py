@@ -1,12 +1,14 @@
 """What commands say, and how they go through cruises: data to stdout, all else to stderr."""
 
 import os
+import re
 import shlex
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, NoReturn
 
 import typer
 
@@ -17,6 +19,7 @@ from mgd77kit.errors import Mgd77Error, UsageError
 from mgd77kit.formats import read
 
 _LEVELS = "qewticd"
+GMT_SETTING = re.compile(r"--([A-Z][A-Z0-9_]+)=(.*)", re.DOTALL)
 
 
 class ReaderGoneError(Exception):
@@ -27,20 +30,33 @@ class ReaderGoneError(Exception):
 class _State:
     prefix: str = "mgd77kit"
     level: int = _LEVELS.index("w")
-    arguments: str = ""
+    arguments: tuple[str, ...] = ()
 
 
 _state = _State()
 
 
 def start(command: str, arguments: list[str]) -> None:
-    _state.arguments = shlex.join(arguments)
+    _state.arguments = tuple(arguments)
     _state.prefix, _state.level = f"mgd77kit {command}".strip(), _LEVELS.index("w")
 
 
 def arguments() -> str:
     """The command's arguments as they were typed."""
-    return _state.arguments
+    return shlex.join(_state.arguments)
+
+
+def gmt_settings(used: Iterable[str]) -> dict[str, str]:
+    """The --NAME=value arguments. A ported script may pass any of GMT's, so the rest only warn."""
+    given = {found[1]: found[2] for found in map(GMT_SETTING.fullmatch, _state.arguments) if found}
+    for name in sorted(given.keys() - set(used)):
+        warn(f"--{name} has no effect here")
+    return given
+
+
+def printable(text: str) -> str:
+    """Text from a file must not drive the terminal."""
+    return "".join(character if character.isprintable() else "?" for character in text)
 
 
 def set_verbosity(letter: str) -> None:
@@ -49,8 +65,7 @@ def set_verbosity(letter: str) -> None:
 
 def say(message: str, level: str = "w") -> None:
     if _LEVELS.index(level) <= _state.level:
-        shown = "".join(c if c.isprintable() else "?" for c in message)
-        print(f"{_state.prefix}: {shown}", file=sys.stderr)
+        print(f"{_state.prefix}: {printable(message)}", file=sys.stderr)
 
 
 def warn(message: str) -> None:
@@ -92,22 +107,30 @@ def find_cruises(specifiers: list[str] | None, ignore: list[str] | None = None) 
 class Batch:
     """The cruises that were asked for. One that fails does not stop the others."""
 
-    def __init__(self, found: list[Path | Mgd77Error]) -> None:
+    def __init__(self, found: Sequence[Path | Mgd77Error]) -> None:
         self.paths = [each for each in found if isinstance(each, Path)]
         self._statuses = [report(each) for each in found if not isinstance(each, Path)]
 
-    def run(self, job: Callable[[Path], None]) -> None:
+    @property
+    def any_done(self) -> bool:
+        return 0 in self._statuses
+
+    def run(self, job: Callable[[Path], Any], write: Callable[[Any], object] | None = None) -> None:
+        """`write` takes each job's result. If that fails, nothing more can be done."""
         for path in self.paths:
             say(f"reading {path}", "i")
             try:
-                job(path)
-                self._statuses.append(0)
+                result = job(path)
             except ReaderGoneError:
                 raise
             except Exception as error:
                 self._statuses.append(report(error, path))
+                continue
+            if write:
+                write(result)
+            self._statuses.append(0)
 
-    def finish(self, otherwise: int = 0) -> None:
+    def finish(self, otherwise: int = 0) -> NoReturn:
         """Exit. The call counts as wrong only if it was wrong for every cruise."""
         failed = 2 if set(self._statuses) == {2} else int(any(self._statuses))
         raise typer.Exit(failed or otherwise)

@@ -13,6 +13,7 @@ from mgd77kit.errors import UsageError
 from mgd77kit.formats import fixed_writer, read
 from mgd77kit.listing import text
 from mgd77kit.listing.binary import BinaryLayout, replace_missing
+from mgd77kit.listing.style import Style
 from mgd77kit.sniffer import dumps, to_errata, to_json, to_text
 from mgd77kit.sniffer.finding import TOPICS
 from mgd77kit.sniffer.limits import DEFAULT_LIMITS, read_limits, render_limits
@@ -140,6 +141,7 @@ def command(
 ) -> None:
     """Check cruises for errors, and report them or write an errata table."""
     console.set_verbosity(verbosity)
+    style = Style.from_settings(console.gmt_settings(("FORMAT_FLOAT_OUT", "FORMAT_GEO_OUT")))
     gradient = one_letter("-S", gradient, "std")
     limits = read_limits(limits_file, gradient) if limits_file else dict(DEFAULT_LIMITS)
     kind = _check_dump(dump, grids or [], as_json, bool(warn), bool(binary or nodata))
@@ -185,7 +187,7 @@ def command(
             to_errata.save_table(table, Path(f"{name}.e77"), force)
             console.say(f"wrote {name}.e77. {to_text.summary(survey, findings)}")
         elif kind:
-            _print_dump(survey, kind, dump.endswith("r"), nautical, layout, nodata)
+            _print_dump(survey, kind, dump.endswith("r"), nautical, layout, nodata, style)
         if as_json:
             console.emit(json.dumps(to_json.as_data(survey, findings), allow_nan=False) + "\n")
         elif not kind:
@@ -219,6 +221,7 @@ def _print_dump(
     nautical: bool,
     layout: BinaryLayout | None,
     nodata: str,
+    style: Style,
 ) -> None:
     if kind == "m":
         content, losses = fixed_writer.render(dumps.adjusted_cruise(survey, all_records))
@@ -233,5 +236,5 @@ def _print_dump(
         console.emit(layout.pack(names, columns))
         return
     console.emit("#" + "\t".join(names) + "\n")
-    for lines in text.render(names, columns):
+    for lines in text.render(names, columns, style):
         console.emit(lines)

@@ -6,7 +6,7 @@ from pathlib import Path
 from mgd77kit.cruise import Cruise
 from mgd77kit.errors import FormatError
 from mgd77kit.files import plain_lines, read_bytes
-from mgd77kit.formats import fixed, netcdf, tabbed
+from mgd77kit.formats import fixed, netcdf, plain, tabbed
 from mgd77kit.formats.naming import companion, cruise_name, suffix_of
 
 _DATA_OF_HEADER = {".h77": ".a77", ".h77t": ".m77t"}
@@ -25,7 +25,7 @@ def read(path: str | os.PathLike[str]) -> Cruise:
     if netcdf.detect(data):
         return netcdf.read(path, data)
     text = plain_lines(data)
-    for layout in (fixed, tabbed):
+    for layout in (plain, fixed, tabbed):
         if layout.detect(text):
             cruise = layout.read(path, text)
             if not cruise.size:

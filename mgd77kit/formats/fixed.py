@@ -30,7 +30,7 @@ _BLANK, _PLUS, _MINUS, _ZERO, _NINE = b" +-09"
 
 def detect(text: bytes) -> bool:
     start = text[:8192]
-    return bool(_HEADER.search(start) or _RECORD.search(start)) and b"\n#rec\t" not in start
+    return bool(_HEADER.search(start) or _RECORD.search(start))
 
 
 def read(path: Path, text: bytes) -> Cruise:

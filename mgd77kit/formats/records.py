@@ -71,6 +71,21 @@ def text_column(block: np.ndarray) -> np.ndarray:
     return np.array([decode(value).encode() for value in distinct])[which]
 
 
+def cells(values: np.ndarray, missing: str = "", whole_digits: int = 1) -> np.ndarray:
+    """Each value as the shortest plain decimal that holds it, or as the text that it is."""
+
+    def cell(value: float | bytes) -> str:
+        if isinstance(value, bytes):
+            return value.decode(errors="replace")
+        if np.isnan(value):
+            return missing
+        text = np.format_float_positional(value, precision=15, fractional=False, trim="-")
+        return "0" * (whole_digits - len(text.split(".")[0])) * (value >= 0) + text
+
+    distinct, which = np.unique(values, return_inverse=True)
+    return np.array([cell(value) for value in distinct.tolist()], object)[which]
+
+
 def damage_report(path: Path, lines: np.ndarray, what: str) -> str:
     """One message for all the lines that are damaged in one way. `what` describes the first."""
     others = ", ".join(map(str, lines[1:6])) + (" ..." if len(lines) > 6 else "")

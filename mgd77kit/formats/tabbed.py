@@ -172,17 +172,7 @@ def render(cruise: Cruise) -> tuple[bytes, list[str]]:
     cells = []
     for name in COLUMNS.values():
         values = clock_parts[name] if name in clock_parts else cruise[name]
-        distinct, which = np.unique(values, return_inverse=True)
-        cells.append(np.array([_cell(name, value) for value in distinct.tolist()], object)[which])
+        cells.append(records.cells(values, whole_digits=4 if name == "hhmm" else 1))
     rows = ["\t".join(COLUMNS), *("\t".join(row).rstrip("\t") for row in zip(*cells, strict=True))]
     losses = [f"{name}: left out, as MGD77T has no such column" for name in cruise.extra_names]
     return ("\n".join(rows) + "\n").encode(), losses
-
-
-def _cell(name: str, value: float | bytes) -> str:
-    if isinstance(value, bytes):
-        return value.decode(errors="replace")
-    if np.isnan(value):
-        return ""
-    text = np.format_float_positional(value, precision=13, fractional=False, trim="-")
-    return "0" * (4 - len(text.split(".")[0])) + text if name == "hhmm" and value >= 0 else text

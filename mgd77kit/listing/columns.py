@@ -1,16 +1,17 @@
-"""The value of any column by name: stored, or derived from the time and the track."""
+"""The value of any column by name: stored, derived from time and track, or computed from models."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import numpy as np
 
-from mgd77kit import clock
+from mgd77kit import clock, units
 from mgd77kit.cruise import Cruise
 from mgd77kit.errata.corrected import Corrected
-from mgd77kit.errors import UsageError, did_you_mean
+from mgd77kit.errors import Mgd77Error, UsageError, did_you_mean
 from mgd77kit.fields import FIELDS
-from mgd77kit.geophysics import track
+from mgd77kit.geophysics import gravity, igrf, track
+from mgd77kit.gmt.install import carter_table
 from mgd77kit.listing.options import Options
 from mgd77kit.listing.selection import SETS
 
@@ -20,11 +21,9 @@ class Values:
 
     def __init__(self, cruise: Cruise, options: Options) -> None:
         self.cruise, self.options = cruise, options
+        self.notes: list[str] = []
         selection = options.selection
-        for name in selection.names:
-            if name not in DERIVED and name not in FIELDS and name not in cruise.columns:
-                hint = did_you_mean(name, [*FIELDS, *cruise.extra_names, *DERIVED, *SETS])
-                raise UsageError(f"{cruise.name} has no column {name!r}; {hint}")
+        self.check_names(selection.names)
         # Whoever asks for the records flagged in a column wants to see its values.
         spared = {name for name, is_set in selection.bit_tests.items() if is_set}
         spared |= {"time", "lat", "lon"} if spared & {"lat", "lon"} else set()
@@ -34,11 +33,24 @@ class Values:
         self.size = self.stored.size
         self._known: dict[str, np.ndarray] = {}
 
+    def check_names(self, names: Iterable[str], where: str = "") -> None:
+        cruise = self.cruise
+        for name in names:
+            if name not in DERIVED and name not in FIELDS and name not in cruise.columns:
+                hint = did_you_mean(
+                    name, dict.fromkeys([*FIELDS, *cruise.extra_names, *DERIVED, *SETS])
+                )
+                raise UsageError(f"{where}{cruise.name} has no column {name!r}; {hint}")
+
     def __getitem__(self, name: str) -> np.ndarray:
         if name not in self._known:
             is_derived = name in DERIVED and name not in self.cruise.extra_names
             self._known[name] = DERIVED[name](self) if is_derived else self.stored[name]
         return self._known[name]
+
+    @property
+    def place(self) -> tuple[np.ndarray, np.ndarray]:
+        return self["lon"], self["lat"]
 
     @cached_property
     def calendar(self) -> clock.Calendar:
@@ -46,11 +58,25 @@ class Values:
 
     @cached_property
     def metres(self) -> np.ndarray:
-        return track.distance_along(self["lon"], self["lat"], self.options.method)
+        return track.distance_along(*self.place, self.options.method)
 
     @cached_property
     def motion(self) -> track.Motion:
-        return track.motion(self["lon"], self["lat"], self["time"], self.options.method)
+        return track.motion(*self.place, self["time"], self.options.method)
+
+    @property
+    def sound_speed(self) -> float:
+        """m/s: as given, else the header's if that is plausible, else 1500."""
+        stated = (self.cruise.header.number("Bathymetry_Assumed_Sound_Velocity") or 0) / 10
+        return self.options.recomputation.sound_speed or (
+            stated if 1400 <= stated <= 1600 else 1500
+        )
+
+
+def header_formula(cruise: Cruise) -> int:
+    """The header's code for normal gravity, or that of 1980 where it has no valid one."""
+    stated = cruise.header.number("Gravity_Theoretical_Formula_Code")
+    return int(stated) if stated and stated in gravity.FORMULAS else gravity.IGF1980
 
 
 def _longitude(values: Values) -> np.ndarray:
@@ -59,9 +85,31 @@ def _longitude(values: Values) -> np.ndarray:
     return np.where((lon > 180) & (lon <= 360), np.round(lon - 360, 10), lon)
 
 
+def _time(values: Values) -> np.ndarray:
+    """With -At, an untimed cruise sails evenly from its day of departure to its day of arrival."""
+    cruise = values.cruise
+    if not values.options.recomputation.fake_times or cruise.has("time") or not values.size:
+        return values.stored["time"]
+    dates = [cruise.header.date(f"Survey_{end}") for end in ("Departure", "Arrival")]
+    numbers = np.array([float(date) if date.isdigit() else np.nan for date in dates])
+    start, end = clock.to_seconds(clock.split_stamp(numbers, np.zeros(2)))
+    if not start < end:
+        raise Mgd77Error(f"{cruise.name}: -At needs a departure and a later arrival in the header")
+    sailed = track.distance_along(*values.place, "f")
+    return start + (end - start) * sailed / (np.nanmax(sailed) or 1)
+
+
+def _normal_gravity(values: Values) -> np.ndarray:
+    formula = values.options.recomputation.formula or header_formula(values.cruise)
+    on_earth = track.has_position(*values.place)
+    return np.where(on_earth, gravity.normal_gravity(*values.place, formula), np.nan)
+
+
 DERIVED: dict[str, Callable[[Values], np.ndarray]] = {
     "lon": _longitude,
+    "time": _time,
     "atime": lambda v: v["time"],
+    "rtime": lambda v: (v["time"] - v.options.epoch) / v.options.time_unit,
     "ytime": lambda v: clock.decimal_year(v["time"]),
     "year": lambda v: v.calendar.year,
     "month": lambda v: v.calendar.month,
@@ -74,10 +122,14 @@ DERIVED: dict[str, Callable[[Values], np.ndarray]] = {
     "hhmm": lambda v: v["hour"] * 100 + v["dmin"],
     "recno": lambda v: np.arange(v.size, dtype=float),
     "ngdcid": lambda v: np.full(v.size, (v.cruise.center_id or v.cruise.name).encode()),
-    "dist": lambda v: v.metres / 1000,
+    "dist": lambda v: v.metres / units.METRES[v.options.distance_unit],
     "azim": lambda v: v.motion.azimuth,
     "az": lambda v: v.motion.azimuth,
     "cc": lambda v: v.motion.course_change,
-    "vel": lambda v: v.motion.speed,
+    "vel": lambda v: v.motion.speed / units.METRES_PER_SECOND[v.options.speed_unit],
     "weight": lambda v: np.full(v.size, v.options.weight),
+    "carter": lambda v: carter_table().depth(*v.place, v["twt"]) - 750 * v["twt"],
+    "igrf": lambda v: igrf.total_field(*v.place, v["ytime"]),
+    "ngrav": _normal_gravity,
+    "ceot": lambda v: gravity.eotvos(v["lat"], v.motion.speed, v.motion.azimuth),
 }

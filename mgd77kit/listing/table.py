@@ -3,19 +3,73 @@
 import numpy as np
 
 from mgd77kit.cruise import Cruise
+from mgd77kit.errors import FormatError
 from mgd77kit.listing.columns import Values
-from mgd77kit.listing.options import Options
+from mgd77kit.listing.options import EVERYTHING, Filters, Options
+from mgd77kit.listing.recompute import recomputed
+
+_POSITIVE_DOWN = ("depth", "carter", "msd")
 
 
 def tabulate(cruise: Cruise, options: Options) -> list[np.ndarray]:
-    """An array per selected column. Derived ones come from the whole track, before any filter."""
+    """An array per selected column. Derived ones come from the whole track, before any filter.
+
+    What the user should know about how they were made is added to `cruise.problems`.
+    """
     values, selection = Values(cruise, options), options.selection
-    keep = np.ones(values.size, bool)
+    output = {name: _output(values, name) for name in selection.columns}
+    keep = _within(values, options.filters)
     for name in selection.required:
-        keep &= values[name] != b"" if values[name].dtype.kind == "S" else ~np.isnan(values[name])
+        keep &= output[name] != b"" if output[name].dtype.kind == "S" else ~np.isnan(output[name])
     if selection.tests:
         passed = np.array([test.passes(values[test.column]) for test in selection.tests])
         keep &= passed.any(0) & passed[[test.binding for test in selection.tests]].all(0)
     for name, is_set in selection.bit_tests.items():
         keep &= cruise.flagged(name)[values.stored.rows] == is_set
-    return [values[name][keep] for name in selection.columns]
+    cruise.problems += [f"{cruise.name}: {note}" for note in values.notes]
+    return [output[name] if keep.all() else output[name][keep] for name in selection.columns]
+
+
+def _output(values: Values, name: str) -> np.ndarray:
+    """In GMT's order: recomputed, then signed, then less the correction table's terms."""
+    options, cruise = values.options, values.cruise
+    column = recomputed(values, name)
+    if name in _POSITIVE_DOWN:
+        column = column * options.depth_sign
+    table = options.corrections or {}
+    rows = table.get(cruise.name.lower()) or table.get(cruise.center_id.lower(), {})
+    for row in rows.values():
+        named = [row.column, *(term.column for term in row.terms if term.column)]
+        values.check_names(named, f"{row.where}: ")
+        if row.column == name:
+            if any(values[each].dtype.kind == "S" for each in named):
+                raise FormatError(f"{row.where}: a text column cannot take part in a correction")
+            column = column - sum(term.value(values.__getitem__) for term in row.terms)
+    return column
+
+
+def _within(values: Values, filters: Filters) -> np.ndarray:
+    """As in GMT, a record whose time, heading or speed is unknown passes the limits on it."""
+    keep = np.ones(values.size, bool)
+    if filters.time != EVERYTHING:
+        keep &= ~((values["time"] < filters.time[0]) | (values["time"] >= filters.time[1]))
+    if filters.needs_time:
+        keep &= np.isfinite(values["time"])
+    if filters.metres != EVERYTHING:
+        sailed = np.fmax.accumulate(np.nan_to_num(values.metres))
+        keep &= (sailed >= filters.metres[0]) & (sailed < filters.metres[1])
+    if filters.records != EVERYTHING:
+        keep &= (values["recno"] >= filters.records[0]) & (values["recno"] <= filters.records[1])
+    for name, (low, high) in filters.motion.items():
+        motion = values.motion
+        x = {
+            "azim": motion.azimuth,
+            "cc": motion.course_change,
+            "|cc|": np.abs(motion.course_change),
+        }.get(name)
+        x = values["vel"] if x is None else x
+        # A range of headings may run through north.
+        keep &= ~((x < low) & (x > high)) if low > high else ~((x < low) | (x > high))
+    if filters.region:
+        keep &= filters.region.contains(*values.place)
+    return keep

@@ -1,0 +1,115 @@
+"""mgd77kit convert"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from mgd77kit import convert
+from mgd77kit.cli import console
+from mgd77kit.cli.arguments import Cruises, Verbosity, letters_of, one_letter
+from mgd77kit.cruise import Cruise
+from mgd77kit.errors import UsageError
+from mgd77kit.formats.netcdf_writer import add_history
+
+GLUED_ONLY = {"-L": ("--log", "ew")}
+_FORMATS = "a MGD77, c MGD77+, m MGD77T, t plain table"
+
+
+def command(
+    cruises: Cruises = None,
+    source: Annotated[
+        str,
+        Option(
+            "-F",
+            "--from",
+            metavar="a|c|C|m|t",
+            help=f"The format in which to look ids up: {_FORMATS}. C is MGD77+ without its errata.",
+        ),
+    ] = "",
+    target: Annotated[
+        str,
+        Option(
+            "-T",
+            "--to",
+            metavar="a|c|m|t[+f]",
+            help="The format to write; +f replaces existing files.",
+        ),
+    ] = "",
+    join: Annotated[
+        bool, Option("-C", "--join", help="Join each .h77 and .a77 into a .mgd77.")
+    ] = False,
+    fine: Annotated[
+        bool,
+        Option(
+            "-D",
+            "--high-resolution",
+            help="In MGD77+, give mag, diur, msd, eot and faa four bytes.",
+        ),
+    ] = False,
+    log: Annotated[
+        str,
+        Option(
+            "--log",
+            metavar="[e][w][+l]",
+            help="Or -L...: report header errors or warnings; +l to stdout.",
+        ),
+    ] = "",
+    verbosity: Verbosity = "w",
+) -> None:
+    """Write cruises to the current folder in another format."""
+    console.set_verbosity(verbosity)
+    console.gmt_settings([])
+    if join:
+        if source or target or fine or not cruises:
+            raise UsageError("-C takes the names of .h77 or .a77 files, and no other option")
+        pairs = {
+            Path(name).with_suffix("") if name.lower().endswith((".h77", ".a77")) else Path(name)
+            for name in cruises
+        }
+        batch = console.Batch([Path(f"{pair}.a77") for pair in sorted(pairs)])
+        batch.run(lambda path: console.say(f"wrote {convert.join_header_and_records(path)}"))
+        batch.finish()
+    if not target:
+        raise UsageError(f"give -T and the format to write: {_FORMATS}")
+    kind = one_letter("-T", target.removeprefix("+").removesuffix("+f"), "acmt")
+    levels = letters_of("-L", log.removesuffix("+l").removesuffix("+"), "ew") or "ew" * bool(log)
+    wanted = one_letter("-F", source, "acCmt").lower() if source else "acmt"
+
+    def convert_one(path: Path) -> None:
+        with console.reading(path) as cruise:
+            if levels:
+                _log_header(cruise, levels, to_stdout="+" in log)
+            result = convert.as_original(cruise) if source == "C" else convert.as_corrected(cruise)
+            if cruise.attributes.get("E77"):
+                add_history(
+                    result, "Errata removed" if source == "C" else "Errata made part of the values"
+                )
+            file = Path(cruise.name + convert.SUFFIXES[kind])
+            files, losses = convert.write(result, file, kind, force=target != kind, fine=fine)
+        for loss in losses:
+            console.warn(f"{file}: {loss}")
+        corrected = ", with its errata applied" * bool(
+            cruise.attributes.get("E77") and source != "C"
+        )
+        console.say(f"wrote {' and '.join(map(str, files))}{corrected}")
+
+    # With no -F, an id should not find the very file that is to be written.
+    passed_over = [
+        letter for letter in "acmt" if letter not in wanted or (not source and letter == kind)
+    ]
+    batch = console.find_cruises(cruises, passed_over)
+    batch.run(convert_one)
+    batch.finish()
+
+
+def _log_header(cruise: Cruise, levels: str, to_stdout: bool) -> None:
+    from mgd77kit.sniffer.header_items import check_header_items
+    from mgd77kit.sniffer.header_track import check_header_against_track
+    from mgd77kit.sniffer.survey import Settings, Survey
+
+    survey = Survey(cruise, Settings())
+    for finding in check_header_items(survey) + check_header_against_track(survey):
+        if finding.kind.lower() in levels:
+            line = f"{cruise.name}: {finding.field}-{finding.code}: {finding.message}"
+            console.emit(line + "\n") if to_stdout else console.say(line)

@@ -1,0 +1,43 @@
+"""mgd77kit path"""
+
+import os
+from typing import Annotated
+
+from typer import Option
+
+from mgd77kit import archive
+from mgd77kit.cli import console
+from mgd77kit.cli.arguments import Cruises, IgnoredFormats, Verbosity, one_letter
+from mgd77kit.formats.naming import cruise_name
+
+GLUED_ONLY = {"-A": ("--show", "p")}
+
+
+def command(
+    cruises: Cruises = None,
+    show: Annotated[
+        str, Option("--show", metavar="p|c", help="Or -A[c]: paths, or only cruise names.")
+    ] = "p",
+    folders: Annotated[
+        bool, Option("-D", "--folders", help="List the archive's folders instead.")
+    ] = False,
+    ignore: IgnoredFormats = None,
+    verbosity: Verbosity = "w",
+) -> None:
+    """Print where cruises are found."""
+    console.set_verbosity(verbosity)
+    console.gmt_settings([])
+    if folders:
+        console.emit(
+            f"# $MGD77_HOME is {archive.home() or 'not set'}. After the current folder come:\n"
+        )
+        console.emit(
+            b"".join(os.fsencode(folder) + b"\n" for folder in archive.Archive().folders[1:])
+        )
+        return
+    as_name = one_letter("-A", show, "pc-") != "p"
+    batch = console.find_cruises(cruises, ignore)
+    batch.run(
+        lambda path: os.fsencode(cruise_name(path) if as_name else path) + b"\n", console.emit
+    )
+    batch.finish()

@@ -1,0 +1,95 @@
+"""Writing a cruise in another format, and saying what that format could not hold."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from mgd77kit.cruise import Columns, Cruise, Storage
+from mgd77kit.errata.corrected import Corrected
+from mgd77kit.errors import FormatError, Mgd77Error
+from mgd77kit.fields import FIELDS
+from mgd77kit.files import locked, plain_lines, read_bytes, write_bytes
+from mgd77kit.formats import fixed, fixed_writer, netcdf_writer, plain, tabbed, tabbed_header
+from mgd77kit.formats.naming import companion, cruise_name
+
+SUFFIXES = {"a": ".mgd77", "c": ".nc", "m": ".m77t", "t": ".dat"}
+_FINE_SCALES = {"mag": 1e-4, "diur": 1e-4, "msd": 1e-5, "eot": 1e-5, "faa": 1e-5}
+
+
+def as_original(cruise: Cruise) -> Cruise:
+    """The cruise as it was before any errata."""
+    attributes = {name: value for name, value in cruise.attributes.items() if name != "E77"}
+    return replace(
+        cruise, header=cruise.header.original(), flags=None, extra_flags={}, corrections={},
+        wrap_period=0.0, attributes=attributes,
+    )  # fmt: skip
+
+
+def as_corrected(cruise: Cruise) -> Cruise:
+    """The cruise as a listing shows it, with its errata made part of the values."""
+    view = Corrected(cruise)
+    if not view.size:
+        raise Mgd77Error(f"{cruise.name}: its errata remove every record")
+    columns = Columns({name: view[name] for name in cruise.columns})
+    result = replace(as_original(cruise), size=view.size, columns=columns)
+    result.header.items |= cruise.header.revised
+    return result
+
+
+def write(
+    cruise: Cruise, target: Path, kind: str, force: bool, fine: bool = False
+) -> tuple[list[Path], list[str]]:
+    """Write in the format with GMT's letter `kind`. Returns the files, and what they lost.
+
+    `fine` stores the small anomalies of MGD77+ in four bytes, as GMT's -D does.
+    """
+    header_file = target.with_suffix(".h77t")
+    files = [target, header_file] if kind == "m" and cruise.header else [target]
+    with locked(target):
+        _check_free(files + [header_file] * (kind == "m"), [cruise.path], force)
+        if kind == "c":
+            netcdf_writer.write(_with_fine_storage(cruise) if fine else cruise, target)
+            return files, []
+        renderer = {"a": fixed_writer.render, "m": tabbed.render, "t": plain.render}[kind]
+        content, losses = renderer(cruise)
+        if header_file in files:
+            write_bytes(header_file, tabbed_header.render(cruise.header).encode())
+        write_bytes(target, content)
+    return files, losses
+
+
+def _check_free(targets: list[Path], sources: list[Path | None], force: bool) -> None:
+    for target in (target for target in targets if target.exists()):
+        if any(source and target.samefile(source) for source in sources):
+            raise Mgd77Error(
+                f"{target} is the source, which is never replaced; run in another folder"
+            )
+        if not force:
+            raise Mgd77Error(f"{target} exists; add +f to -T to replace it")
+
+
+def _with_fine_storage(cruise: Cruise) -> Cruise:
+    storage = dict(cruise.storage)
+    for name, scale in _FINE_SCALES.items():
+        described: dict[str, object] = {
+            "long_name": FIELDS[name].long_name,
+            "units": FIELDS[name].units,
+        }
+        storage[name] = Storage("i4", scale, attributes=described)
+    return replace(cruise, storage=storage)
+
+
+def join_header_and_records(given: Path, force: bool = False) -> Path:
+    """Put a .h77 and its .a77 together in the current folder, character for character."""
+    name = cruise_name(given)
+    parts = [companion(given, name, suffix) for suffix in (".h77", ".a77")]
+    if parts[0] is None or parts[1] is None:
+        raise Mgd77Error(f"{given}: -C needs both {name}.h77 and {name}.a77")
+    header = fixed.split_header(plain_lines(read_bytes(parts[0])))[0]
+    body = plain_lines(read_bytes(parts[1]))
+    if not header or not fixed.detect(body):
+        raise FormatError(f"{parts[bool(header)]}: is not fixed-width MGD77")
+    target = Path(f"{name}.mgd77")
+    with locked(target):
+        _check_free([target], parts, force)
+        write_bytes(target, b"\n".join([*header, fixed.split_header(body)[1].rstrip(b"\n"), b""]))
+    return target
