@@ -106,7 +106,8 @@ def command(
                 console.emit(header_views.item_lines(cruise.name, cruise.header, items))
             elif header == "r":
                 console.emit(f"{f' Cruise: {cruise.name} ':-^80}\n")
-                console.emit(header_views.raw_lines(cruise.name, cruise.header.original()) + b"\n")
+                console.emit(header_views.raw_lines(cruise.name, cruise.header.original()))
+                console.emit("-" * 80 + "\n\n")
             elif header:
                 lines = [_status(cruise)] if header == "e" else _history(cruise) or ["no history"]
                 console.emit(
@@ -153,7 +154,7 @@ def _summary(cruise: Cruise) -> str:
         ),
         "records": f"{extent.records}{removed}, over {extent.km:.0f} km",
         "time": "none" if math.isnan(extent.start) else f"{times[0]} to {times[1]} UTC",
-        "bounds": f"west {box.west:.8g}, east {box.east:.8g}, south {box.south:.8g}, north {box.north:.8g}",
+        "bounds": ", ".join(f"{side} {edge:.8g}" for side, edge in box._asdict().items()),
         "values": ", ".join(
             f"{name} {count}"
             for name, count in extent.counts.items()

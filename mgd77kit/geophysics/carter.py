@@ -41,7 +41,8 @@ class CarterTable:
         The nominal depth is first rounded to the metre, as the printed tables are used. NaN for
         a negative time and beyond the end of the zone's table.
         """
-        nominal = np.rint(np.round(twt * (NOMINAL_SPEED / 2), 6))
+        # By way of milliseconds, so that an exact half metre falls to the same side as in GMT.
+        nominal = np.rint(twt * 1000 * (NOMINAL_SPEED / 2000))
         return self._look_up(lon, lat, nominal, inverse=False)
 
     def travel_time(self, lon: np.ndarray, lat: np.ndarray, depth: np.ndarray) -> np.ndarray:

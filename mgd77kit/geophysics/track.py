@@ -66,6 +66,7 @@ def leg_azimuths(lon: np.ndarray, lat: np.ndarray, method: Method = "g") -> np.n
     east, phi = np.radians(wrap_longitude(np.diff(lon))), np.radians(lat)
     if method == "f":
         y, x = east * np.cos((phi[:-1] + phi[1:]) / 2), np.diff(phi)
+        x = np.where((x == 0) & (y == 0), np.nan, x)  # as in GMT; its other methods give 0
     else:
         y = np.cos(phi[1:]) * np.sin(east)
         sine, cosine = np.sin(phi), np.cos(phi)

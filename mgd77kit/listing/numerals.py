@@ -15,7 +15,7 @@ _NAN = np.frombuffer(b"NaN", np.uint8)
 
 @cache
 def _groups() -> tuple[np.ndarray, np.ndarray]:
-    """The four characters of 0 to 9999 as one word, then again without leading or trailing zeros."""
+    """The four characters of 0 to 9999 as one word, then again without outer zeros."""
     digits = np.arange(_GROUP)[:, None] // [1000, 100, 10, 1] % 10
     full = (digits + 48).astype(np.uint8)
     leading = full * np.logical_or.accumulate(digits > 0, axis=1)
@@ -78,7 +78,8 @@ def _split(size: np.ndarray) -> tuple[np.ndarray, np.ndarray, int, np.ndarray]:
         if size.max() < 10.0 ** (_DIGITS - places):
             scaled = np.rint(size * 10.0**places)
             if (scaled / 10.0**places == size).all():
-                return *np.divmod(scaled.astype(np.int64), 10**places), places, unsure
+                whole, fraction = np.divmod(scaled.astype(np.int64), 10**places)
+                return whole, fraction, places, unsure
     powers = 10 ** np.arange(17)
     exponent = np.searchsorted(10.0 ** np.arange(-4, _DIGITS), size, "right") - 5
     decimals = np.minimum(_DIGITS - 1 - exponent, 15)
@@ -96,9 +97,7 @@ def iso_times(seconds: np.ndarray) -> np.ndarray:
     days, rest = np.divmod(whole, 86400)
     distinct, which = np.unique(days, return_inverse=True)
     text = np.empty((len(seconds), 19), np.uint8)
-    text[:, :10] = from_strings(distinct.astype("datetime64[D]").astype("S")).take(range(10), 1)[
-        which
-    ]
+    text[:, :10] = from_strings(distinct.astype("datetime64[D]").astype("S"))[which, :10]
     text[:, 10:] = np.frombuffer(b"T00:00:00", np.uint8)
     for place, part in ((11, rest // 3600), (14, rest // 60 % 60), (17, rest % 60)):
         text[:, place], text[:, place + 1] = part // 10 + 48, part % 10 + 48

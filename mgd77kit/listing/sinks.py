@@ -20,7 +20,7 @@ _TIMES = ("time", "atime")
 
 @dataclass(frozen=True)
 class Layout:
-    """How the table is written. `marker` begins the line that names each cruise, if there is one."""
+    """How the table is written. `marker`, if any, begins a line that names each cruise."""
 
     names: list[str]
     style: Style = field(default_factory=Style)
@@ -69,7 +69,7 @@ def parquet_sink(path: Path, layout: Layout) -> Iterator[Callable[[list[np.ndarr
         import pyarrow
         from pyarrow import parquet
     except ImportError:
-        raise Mgd77Error("Parquet needs pyarrow: pip install 'mgd77kit[parquet]'") from None
+        raise Mgd77Error("Parquet needs pyarrow: pip install pyarrow") from None
     seen: Counter[str] = Counter()
     names = []
     for name in layout.names:

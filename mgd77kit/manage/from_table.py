@@ -25,7 +25,7 @@ _SAME_TIME = 0.03  # s: half the resolution of MGD77
 
 @dataclass(frozen=True)
 class TableSource:
-    """`kind` is GMT's letter: a rows, n record numbers, d distances, t times; D and T interpolate."""
+    """`kind` is GMT's: a rows, n record numbers, d distances, t times; D and T interpolate."""
 
     kind: str
     name: str  # of the file, or - for standard input
