@@ -5,9 +5,16 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 
+from mgd77kit import bundles
 from mgd77kit.errors import Mgd77Error, did_you_mean
 from mgd77kit.files import read_text
-from mgd77kit.formats.naming import FORMAT_OF_SUFFIX, cruise_name, suffix_of
+from mgd77kit.formats.naming import (
+    FORMAT_OF_SUFFIX,
+    cruise_name,
+    cruises_in_bundle,
+    may_be_cruise,
+    suffix_of,
+)
 
 _PREFERENCE = list(FORMAT_OF_SUFFIX)
 _PREFIX_LENGTHS = (2, 4)  # agency, and agency with vessel
@@ -66,7 +73,9 @@ class Archive:
         path, key = Path(specifier), specifier.lower()
         if not specifier:
             return self._cruises_among(self._everything, "the current folder or the archive")
-        if path.exists() and not path.is_dir():
+        if bundles.is_bundle(path):
+            return cruises_in_bundle(path, self.ignore)
+        if bundles.holder(path) or (path.exists() and not path.is_dir()):
             return [path]
         if suffix := suffix_of(path) if suffix_of(path) in FORMAT_OF_SUFFIX else "":
             key = cruise_name(path).lower()
@@ -79,7 +88,9 @@ class Archive:
         if key in index:
             return [index[key]]
         if path.is_dir():
-            return self._cruises_among(self._index([path]), specifier)
+            return self._cruises_among(self._bundled([path], "") | self._index([path]), specifier)
+        if key in (bundled := self._bundled(self.folders, key)):
+            return [bundled[key]]
         prefixed = {name: file for name, file in index.items() if name.startswith(key)}
         if len(key) in _PREFIX_LENGTHS and prefixed and not suffix:
             return self._cruises_among(prefixed, specifier)
@@ -88,11 +99,20 @@ class Archive:
         raise Mgd77Error(f"{specifier}: no such file, and no cruise of that name{advice}")
 
     def _cruises_among(self, index: dict[str, Path], where: str) -> list[Path]:
-        """Grids and other tables share extensions with cruises, and nobody asked for those."""
-        paths = [index[name] for name in sorted(index) if _may_be_cruise(index[name])]
+        paths = [index[name] for name in sorted(index) if may_be_cruise(index[name])]
         if not paths:
             raise Mgd77Error(f"found no cruises in {where}")
         return paths
+
+    def _bundled(self, folders: list[Path], start: str) -> dict[str, Path]:
+        """The cruises in the zip and tar files whose names begin with `start`."""
+        found = {}
+        for path in (path for folder in folders if folder.is_dir() for path in folder.iterdir()):
+            name = path.name.lower()
+            if name.startswith(start) and name.endswith(bundles.SUFFIXES):
+                for member in cruises_in_bundle(path, self.ignore, required=False):
+                    found[cruise_name(member).lower()] = member
+        return found
 
     def _index(self, folders: list[Path], only_suffix: str = "") -> dict[str, Path]:
         best: dict[str, tuple[int, Path]] = {}
@@ -105,17 +125,6 @@ class Archive:
                 if only_suffix in ("", suffix) and (name not in best or rank < best[name][0]):
                     best[name] = rank, path
         return {name: path for name, (_, path) in best.items()}
-
-
-def _may_be_cruise(path: Path) -> bool:
-    marks = {".nc": b"Survey_Identifier", ".dat": b"#rec\t"}
-    if path.suffix.lower() not in marks:
-        return True
-    try:
-        with path.open("rb") as file:
-            return marks[path.suffix.lower()] in file.read(2**17)
-    except OSError:
-        return True  # so that reading it reports the cause
 
 
 def _listed(path: Path) -> list[str]:

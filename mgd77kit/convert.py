@@ -1,5 +1,6 @@
 """Writing a cruise in another format, and saying what that format could not hold."""
 
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,7 +8,7 @@ from mgd77kit.cruise import Columns, Cruise, Storage
 from mgd77kit.errata.corrected import Corrected
 from mgd77kit.errors import FormatError, Mgd77Error
 from mgd77kit.fields import FIELDS
-from mgd77kit.files import locked, plain_lines, read_bytes, write_bytes
+from mgd77kit.files import locked, plain_lines, read_bytes, replacing, write_bytes
 from mgd77kit.formats import fixed, fixed_writer, netcdf_writer, plain, tabbed, tabbed_header
 from mgd77kit.formats.naming import companion, cruise_name
 
@@ -51,15 +52,18 @@ def write(
             return files, []
         renderer = {"a": fixed_writer.render, "m": tabbed.render, "t": plain.render}[kind]
         content, losses = renderer(cruise)
-        if header_file in files:
-            write_bytes(header_file, tabbed_header.render(cruise.header).encode())
-        write_bytes(target, content)
+        contents = [content, tabbed_header.render(cruise.header).encode()]
+        with ExitStack() as stack:  # neither of a pair is replaced until both are written
+            for file, data in zip(files, contents, strict=False):
+                stack.enter_context(replacing(file)).write_bytes(data)
+        if kind == "m" and not cruise.header and header_file.exists():
+            losses.append(f"{header_file} was already there, and will be taken for its header")
     return files, losses
 
 
 def _check_free(targets: list[Path], sources: list[Path | None], force: bool) -> None:
     for target in (target for target in targets if target.exists()):
-        if any(source and target.samefile(source) for source in sources):
+        if any(source and source.exists() and target.samefile(source) for source in sources):
             raise Mgd77Error(
                 f"{target} is the source, which is never replaced; run in another folder"
             )

@@ -95,6 +95,7 @@ class Cruise:
     wrap_period: float = 0.0  # s, of the depth recorder
     storage: dict[str, Storage] = field(default_factory=dict)
     attributes: dict[str, object] = field(default_factory=dict)  # MGD77+ globals, history too
+    has_siblings: bool = False  # whether it was read with other surveys from one file
 
     def __len__(self) -> int:
         return self.size

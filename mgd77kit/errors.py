@@ -29,3 +29,8 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
     names = list(choices)
     near = get_close_matches(word, names, n=3, cutoff=0.5)
     return f"did you mean {' or '.join(near)}?" if near else f"choose from {', '.join(names)}"
+
+
+def printable(text: str) -> str:
+    """Text from a file must not drive the terminal."""
+    return "".join(character if character.isprintable() else "?" for character in text)

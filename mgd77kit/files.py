@@ -1,18 +1,18 @@
 """Reading text however it was saved, and writing files so that none is ever half there."""
 
 import codecs
-import gzip
+import io
 import os
-import secrets
 import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from mgd77kit import bundles, capacity
 from mgd77kit.errors import FormatError, Mgd77Error
 
-MAX_UNPACKED_BYTES = 16 * 2**30
+_LEGACY = {0xDC00 + n: bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(128, 256)}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,24 +22,33 @@ _MARKS = (
 
 
 def read_bytes(path: Path) -> bytes:
-    """The content of a file, unpacked if it is gzipped."""
+    """The content of a file, or of a member of a zip or tar file; unpacked if it is gzipped."""
     try:
-        data = path.read_bytes()
+        data = _stored_bytes(path)
     except OSError as error:
         raise FormatError(f"{path}: cannot read it: {error.strerror}") from error
-    if not data.startswith(b"\x1f\x8b"):
+    if not data.startswith(bundles.GZIP):
         return data
-    pieces, size = [], 0
+    import gzip
+
     try:
-        with gzip.open(path) as packed:
-            while piece := packed.read(2**24):
-                pieces.append(piece)
-                size += len(piece)
-                if size > MAX_UNPACKED_BYTES:
-                    raise FormatError(f"{path}: unpacks to over {MAX_UNPACKED_BYTES >> 30} GiB")
+        with gzip.open(io.BytesIO(data)) as packed:
+            unpacked = io.BytesIO()
+            capacity.copy_within_limits(path, packed, unpacked, len(data))  # type: ignore[arg-type]
     except (OSError, EOFError, zlib.error) as error:
         raise FormatError(f"{path}: the gzip file is damaged or cut short ({error})") from error
-    return b"".join(pieces)
+    return unpacked.getvalue()
+
+
+def _stored_bytes(path: Path) -> bytes:
+    if (bundle := bundles.holder(path)) and bundles.is_bundle(bundle):
+        return bundles.read_member(bundle, path)
+    with path.open("rb") as file:
+        if path.is_file():
+            capacity.check_size(path, os.fstat(file.fileno()).st_size)
+            return file.read()
+        capacity.copy_within_limits(path, file, piped := io.BytesIO(), None)
+        return piped.getvalue()
 
 
 def plain_lines(data: bytes) -> bytes:
@@ -61,23 +70,32 @@ def plain_lines(data: bytes) -> bytes:
 
 
 def decode(data: bytes) -> str:
-    """UTF-8 where the bytes are valid as that; else Windows-1252, which extends Latin-1."""
-    for encoding in ("utf-8", "cp1252"):
-        with suppress(UnicodeDecodeError):
-            return data.decode(encoding)
-    return data.decode("latin-1")
+    """UTF-8 wherever the bytes are valid as that; else Windows-1252, which extends Latin-1."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode(errors="surrogateescape").translate(_LEGACY)
 
 
 def read_text(path: Path) -> str:
     """A small text file, whatever its encoding and line ends."""
-    return decode(plain_lines(read_bytes(path))).replace("\xa0", " ")
+    text = plain_lines(read_bytes(path))
+    capacity.check_lines(path, text)
+    return decode(text).replace("\xa0", " ")
+
+
+def _beside(real: Path, ending: str) -> Path:
+    """A hidden name that belongs to this file alone, and fits wherever its own name does."""
+    return real.with_name(f".{real.name[:50]}.{zlib.crc32(os.fsencode(real.name)):08x}.{ending}")
 
 
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """A temporary path beside `target` that takes its place if the block ends without error."""
     real = Path(os.path.realpath(target))  # write through a link and leave the link in place
-    temporary = real.with_name(f".{real.name[:60]}.{secrets.token_hex(4)}.tmp")
+    if os.path.exists(target) and not os.path.isfile(target):  # noqa: PTH110, PTH113
+        raise Mgd77Error(f"{target}: is not a plain file, so it is not replaced")
+    temporary = _beside(real, f"{os.urandom(4).hex()}.tmp")
     try:
         yield temporary
         with temporary.open("rb+") as written:
@@ -107,7 +125,8 @@ def locked(target: Path) -> Iterator[None]:
     import fcntl
 
     real = Path(os.path.realpath(target))
-    lock = real.with_name(f".{real.name[:200]}.lock")
+    lock = _beside(real, "lock")
+    was_held = os.path.lexists(lock)
     while True:
         try:
             handle = os.open(lock, os.O_CREAT | os.O_RDWR, 0o666)
@@ -122,6 +141,11 @@ def locked(target: Path) -> Iterator[None]:
                 break
         os.close(handle)
     try:
+        if was_held:  # perhaps by a run that was killed as it wrote
+            start = _beside(real, "").name
+            for left in real.parent.glob(".*.tmp"):
+                if left.name.startswith(start):
+                    left.unlink(missing_ok=True)
         yield
     finally:
         with suppress(OSError):

@@ -41,10 +41,14 @@ def split_rows(text: str, one_column: bool = False) -> list[tuple[int, list[str]
     commas = [cell for _, cells in rows for cell in cells if _DECIMAL_COMMA.fullmatch(cell)]
     if all(_MAYBE_THOUSANDS.fullmatch(cell) for cell in commas):
         return rows
-    return [
-        (number, [c.replace(",", ".") if _DECIMAL_COMMA.fullmatch(c) else c for c in cells])
-        for number, cells in rows
-    ]
+    return [(number, list(map(_with_decimal_point, cells))) for number, cells in rows]
+
+
+def _with_decimal_point(cell: str) -> str:
+    """Beside decimal commas, 11.000 is neither surely eleven nor surely eleven thousand."""
+    if _MAYBE_THOUSANDS.fullmatch(cell.replace(".", ",")) and "." in cell:
+        return f"{cell} (among decimal commas)"
+    return cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -1,3 +1,4 @@
+import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -37,23 +38,27 @@ def data():
     return DATA
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="session", autouse=True)
 def gmt_user_folder(tmp_path_factory):
-    """GMT 6.4 expects a fourth comment line in its own Carter table."""
+    """GMT 6.4 expects a fourth comment line in its own Carter table.
+
+    The folder stays set to the end, when PyGMT closes the session that it keeps there.
+    """
     if not shutil.which("gmt"):
-        pytest.skip("GMT is not installed")
+        return
     share = subprocess.check_output(["gmt", "--show-sharedir"], text=True).strip()
     table = Path(share, "mgg/carter.d").read_text()
     folder = tmp_path_factory.mktemp("gmt")
     (folder / "mgg").mkdir()
     (folder / "mgg/carter.d").write_text("#\n" * (table.split("\n")[3][:1] != "#") + table)
-    return folder
+    os.environ["GMT_USERDIR"] = str(folder)
 
 
 @pytest.fixture
-def gmt(gmt_user_folder, monkeypatch):
+def gmt():
     """Run the installed GMT."""
-    monkeypatch.setenv("GMT_USERDIR", str(gmt_user_folder))
+    if not shutil.which("gmt"):
+        pytest.skip("GMT is not installed")
 
     def run(*arguments, stdin=b""):
         command = ["gmt", *map(str, arguments)]

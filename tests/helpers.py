@@ -181,3 +181,30 @@ def json_findings(result, **wanted):
     """From the output of sniff --json on one cruise."""
     findings = json.loads(result.out)["findings"]
     return [f for f in findings if all(f[key] == value for key, value in wanted.items())]
+
+
+TABBED_NAMES = (
+    "SURVEY_ID TIMEZONE DATE TIME LAT LON POS_TYPE NAV_QUALCO BAT_TTIME CORR_DEPTH BAT_CPCO "
+    "BAT_TYPCO BAT_QUALCO MAG_TOT MAG_TOT2 MAG_RES MAG_RESSEN MAG_DICORR MAG_SDEPTH MAG_QUALCO "
+    "GRA_OBS EOTVOS FREEAIR GRA_QUALCO LINEID POINTID\n"
+).replace(" ", "\t")
+
+
+def tabbed_rows(columns, survey="TEST01"):
+    """MGD77T records of whole minutes, with trailing empty fields left out."""
+    places = {"lat": 4, "lon": 5, "twt": 8, "depth": 9, "mag": 15, "gobs": 20, "faa": 22}
+    rows = []
+    for k, seconds in enumerate(columns["time"]):
+        when = datetime.fromtimestamp(seconds, UTC)
+        cells = [survey, "0", f"{when:%Y%m%d}", f"{when:%H%M}", *[""] * 22]
+        for name in places.keys() & columns.keys():
+            cells[places[name]] = f"{columns[name][k]:.12g}".replace("nan", "")
+        rows.append("\t".join(cells).rstrip("\t") + "\n")
+    return "".join(rows)
+
+
+def tabbed_header(survey="TEST01", chief=""):
+    from mgd77kit.formats.tabbed_header import NAMES
+
+    cells = [survey, "MGD77T", "", "50500", "19900102", "Test institute", "", "", "1", "", chief]
+    return "\t".join(NAMES) + "\n" + "\t".join(cells + [""] * 46 + ["none"]) + "\n"

@@ -80,3 +80,21 @@ def test_a_truncated_file_is_refused_and_not_read_as_zeros():
         Path("cut.nc").write_bytes(whole[:kept])
         with pytest.raises(mgd77kit.Mgd77Error, match="cut short"):
             mgd77kit.read("cut.nc")
+
+
+@pytest.mark.parametrize("kind", ["NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA", "NETCDF4"])
+def test_a_file_saved_again_in_another_netcdf_format(kit, kind):
+    kit("convert", write_cruise(track(5, faa=[1, 2, 3, np.nan, 5], btc=[1, 3, 1, 3, 1])), "-Tc")
+    with netCDF4.Dataset("99010001.nc") as old, netCDF4.Dataset("new.nc", "w", format=kind) as new:
+        old.set_auto_maskandscale(False)
+        new.setncatts(old.__dict__)
+        for name, dimension in old.dimensions.items():
+            new.createDimension(name, None if dimension.isunlimited() else len(dimension))
+        for name, variable in old.variables.items():
+            described = dict(variable.__dict__)
+            fill = described.pop("_FillValue", None)
+            copy = new.createVariable(name, variable.dtype, variable.dimensions, fill_value=fill)
+            copy.setncatts(described)
+            copy.set_auto_maskandscale(False)
+            copy[...] = variable[...]
+    assert_same_columns(mgd77kit.read("new.nc"), mgd77kit.read("99010001.mgd77"))

@@ -1,22 +1,14 @@
-"""What commands say, and how they go through cruises: data to stdout, all else to stderr."""
+"""What commands say: data to stdout, all else to stderr."""
 
 import os
 import re
 import shlex
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, NoReturn
 
-import typer
-
-from mgd77kit.archive import Archive
 from mgd77kit.cli.arguments import letters_of
-from mgd77kit.cruise import Cruise
-from mgd77kit.errors import Mgd77Error, UsageError
-from mgd77kit.formats import read
+from mgd77kit.errors import Mgd77Error, UsageError, printable
 
 _LEVELS = "qewticd"
 GMT_SETTING = re.compile(r"--([A-Z][A-Z0-9_]+)=(.*)", re.DOTALL)
@@ -52,11 +44,6 @@ def gmt_settings(used: Iterable[str]) -> dict[str, str]:
     for name in sorted(given.keys() - set(used)):
         warn(f"--{name} has no effect here")
     return given
-
-
-def printable(text: str) -> str:
-    """Text from a file must not drive the terminal."""
-    return "".join(character if character.isprintable() else "?" for character in text)
 
 
 def set_verbosity(letter: str) -> None:
@@ -97,51 +84,3 @@ def report(error: Exception, about: object = None) -> int:
         message = f"{subject}a fault in mgd77kit itself: {error!r}. MGD77KIT_DEBUG=1 shows where"
     say(f"error: {message}", "e")
     return 2 if isinstance(error, UsageError) else 1
-
-
-def find_cruises(specifiers: list[str] | None, ignore: list[str] | None = None) -> "Batch":
-    archive = Archive(letters_of("-I", "".join(ignore or []), "acmt"))
-    return Batch(archive.find(specifiers or []))
-
-
-class Batch:
-    """The cruises that were asked for. One that fails does not stop the others."""
-
-    def __init__(self, found: Sequence[Path | Mgd77Error]) -> None:
-        self.paths = [each for each in found if isinstance(each, Path)]
-        self._statuses = [report(each) for each in found if not isinstance(each, Path)]
-
-    @property
-    def any_done(self) -> bool:
-        return 0 in self._statuses
-
-    def run(self, job: Callable[[Path], Any], write: Callable[[Any], object] | None = None) -> None:
-        """`write` takes each job's result. If that fails, nothing more can be done."""
-        for path in self.paths:
-            say(f"reading {path}", "i")
-            try:
-                result = job(path)
-            except ReaderGoneError:
-                raise
-            except Exception as error:
-                self._statuses.append(report(error, path))
-                continue
-            if write:
-                write(result)
-            self._statuses.append(0)
-
-    def finish(self, otherwise: int = 0) -> NoReturn:
-        """Exit. The call counts as wrong only if it was wrong for every cruise."""
-        failed = 2 if set(self._statuses) == {2} else int(any(self._statuses))
-        raise typer.Exit(failed or otherwise)
-
-
-@contextmanager
-def reading(path: Path) -> Iterator[Cruise]:
-    """A cruise whose damage is reported at the end, when the columns used have been decoded."""
-    cruise = read(path)
-    try:
-        yield cruise
-    finally:
-        for problem in cruise.problems:
-            warn(problem)

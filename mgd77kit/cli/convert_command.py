@@ -8,6 +8,7 @@ from typer import Option
 from mgd77kit import convert
 from mgd77kit.cli import console
 from mgd77kit.cli.arguments import Cruises, Verbosity, letters_of, one_letter
+from mgd77kit.cli.batch import Batch, find_cruises
 from mgd77kit.cruise import Cruise
 from mgd77kit.errors import UsageError
 from mgd77kit.formats.netcdf_writer import add_history
@@ -67,8 +68,10 @@ def command(
             Path(name).with_suffix("") if name.lower().endswith((".h77", ".a77")) else Path(name)
             for name in cruises
         }
-        batch = console.Batch([Path(f"{pair}.a77") for pair in sorted(pairs)])
-        batch.run(lambda path: console.say(f"wrote {convert.join_header_and_records(path)}"))
+        batch = Batch([Path(f"{pair}.a77") for pair in sorted(pairs)])
+        batch.run_on_paths(
+            lambda path: console.say(f"wrote {convert.join_header_and_records(path)}")
+        )
         batch.finish()
     if not target:
         raise UsageError(f"give -T and the format to write: {_FORMATS}")
@@ -76,17 +79,16 @@ def command(
     levels = letters_of("-L", log.removesuffix("+l").removesuffix("+"), "ew") or "ew" * bool(log)
     wanted = one_letter("-F", source, "acCmt").lower() if source else "acmt"
 
-    def convert_one(path: Path) -> None:
-        with console.reading(path) as cruise:
-            if levels:
-                _log_header(cruise, levels, to_stdout="+" in log)
-            result = convert.as_original(cruise) if source == "C" else convert.as_corrected(cruise)
-            if cruise.attributes.get("E77"):
-                add_history(
-                    result, "Errata removed" if source == "C" else "Errata made part of the values"
-                )
-            file = Path(cruise.name + convert.SUFFIXES[kind])
-            files, losses = convert.write(result, file, kind, force=target != kind, fine=fine)
+    def convert_one(cruise: Cruise) -> None:
+        if levels:
+            _log_header(cruise, levels, to_stdout="+" in log)
+        result = convert.as_original(cruise) if source == "C" else convert.as_corrected(cruise)
+        if cruise.attributes.get("E77"):
+            add_history(
+                result, "Errata removed" if source == "C" else "Errata made part of the values"
+            )
+        file = Path(cruise.name + convert.SUFFIXES[kind])
+        files, losses = convert.write(result, file, kind, force=target != kind, fine=fine)
         for loss in losses:
             console.warn(f"{file}: {loss}")
         corrected = ", with its errata applied" * bool(
@@ -98,7 +100,8 @@ def command(
     passed_over = [
         letter for letter in "acmt" if letter not in wanted or (not source and letter == kind)
     ]
-    batch = console.find_cruises(cruises, passed_over)
+    batch = find_cruises(cruises, passed_over)
+    batch.refuse_namesakes()
     batch.run(convert_one)
     batch.finish()
 

@@ -7,6 +7,8 @@ from typer import Option
 
 from mgd77kit.cli import console, header_views
 from mgd77kit.cli.arguments import Cruises, Verbosity
+from mgd77kit.cli.batch import find_cruises
+from mgd77kit.cruise import Cruise
 from mgd77kit.describe import header_from_records, read_header_items
 from mgd77kit.errors import UsageError
 from mgd77kit.formats import tabbed_header
@@ -40,17 +42,16 @@ def command(
     names = header_views.chosen_items(form[1:]) if form[0] == "f" else []
     given = read_header_items(table) if table else {}
 
-    def build(path: Path) -> None:
-        with console.reading(path) as cruise:
-            header = header_from_records(cruise)
-            header.items |= given
-            if names:
-                console.emit(header_views.item_lines(cruise.name, header, names))
-            elif form == "t":
-                console.emit(tabbed_header.render(header))
-            else:
-                console.emit(header_views.raw_lines(cruise.name, header))
+    def build(cruise: Cruise) -> None:
+        header = header_from_records(cruise)
+        header.items |= given
+        if names:
+            console.emit(header_views.item_lines(cruise.name, header, names))
+        elif form == "t":
+            console.emit(tabbed_header.render(header))
+        else:
+            console.emit(header_views.raw_lines(cruise.name, header))
 
-    batch = console.find_cruises(cruises)
+    batch = find_cruises(cruises)
     batch.run(build)
     batch.finish()

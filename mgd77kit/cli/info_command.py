@@ -3,7 +3,6 @@
 import json
 import math
 from collections import defaultdict
-from pathlib import Path
 from typing import Annotated
 
 import numpy as np
@@ -12,11 +11,11 @@ from typer import Option
 from mgd77kit import clock
 from mgd77kit.cli import console, header_views
 from mgd77kit.cli.arguments import Cruises, IgnoredFormats, Verbosity, letters_of
+from mgd77kit.cli.batch import Batch, find_cruises
 from mgd77kit.cruise import Cruise
 from mgd77kit.describe import LISTED_STANDARD, added_columns, extent_of
 from mgd77kit.errors import UsageError
 from mgd77kit.fields import FIELDS
-from mgd77kit.formats import read
 from mgd77kit.header import ITEMS
 
 GLUED_ONLY = {
@@ -84,37 +83,34 @@ def command(
         raise UsageError(f"-M{header}: give f, r, e or h")
     items = header_views.chosen_items(header[1:]) if header[:1] == "f" else []
     which = letters_of("-C" if columns else "-E", columns or extent, "me")
-    batch, last_titles = console.find_cruises(cruises, ignore), [""]
+    batch, last_titles = find_cruises(cruises, ignore), [""]
     if codes:
         _print_codes(batch, with_vessels=letters_of("-L", codes, "iv") == "v")
 
-    def describe(path: Path) -> None:
-        with console.reading(path) as cruise:
-            if as_json:
-                console.emit(json.dumps(_as_data(cruise), allow_nan=False) + "\n")
-            elif which:
-                names = LISTED_STANDARD * ("m" in which) + added_columns(cruise) * ("e" in which)
-                titles = "\t".join([_EXTENT_TITLES, *names]) + "\n"
-                row = (
-                    "\t".join(names) + "\n"
-                    if columns
-                    else titles * (titles != last_titles[0]) + _extent_row(cruise, names)
-                )
-                console.emit(row)
-                last_titles[0] = titles
-            elif items:
-                console.emit(header_views.item_lines(cruise.name, cruise.header, items))
-            elif header == "r":
-                console.emit(f"{f' Cruise: {cruise.name} ':-^80}\n")
-                console.emit(header_views.raw_lines(cruise.name, cruise.header.original()))
-                console.emit("-" * 80 + "\n\n")
-            elif header:
-                lines = [_status(cruise)] if header == "e" else _history(cruise) or ["no history"]
-                console.emit(
-                    "".join(f"{cruise.name}: {console.printable(line)}\n" for line in lines)
-                )
-            else:
-                console.emit(_summary(cruise))
+    def describe(cruise: Cruise) -> None:
+        if as_json:
+            console.emit(json.dumps(_as_data(cruise), allow_nan=False) + "\n")
+        elif which:
+            names = LISTED_STANDARD * ("m" in which) + added_columns(cruise) * ("e" in which)
+            titles = "\t".join([_EXTENT_TITLES, *names]) + "\n"
+            row = (
+                "\t".join(names) + "\n"
+                if columns
+                else titles * (titles != last_titles[0]) + _extent_row(cruise, names)
+            )
+            console.emit(row)
+            last_titles[0] = titles
+        elif items:
+            console.emit(header_views.item_lines(cruise.name, cruise.header, items))
+        elif header == "r":
+            console.emit(f"{f' Cruise: {cruise.name} ':-^80}\n")
+            console.emit(header_views.raw_lines(cruise.name, cruise.header.original()))
+            console.emit("-" * 80 + "\n\n")
+        elif header:
+            lines = [_status(cruise)] if header == "e" else _history(cruise) or ["no history"]
+            console.emit("".join(f"{cruise.name}: {console.printable(line)}\n" for line in lines))
+        else:
+            console.emit(_summary(cruise))
 
     batch.run(describe)
     batch.finish()
@@ -195,12 +191,11 @@ def _as_data(cruise: Cruise) -> dict[str, object]:
     }
 
 
-def _print_codes(batch: console.Batch, with_vessels: bool) -> None:
+def _print_codes(batch: Batch, with_vessels: bool) -> None:
     """The first two characters of a data-centre id name the agency, and the next two the vessel."""
     found: dict[str, set[str]] = defaultdict(set)
 
-    def note(path: Path) -> None:
-        cruise = read(path)
+    def note(cruise: Cruise) -> None:
         code = cruise.center_id or cruise.name
         if len(code) == 8 and code[2:].isdigit():
             found[code[:2]].add(cruise.header["Source_Institution"].strip())

@@ -7,6 +7,7 @@ from typing import Annotated, Any, cast
 
 from typer import Option
 
+from mgd77kit.bundles import holder
 from mgd77kit.cli import console, list_settings
 from mgd77kit.cli.arguments import (
     Cruises,
@@ -17,7 +18,10 @@ from mgd77kit.cli.arguments import (
     letters_of,
     one_letter,
 )
+from mgd77kit.cli.batch import find_cruises
+from mgd77kit.cruise import Cruise
 from mgd77kit.errors import UsageError
+from mgd77kit.formats import origin
 from mgd77kit.listing import sinks, style
 from mgd77kit.listing.binary import BinaryLayout, replace_missing
 from mgd77kit.listing.correction_table import read_corrections
@@ -177,8 +181,12 @@ def command(
     )
     if nodata:
         replace_missing([], nodata)
-    batch, kind = console.find_cruises(cruises, ignore), output.suffix.lower() if output else ""
-    if output and output.exists() and any(output.samefile(path) for path in batch.paths):
+    batch, kind = find_cruises(cruises, ignore), output.suffix.lower() if output else ""
+    if (
+        output
+        and output.exists()
+        and any(output.samefile(holder(path) or path) for path in batch.paths)
+    ):
         raise UsageError(f"--output {output} would replace a cruise that is being listed")
     if binary and kind in (".csv", ".parquet"):
         raise UsageError(f"-bo cannot be written to a {kind} file")
@@ -193,10 +201,11 @@ def command(
         marker=">" if segments else "#" * (has_header and len(batch.paths) > 1),
     )
 
-    def list_one(path: Path) -> Any:
-        with console.reading(path) as cruise:
-            table = tabulate(cruise, options)
-            return table if kind == ".parquet" else layout.body(cruise.name, table)
+    def list_one(cruise: Cruise) -> Any:
+        if stale := origin.staleness(cruise):
+            console.warn(stale)
+        table = tabulate(cruise, options)
+        return table if kind == ".parquet" else layout.body(cruise.name, table)
 
     with ExitStack() as stack:
         write: Callable[[Any], object] = console.emit

@@ -18,6 +18,7 @@ from mgd77kit.cli.arguments import (
     letters_of,
     one_letter,
 )
+from mgd77kit.cli.batch import find_cruises
 from mgd77kit.cruise import Cruise
 from mgd77kit.errata.apply import PARTS
 from mgd77kit.errors import UsageError
@@ -129,19 +130,24 @@ def command(
             nodata,
             filler,
         )
-        source = _source(table, column, interpolation, region)
-        changes.append(_addition(column, source, f"-A{what}", replace, force))
-    batch = console.find_cruises(cruises)
+        values = _source(table, column, interpolation, region)
+        changes.append(_addition(column, values, f"-A{what}", replace, force))
+    batch = find_cruises(cruises)
     if what[:1] in tuple("adDntT") and len(batch.paths) > 1:
         raise UsageError(f"-A{what[0]} gives the values of one cruise, and several are named")
 
-    def manage(path: Path) -> None:
-        with editing(path, replace) as (cruise, target):
+    def manage(source: Cruise) -> None:
+        if what[:1] in tuple("adDntT") and source.has_siblings:
+            raise UsageError(
+                f"-A{what[0]} is for one survey; name it as {source.path}/{source.name}"
+            )
+        with editing(source, replace) as (cruise, target):
             outcomes = [change(cruise) for change in changes]
-        for warning in cruise.problems + [line for _, warnings in outcomes for line in warnings]:
+        for warning in (line for _, warnings in outcomes for line in warnings):
             console.warn(warning)
         console.say(f"wrote {target}; {'; '.join(summary for summary, _ in outcomes)}")
 
+    batch.refuse_namesakes(lambda path: path.suffix.lower() != ".nc")
     batch.run(manage)
     batch.finish()
 

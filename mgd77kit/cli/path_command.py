@@ -8,6 +8,7 @@ from typer import Option
 from mgd77kit import archive
 from mgd77kit.cli import console
 from mgd77kit.cli.arguments import Cruises, IgnoredFormats, Verbosity, one_letter
+from mgd77kit.cli.batch import find_cruises
 from mgd77kit.formats.naming import cruise_name
 
 GLUED_ONLY = {"-A": ("--show", "p")}
@@ -36,8 +37,8 @@ def command(
         )
         return
     as_name = one_letter("-A", show, "pc-") != "p"
-    batch = console.find_cruises(cruises, ignore)
-    batch.run(
-        lambda path: os.fsencode(cruise_name(path) if as_name else path) + b"\n", console.emit
+    batch = find_cruises(cruises, ignore)
+    batch.run_on_paths(
+        lambda path: console.emit(os.fsencode(cruise_name(path) if as_name else path) + b"\n")
     )
     batch.finish()

@@ -9,8 +9,10 @@ from typer import Option
 
 from mgd77kit.cli import console, sniff_settings
 from mgd77kit.cli.arguments import Cruises, Verbosity, letters_of, one_letter
+from mgd77kit.cli.batch import find_cruises
+from mgd77kit.cruise import Cruise
 from mgd77kit.errors import UsageError
-from mgd77kit.formats import fixed_writer, read
+from mgd77kit.formats import fixed_writer
 from mgd77kit.listing import text
 from mgd77kit.listing.binary import BinaryLayout, replace_missing
 from mgd77kit.listing.style import Style
@@ -170,13 +172,18 @@ def command(
         automatic_review=bool(review),
         grids=sniff_settings.parse_grids(grids or [], interpolation, region),
     )
-    batch = console.find_cruises(cruises)
+    batch = find_cruises(cruises)
     if (adjust or invalid) and len(batch.paths) > 1:
         raise UsageError("-A and -I describe one cruise, and several are named")
     with_errors = []
 
-    def sniff(path: Path) -> None:
-        survey, findings = examine(read(path), settings)
+    def sniff(cruise: Cruise) -> None:
+        if (adjust or invalid) and cruise.has_siblings:
+            raise UsageError(
+                f"-A and -I are for one survey; name it as {cruise.path}/{cruise.name}"
+            )
+        survey, findings = examine(cruise, settings)
+        cruise.problems.clear()  # they are among the findings
         name = survey.cruise.name
         with_errors.append(any(finding.is_error for finding in findings))
         for finding in findings if kind or as_json else []:
@@ -193,6 +200,8 @@ def command(
         elif not kind:
             console.emit(to_text.report(survey, findings, topics, full, nautical))
 
+    if kind in ("e", "E"):
+        batch.refuse_namesakes()
     batch.run(sniff)
     batch.finish(HAS_ERRORS if strict and any(with_errors) else 0)
 

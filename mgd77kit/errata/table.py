@@ -107,6 +107,7 @@ def _parse_line(table: Table, number: int, line: str) -> None:
             table.verified_by = line.partition(":")[2].strip()
     elif found := _HEADER_LINE.fullmatch(line):
         flag, kind, named, name, code, text = found.groups()
+        name = name.upper() if re.fullmatch(r"[Hh]\d\d", name) else name.lower()
         answered = _ANSWER.fullmatch(text)
         text, answer = answered.groups() if answered else (text, None)
         table.header_lines.append(HeaderLine(flag.upper(), kind, name, code, text, answer, number))

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from contextlib import suppress
+from copy import copy
 from pathlib import Path
 
 import numpy as np
@@ -62,18 +63,29 @@ class Table:
             each[rows] for each in (self._first, self.widths, self.lines)
         )
 
+    def part(self, rows: np.ndarray) -> "Table":
+        part = copy(self)
+        part.problems = []
+        part.keep(rows)
+        return part
+
+    def report(self, rows: np.ndarray, what: str) -> None:
+        """Note the damage in the rows of a mask, if there are any, and only once."""
+        if rows.any():
+            message = records.damage_report(self.path, self.lines[rows], what)
+            self.problems += [message] * (message not in self.problems)
+
     def text(self, column: int) -> np.ndarray:
         """A column as UTF-8 bytes without trailing blanks; empty where a row ends before it."""
         present = self.widths > column
         field = np.where(present, self._first + column, 0)
         starts = self._starts[field]
         lengths = np.where(present, self._ends[field] - starts, 0)
+        if (too_long := lengths > MAX_FIELD_BYTES).any():
+            what = f"field {column + 1} has over {MAX_FIELD_BYTES} characters, and is left out"
+            self.report(too_long, what)
+            lengths[too_long] = 0
         longest = int(lengths.max(initial=0))
-        if longest > MAX_FIELD_BYTES:
-            raise FormatError(
-                f"{self.path}, line {self.lines[lengths.argmax()]}: field {column + 1} has "
-                f"{longest} characters, and the limit is {MAX_FIELD_BYTES}"
-            )
         block = np.empty((len(self), longest), np.uint8)
         for k in range(longest):
             block[:, k] = self._bytes.take(starts + k, mode="clip") * (k < lengths)
@@ -90,10 +102,10 @@ class Table:
                 filled = filled[:0]
         distinct, which = np.unique(text[filled], return_inverse=True)
         values[filled] = np.array([parse_number(x, self.decimal_comma) for x in distinct])[which]
-        if (damaged := np.isinf(values)).any():
-            what = f"{name} {decode(text[damaged.argmax()])!r} is not a number"
+        if (damaged := np.abs(values) > records.LARGEST).any():
+            what = f"{name} {decode(text[damaged.argmax()])!r} is not a usable number"
             what += ", so it is taken as missing"
-            self.problems.append(records.damage_report(self.path, self.lines[damaged], what))
+            self.report(damaged, what)
         return np.where(damaged, np.nan, values + 0.0)
 
 

@@ -1,12 +1,14 @@
 """Reading fixed-width MGD77: .mgd77, or .a77 with or without its .h77."""
 
 import re
+from collections.abc import Iterator
+from copy import copy
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from mgd77kit import clock
+from mgd77kit import capacity, clock
 from mgd77kit.cruise import Columns, Cruise, Decoder
 from mgd77kit.files import decode, plain_lines, read_bytes
 from mgd77kit.formats import fixed_header, records
@@ -30,17 +32,45 @@ _BLANK, _PLUS, _MINUS, _ZERO, _NINE = b" +-09"
 
 def detect(text: bytes) -> bool:
     start = text[:8192]
+    if b"\n" not in start:  # records with no line ends, perhaps after comments
+        start = b"\n".join(start[k : k + WIDTH] for k in range(0, len(start), WIDTH))
     return bool(_HEADER.search(start) or _RECORD.search(start))
 
 
-def read(path: Path, text: bytes) -> Cruise:
-    header_lines, body, first_line = split_header(text)
-    if not header_lines and (beside := companion(path, cruise_name(path), ".h77")):
-        header_lines = split_header(plain_lines(read_bytes(beside)))[0]
-    header = fixed_header.parse(header_lines) if header_lines else Header()
-    table = _Records(path, body, first_line)
-    columns = Columns(table.decoders())
-    return Cruise(cruise_name(path), table.size, columns, header, path, "MGD77", table.problems)
+def read(path: Path, text: bytes) -> list[Cruise]:
+    """A survey for each header. Where there is no header, the records' ids tell them apart."""
+    capacity.check_records(path, len(text) // (WIDTH + 1))
+    cruises, lines_before = [], 0
+    for part in _surveys(text):
+        header_lines, body, first_line = split_header(part)
+        table = _Records(path, body, lines_before + first_line)
+        lines_before += part.count(b"\n") if part is not text else 0
+        if header_lines:
+            cruises.append(table.cruise(fixed_header.parse(header_lines)))
+        else:
+            cruises += _without_own_header(path, table)
+    return cruises
+
+
+def _surveys(text: bytes) -> list[bytes]:
+    """Files joined end to end, cut where each later header begins."""
+    starts, position = [0], text.find(b"MGD77", 100)
+    while position >= 0:
+        start = position - 9
+        line = text[start : start + fixed_header.WIDTH]
+        if start - starts[-1] >= WIDTH and line[:1] in b"14" and line.endswith(b"01"):
+            starts += [start] * bool(_RECORD.search(text, starts[-1], start))
+        position = text.find(b"MGD77", position + 1)
+    return [text[a:b] for a, b in zip(starts, [*starts[1:], None], strict=True)]
+
+
+def _without_own_header(path: Path, table: "_Records") -> list[Cruise]:
+    beside = companion(path, cruise_name(path), ".h77")
+    header_lines = split_header(plain_lines(read_bytes(beside)))[0] if beside else []
+    if header_lines:
+        return [table.cruise(fixed_header.parse(header_lines))]
+    parts = records.rows_of_surveys(table.text("id"))
+    return [table.part(rows).cruise(Header()) for rows in parts] or [table.cruise(Header())]
 
 
 def split_header(text: bytes) -> tuple[list[bytes], bytes, int]:
@@ -83,23 +113,36 @@ class _Records:
         self.size = len(self.bytes)
         self.old = self.bytes[:, 0] == _ZERO + OLD_RECORD
 
-    def decoders(self) -> dict[str, np.ndarray | Decoder]:
+    def cruise(self, header: Header) -> Cruise:
+        name, columns = cruise_name(self.path), Columns(self._decoders())
+        return Cruise(name, self.size, columns, header, self.path, "MGD77", self.problems)
+
+    def part(self, rows: np.ndarray) -> "_Records":
+        part = copy(self)
+        part.bytes, part.lines, part.old = self.bytes[rows], self.lines[rows], self.old[rows]
+        part.size, part._decoded, part.problems = len(rows), {}, list(self.problems)
+        self.problems.clear()  # each is said once
+        return part
+
+    def _decoders(self) -> dict[str, np.ndarray | Decoder]:
         columns = records.time_columns(self._stamps, partial(self._number, "tz"))
         for name in NUMBERS | OLD_NUMBERS:
             if name not in clock.Calendar._fields and (name in NUMBERS or self.old.any()):
                 columns[name] = partial(self._number, name)
-        return columns | {name: partial(self._text, name) for name in TEXTS}
+        return columns | {name: partial(self.text, name) for name in TEXTS}
 
     def _read_line_by_line(self, body: bytes, first_line: int) -> None:
         kept, numbers = [], []
-        for number, line in enumerate(body.split(b"\n"), first_line):
+        for number, line in _with_breaks_mended(body.split(b"\n"), first_line):
             line = line.rstrip(b" \t\0")
-            if not line or line.startswith(b"#"):
+            if not line:
                 continue
             if len(line) > WIDTH and not line.isascii():
                 line = decode(line).encode("latin-1", errors="replace")
-            run_together = len(line) > WIDTH and _RECORD.match(line[WIDTH : 2 * WIDTH])
             starts = range(0, len(line), WIDTH)
+            run_together = any(_RECORD.match(line[i : i + WIDTH]) for i in starts[1:100])
+            if not run_together and len(line) > capacity.MAX_LINE_BYTES:
+                capacity.check_lines(self.path, b"\n" * (number - 1) + line)
             for piece in [line[i : i + WIDTH] for i in starts] if run_together else [line]:
                 if not piece.startswith(b"#"):
                     kept.append(piece)
@@ -161,7 +204,7 @@ class _Records:
         year = np.where(self.old, first + (year - first) % 100, year)
         return clock.Calendar(np.where(unknown, np.nan, year), month, day, hour, minute)
 
-    def _text(self, name: str) -> np.ndarray:
+    def text(self, name: str) -> np.ndarray:
         text = records.text_column(self.bytes[:, TEXTS[name].columns])
         if name == "id" or not self.old.any():
             return text
@@ -170,6 +213,18 @@ class _Records:
             old = records.text_column(self.bytes[:, OLD_TEXTS[name].columns])
         unknown = np.strings.strip(old, b"9") == b""
         return np.where(self.old, np.where(unknown, b"9" * TEXTS[name].width, old), text)
+
+
+def _with_breaks_mended(lines: list[bytes], first: int) -> Iterator[tuple[int, bytes]]:
+    """Numbered lines. A record that mail or an editor has wrapped is still one record."""
+    joined = False
+    for k, (line, following) in enumerate(zip(lines, [*lines[1:], b""], strict=True)):
+        if joined:
+            joined = False
+            continue
+        fits = 0 < len(line) < WIDTH == len(line) + len(following)
+        joined = fits and bool(_RECORD.match(line + following)) and not following.startswith(b"#")
+        yield first + k, line + following if joined else line
 
 
 def _parse(block: np.ndarray, slot: Slot) -> tuple[np.ndarray, np.ndarray]:

@@ -3,6 +3,10 @@
 import os
 from pathlib import Path
 
+from mgd77kit import bundles
+from mgd77kit.errors import FormatError
+from mgd77kit.files import read_bytes
+
 # GMT's letter for each format, in the order in which a bare id prefers them.
 FORMAT_OF_SUFFIX = {".nc": "c", ".mgd77": "a", ".m77t": "m", ".a77": "a", ".dat": "t"}
 _KNOWN = {*FORMAT_OF_SUFFIX, ".h77", ".h77t", ".txt", ".csv", ".tsv"}
@@ -34,8 +38,40 @@ def find_file(folder: Path, name: str) -> Path | None:
     try:
         if (folder / name).is_file():
             return folder / name
+        if bundle := bundles.holder(folder / name):
+            inside = bundles.members(bundle) if bundles.is_bundle(bundle) else []
+            named = [path for path in inside if path.name.lower() == name.lower()]
+            return min(named, key=lambda path: path.parent != folder, default=None)
         with os.scandir(folder) as entries:
             alike = [e.name for e in entries if e.name.lower() == name.lower() and e.is_file()]
     except OSError:
         return None
     return folder / min(alike) if alike else None
+
+
+def may_be_cruise(path: Path) -> bool:
+    """Grids and other tables share extensions with cruises, and nobody asked for those."""
+    mark = {".nc": b"Survey_Identifier", ".dat": b"#rec\tTZ"}.get(path.suffix.lower())
+    try:
+        if mark is None or bundles.holder(path):
+            return mark is None or mark in read_bytes(path)[: 2**17]
+        with path.open("rb") as file:
+            return mark in file.read(2**17)
+    except (OSError, FormatError):
+        return True  # so that reading it reports the cause
+
+
+def cruises_in_bundle(bundle: Path, ignore: str = "", required: bool = True) -> list[Path]:
+    """One member for each cruise. `ignore` holds GMT's letters for formats to pass over."""
+    members, best = bundles.members(bundle), {}
+    if any(member.name in ("workbook.xml", "content.xml") for member in members):
+        raise FormatError(f"{bundle}: this is a spreadsheet; save it as tab-separated text")
+    for suffix, letter in reversed(FORMAT_OF_SUFFIX.items()):
+        for member in members:
+            if suffix_of(member) == suffix and letter not in ignore and may_be_cruise(member):
+                best[member.parent, cruise_name(member).lower()] = member
+    if not required:
+        return sorted(best.values())
+    if not best and len(members) != 1:
+        raise FormatError(f"{bundle}: holds no file ending in {', '.join(FORMAT_OF_SUFFIX)}")
+    return sorted(best.values()) or members

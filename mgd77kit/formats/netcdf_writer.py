@@ -11,7 +11,7 @@ from mgd77kit.cruise import Correction, Cruise, Storage
 from mgd77kit.errors import Mgd77Error
 from mgd77kit.fields import FIELDS, FLAG_BIT, STANDARD
 from mgd77kit.files import write_bytes
-from mgd77kit.formats import netcdf, packing
+from mgd77kit.formats import netcdf, origin, packing
 from mgd77kit.header import ITEMS, RECORD_TYPE, fit_item
 
 MAX_EXTRA_COLUMNS = 32  # as many as GMT reads
@@ -53,7 +53,7 @@ def write(cruise: Cruise, path: Path) -> None:
     # Built in memory, so that a full disk is an ordinary write error and not a broken library.
     dataset = Dataset("memory", "w", format="NETCDF3_CLASSIC", memory=1)
     dataset.set_fill_off()
-    dataset.setncatts(_globals(cruise))
+    dataset.setncatts(_globals(cruise) | origin.attributes(cruise, path))
     along = "time" if cruise.has("time") else "record_no"
     dataset.createDimension(along, None)
     names = [name for name in STANDARD if name != "time" or along == "time"] + extras

@@ -26,13 +26,13 @@ def detect(text: bytes) -> bool:
     return b"#rec\tTZ\t" in text[:8192]
 
 
-def read(path: Path, text: bytes) -> Cruise:
+def read(path: Path, text: bytes) -> list[Cruise]:
     start = text.index(b"#rec\tTZ\t")
     header_lines = split_header(text[:start])[0]
     table = Table(path, text[start:], text.count(b"\n", 0, start) + 1)
     if (odd := (table.widths < len(NUMBERS)) | (table.widths > len(_ORDER) + 1)).any():
         what = f"the record has {table.widths[odd][0]} fields, not {len(_ORDER)}"
-        table.problems.append(records.damage_report(path, table.lines[odd], what))
+        table.report(odd, what)
 
     @cache
     def number(name: str) -> np.ndarray:
@@ -45,9 +45,8 @@ def read(path: Path, text: bytes) -> Cruise:
     columns |= {name: partial(number, name) for name in NUMBERS if name in FIELDS}
     columns |= {name: partial(table.text, _ORDER.index(name)) for name in TEXTS}
     header = fixed_header.parse(header_lines) if header_lines else Header()
-    return Cruise(
-        cruise_name(path), len(table), Columns(columns), header, path, "table", table.problems
-    )
+    name = cruise_name(path)
+    return [Cruise(name, len(table), Columns(columns), header, path, "table", table.problems)]
 
 
 def render(cruise: Cruise) -> tuple[bytes, list[str]]:

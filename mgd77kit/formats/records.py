@@ -1,6 +1,6 @@
 """What the text formats share: time stamps, text columns, and reports of damage and loss."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cache
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from mgd77kit import clock
 from mgd77kit.cruise import Cruise, Decoder
 from mgd77kit.files import decode
 
+LARGEST = 1e15  # beyond any measurement, and small enough to do arithmetic with
 _UNKNOWN_PART = clock.Calendar(*np.array([9999, 99, 99, 99, 99.999]))
 
 
@@ -33,8 +34,12 @@ def time_columns(
         filled = np.where(np.isnan(pieces), np.array(_UNKNOWN_PART[which])[:, None], pieces)
         return np.where(unusual & ~np.isnan(pieces).all(0), np.round(weights @ filled, 7), np.nan)
 
+    def utc() -> np.ndarray:
+        hours = np.nan_to_num(zone())
+        return np.where(np.abs(hours) < 1000, stamps()[1] + np.round(hours * 3600, 6), np.nan)
+
     return {
-        "time": lambda: stamps()[1] + np.round(np.nan_to_num(zone()) * 3600, 6),
+        "time": utc,
         "src_date": lambda: as_written(slice(0, 3), [10000, 100, 1]),
         "src_hhmm": lambda: as_written(slice(3, 5), [100, 1]),
     }
@@ -69,6 +74,26 @@ def text_column(block: np.ndarray) -> np.ndarray:
         return text
     distinct, which = np.unique(text, return_inverse=True)
     return np.array([decode(value).encode() for value in distinct])[which]
+
+
+def rows_of_surveys(ids: np.ndarray, named: Collection[bytes] = ()) -> list[np.ndarray]:
+    """The rows of each survey in a file that holds several, and else nothing.
+
+    An id makes a survey if a header names it, in lower case, or two records in a row have it. A
+    record with any other id is taken for a damaged one of the survey before it.
+    """
+    if (ids == ids[:1]).all():
+        return []
+    distinct, which = np.unique(np.strings.lower(ids), return_inverse=True)
+    is_survey = np.isin(distinct, list(named)) if named else np.zeros(len(distinct), bool)
+    is_survey[which[1:][np.diff(which) == 0]] = True
+    is_survey &= distinct != b""
+    if is_survey.sum() < 2:
+        return []
+    sure = np.flatnonzero(is_survey[which])
+    which = which[sure[np.maximum(np.searchsorted(sure, np.arange(len(ids)), "right") - 1, 0)]]
+    order = np.argsort(which, kind="stable")
+    return sorted(np.split(order, np.flatnonzero(np.diff(which[order])) + 1), key=lambda x: x[0])
 
 
 def cells(values: np.ndarray, missing: str = "", whole_digits: int = 1) -> np.ndarray:

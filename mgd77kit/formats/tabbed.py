@@ -37,20 +37,39 @@ def detect(text: bytes) -> bool:
     return bool(_SIGNS.search(text[:8192])) and not text.startswith(b"# Cruise")
 
 
-def read(path: Path, text: bytes) -> Cruise:
+def read(path: Path, text: bytes) -> list[Cruise]:
     header_text, names, body, first_line = _split(path, with_tabs(path, text))
     table = Table(path, body, first_line)
     position = {COLUMNS.get(name, name): k for k, name in enumerate(names) if name}
-    if b"SURVEY_ID" in body:  # files joined end to end repeat the row of names
-        table.keep(table.text(position.get("id", 0)) != b"SURVEY_ID")
+    header_text += _drop_later_headers(table, body, first_line, position)
     if b"," in body:
         table.decimal_comma = any(b"," in table.text(position[n]).tobytes() for n in ("lat", "lon"))
-    _report_surplus_fields(table, len(names))
-    cruise = Cruise(cruise_name(path), len(table), path=path, format="MGD77T")
-    cruise.columns, cruise.problems = Columns(_decoders(table, position)), table.problems
-    if cruise.size:
-        cruise.header = _find_header(cruise, path, header_text)
-    return cruise
+    ids = np.strings.lstrip(table.text(position["id"])) if "id" in position else np.array([b""])
+    headers = _Headers(path, header_text)
+    named = [header["Survey_Identifier"].lower().encode() for header in headers.of_file]
+    parts = [table.part(rows) for rows in records.rows_of_surveys(ids, named)]
+    cruises = []
+    for part in parts or [table] * bool(len(table)):
+        _report_odd_records(part, len(names), position.get("id"))
+        cruise = Cruise(cruise_name(path), len(part), path=path, format="MGD77T")
+        cruise.columns, cruise.problems = Columns(_decoders(part, position)), part.problems
+        cruise.header = headers.of_survey(cruise, among_several=bool(parts))
+        cruises.append(cruise)
+    return cruises
+
+
+def _drop_later_headers(
+    table: Table, body: bytes, first_line: int, position: dict[str, int]
+) -> str:
+    """Files joined end to end repeat the row of names, and may bring a header each."""
+    if b"SURVEY_ID" in body:
+        table.keep(table.text(position.get("id", 0)) != b"SURVEY_ID")
+    if b"77T" not in body and b"MGD77" not in body:
+        return ""
+    is_header = np.isin(table.text(1), (b"MGD77T", b"MG77T", b"MGD77"))
+    lines, numbers = body.split(b"\n"), table.lines[is_header] - first_line
+    table.keep(~is_header)
+    return "".join("\n" + decode(lines[number]) for number in numbers)
 
 
 def _split(path: Path, text: bytes) -> tuple[str, list[str], bytes, int]:
@@ -87,16 +106,16 @@ def _is_damaged_record(line: str, survey: str) -> bool:
     return line.upper().startswith(survey + "\t") and not tabbed_header.is_header_row(line)
 
 
-def _report_surplus_fields(table: Table, expected: int) -> None:
+def _report_odd_records(table: Table, expected: int, id_column: int | None) -> None:
     surplus = np.zeros(len(table), bool)
     for column in range(expected, min(int(table.widths.max(initial=0)), expected + 30)):
         surplus |= table.text(column) != b""
-    for rows, what in (
-        (surplus, f"the record has more than {expected} fields; the rest are ignored"),
-        (table.widths < min(6, expected), "the record ends before its position"),
-    ):
-        if rows.any():
-            table.problems.append(records.damage_report(table.path, table.lines[rows], what))
+    table.report(surplus, f"the record has more than {expected} fields; the rest are ignored")
+    table.report(table.widths < min(6, expected), "the record ends before its position")
+    if id_column is not None and ((ids := table.text(id_column)) != ids[0]).any():
+        ids = np.strings.lower(np.strings.lstrip(ids))
+        odd = ids != np.sort(ids)[len(ids) // 2]
+        table.report(odd, f"the survey id {decode(ids[odd.argmax()])!r} is not that of the rest")
 
 
 def _decoders(table: Table, position: dict[str, int]) -> dict[str, np.ndarray | Decoder]:
@@ -140,25 +159,37 @@ def _decoders(table: Table, position: dict[str, int]) -> dict[str, np.ndarray | 
     return columns
 
 
-def _find_header(cruise: Cruise, path: Path, own_rows: str) -> Header:
-    """The header in the file itself, or in the .h77t named after the file or the survey."""
-    survey, source = cruise.survey_id, path
-    if not own_rows:
-        beside = companion(path, cruise.name, ".h77t") or companion(path, survey, ".h77t")
-        if beside is None:
+class _Headers:
+    """The headers in the file itself, or in the .h77t named after the file or the survey."""
+
+    def __init__(self, path: Path, own_rows: str) -> None:
+        self.path = path
+        self.source = path if own_rows else companion(path, cruise_name(path), ".h77t")
+        self.of_file = tabbed_header.parse(own_rows, True) if own_rows else self._read(self.source)
+
+    @staticmethod
+    def _read(file: Path | None) -> list[Header]:
+        if file is None:
+            return []
+        return tabbed_header.parse(decode(with_tabs(file, plain_lines(read_bytes(file)))))
+
+    def of_survey(self, cruise: Cruise, among_several: bool) -> Header:
+        survey, source, headers = cruise.survey_id, self.source, self.of_file
+        named = [each for each in headers if each["Survey_Identifier"].lower() == survey.lower()]
+        if not named and (source is None or among_several):
+            source = companion(self.path, survey, ".h77t")
+            headers = self._read(source)
+        if named or source is None:
+            return named[0] if named else Header()
+        if not headers:
+            cruise.problems.append(f"{source}: holds no MGD77T header; going on without one")
             return Header()
-        own_rows, source = decode(with_tabs(beside, plain_lines(read_bytes(beside)))), beside
-    headers = tabbed_header.parse(own_rows, in_data_file=source == path)
-    if not headers:
-        cruise.problems.append(f"{source}: holds no MGD77T header; going on without one")
-        return Header()
-    ids = [header["Survey_Identifier"].lower() for header in headers]
-    if survey.lower() in ids:
-        return headers[ids.index(survey.lower())]
-    if not (survey.lower().startswith(ids[0]) or ids[0].startswith(survey.lower())):
-        named = headers[0]["Survey_Identifier"]
-        cruise.problems.append(f"{source}: the header is for {named}, the records for {survey}")
-    return headers[0]
+        other = headers[0]["Survey_Identifier"]
+        if not (
+            survey.lower().startswith(other.lower()) or other.lower().startswith(survey.lower())
+        ):
+            cruise.problems.append(f"{source}: the header is for {other}, the records for {survey}")
+        return headers[0]
 
 
 def render(cruise: Cruise) -> tuple[bytes, list[str]]:

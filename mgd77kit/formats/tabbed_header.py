@@ -52,7 +52,7 @@ def parse(text: str, in_data_file: bool = False) -> list[Header]:
 
 
 def _from_row(names: list[str], cells: list[str], in_data_file: bool) -> Header:
-    cells = [cell.replace("\0", "") for cell in cells]
+    cells = [cell.replace("\0", "").replace("\xa0", " ") for cell in cells]
     # GMT keeps the acronym and the units of the fixed-width header.
     from_gmt = in_data_file and len(cells) >= len(NAMES) and cells[1] == "MGD77"
     from_gmt = from_gmt and "." not in "".join(cells[27:30])

@@ -71,6 +71,8 @@ def read_corrections(path: Path) -> CorrectionTable:
         if column in rows:
             raise FormatError(f"{where}: {column} of {words[0]} has a row already; join the two")
         rows[column] = Row(column, tuple(_term(word, where) for word in words[2:]), where)
+    if not table:
+        raise FormatError(f"{path}: holds no corrections")
     return table
 
 

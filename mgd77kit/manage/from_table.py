@@ -123,6 +123,8 @@ def _read(source: TableSource, is_text: bool) -> tuple[np.ndarray, np.ndarray]:
         raise FormatError(f"{label}: has no rows")
     if source.nodata is not None and not is_text:
         values[values == source.nodata] = np.nan
+    if not is_text and np.isnan(values).all():
+        raise FormatError(f"{label}: has no values in column {width}")
     usable = np.isfinite(keys) | (source.kind == "a")
     return keys[usable], values[usable]
 

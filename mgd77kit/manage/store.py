@@ -14,22 +14,23 @@ from mgd77kit.formats import netcdf_writer, read
 
 
 @contextmanager
-def editing(path: Path, force: bool = False) -> Iterator[tuple[Cruise, Path]]:
+def editing(source: Cruise, force: bool = False) -> Iterator[tuple[Cruise, Path]]:
     """The cruise to change, and where it is written when the block ends without error.
 
-    An MGD77+ file is changed in place. A text cruise gets one in the current folder; if that
-    exists with the same data, it is the one changed, so that its added columns stay.
+    An MGD77+ file is changed in place. A text or packed cruise gets one in the current folder; if
+    that exists with the same data, it is the one changed, so that its added columns stay.
     """
-    source = read(path)
-    is_text = source.format != "MGD77+"
+    path = source.path or Path(source.name)
+    is_text = source.format != "MGD77+" or not path.is_file() or path.suffix.lower() == ".gz"
     target = Path(f"{source.name}.nc") if is_text else path
-    if is_text and target.exists() and target.samefile(source.path or path):
+    if is_text and target.exists() and path.exists() and target.samefile(path):
         raise Mgd77Error(f"{path} is a text cruise, and {target} would replace it; rename it")
     with locked(target):
         cruise = read(target) if target.exists() else source  # again, now that nobody else writes
         if is_text and cruise is not source:
             if _same_data(cruise, source):
-                cruise.path, cruise.problems = source.path, source.problems
+                cruise.path, cruise.format = source.path, source.format
+                cruise.problems = source.problems
             elif force and set(cruise.extra_names) <= set(source.extra_names):
                 cruise = source
             else:

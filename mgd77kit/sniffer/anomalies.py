@@ -68,7 +68,7 @@ def check_gravity(survey: Survey, already_corrected: bool) -> list[Finding]:
         "with_eot": bool(with_eot),
     }
     findings = [main, *fits.unusual_figures(survey.settings, "faa", "recomputed", fit)]
-    if with_eot:
+    if with_eot and (matches or (fit and abs(fit.slope - 1) < 0.2)):
         message = "gobs is not corrected for Eotvos: faa fits it only when eot is added"
         findings.append(remark("gobs-eotvos", "faa", "15", message))
     stated = survey.cruise.header.original().number("Gravity_Theoretical_Formula_Code")

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mgd77kit import clock
+from mgd77kit.errors import printable
 from mgd77kit.sniffer.dumps import KNOT
 from mgd77kit.sniffer.finding import TOPICS, Finding, stretches
 from mgd77kit.sniffer.survey import Survey
@@ -27,7 +28,7 @@ def report(
             lines += _describe(survey, _in_knots(finding) if nautical else finding, full)
     if "x" in topics:
         lines.append(summary(survey, findings))
-    return "".join(f"{_printable(line)}\n" for line in lines)
+    return "".join(f"{printable(line)}\n" for line in lines)
 
 
 def summary(survey: Survey, findings: list[Finding]) -> str:
@@ -72,11 +73,6 @@ def _shown_kind(finding: Finding) -> str:
 
 def _count(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
-
-
-def _printable(line: str) -> str:
-    """Text from a file must not drive the terminal."""
-    return "".join(character if character.isprintable() else "?" for character in line)
 
 
 def _title(survey: Survey) -> str:

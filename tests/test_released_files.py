@@ -1,0 +1,35 @@
+"""Files that released versions wrote. They are never regenerated, and every version must read them.
+
+Format 1 is the first 520 records of the synthetic cruise with normal gravity added, and a table
+that scales faa by 10, shifts it by -2 and flags mag in records 11 to 20.
+"""
+
+import shutil
+
+import numpy as np
+import pytest
+from helpers import ROOT
+
+import mgd77kit
+
+RELEASED = ROOT / "tests" / "released"
+
+
+@pytest.mark.parametrize("apply_again", [False, True])
+def test_format_1(kit, apply_again):
+    shutil.copytree(RELEASED / "1", ".", dirs_exist_ok=True)
+    if apply_again:
+        assert "warning" not in kit("manage", "synth001.nc", "-AE77+f").err
+    stored = mgd77kit.read("synth001.nc")
+    assert (len(stored), stored["faa"][-1], stored.extra_names) == (520, -20, ["normal"])
+    assert stored.header["Project_Cruise_Leg"] == "SYNTHETIC DATA, NOT MEASUREMENTS"
+    rows = kit("list", "synth001.nc", "-Ftime,lon,lat,twt,depth,mtf1,mag,gobs,eot,faa").rows
+    assert len(rows) == 519
+    # The text record that it was made from: ...0839000-2963494-129539571060262045196881374763...
+    assert " ".join(rows[-1]) == (
+        "2010-06-15T08:39:00 -129.53957 -29.63494 6.0262 4519.6 37476.3 -163.2 979276.4 41.1 -202"
+    )
+    missing = [np.flatnonzero(column == "NaN").tolist() for column in np.array(rows).T]
+    assert (missing[0], missing[4], missing[6]) == ([298], [498], list(range(9, 19)))
+    assert kit("list", "synth001.nc", "-Fnormal").column[-1] == pytest.approx(979296.42, abs=0.01)
+    assert "verified by mgd77kit automatic review" in kit("info", "synth001.nc", "-Mh").out
