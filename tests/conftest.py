@@ -45,13 +45,14 @@ def gmt_user_folder(tmp_path_factory):
     The folder stays set to the end, when PyGMT closes the session that it keeps there.
     """
     if not shutil.which("gmt"):
-        return
+        return None
     share = subprocess.check_output(["gmt", "--show-sharedir"], text=True).strip()
     table = Path(share, "mgg/carter.d").read_text()
     folder = tmp_path_factory.mktemp("gmt")
     (folder / "mgg").mkdir()
     (folder / "mgg/carter.d").write_text("#\n" * (table.split("\n")[3][:1] != "#") + table)
     os.environ["GMT_USERDIR"] = str(folder)
+    return folder
 
 
 @pytest.fixture

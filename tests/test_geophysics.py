@@ -91,7 +91,7 @@ def test_carter_is_nan_off_its_table(case):
     assert np.isnan(carter_table().depth(*one(*case))[0])
 
 
-def test_carter_table_may_have_four_comment_lines(gmt_user_folder):
+def test_carter_table_may_have_four_comment_lines(gmt, gmt_user_folder):
     table = CarterTable.parse((gmt_user_folder / "mgg/carter.d").read_text())
     assert table.zone(*one(-159.9, 20.2))[0] == 52
 
