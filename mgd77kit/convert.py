@@ -68,7 +68,7 @@ def _check_free(targets: list[Path], sources: list[Path | None], force: bool) ->
                 f"{target} is the source, which is never replaced; run in another folder"
             )
         if not force:
-            raise Mgd77Error(f"{target} exists; add +f to -T to replace it")
+            raise Mgd77Error(f"{target} exists; add +f to -T, or pass overwrite, to replace it")
 
 
 def _with_fine_storage(cruise: Cruise) -> Cruise:

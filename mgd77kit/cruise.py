@@ -1,14 +1,19 @@
 """A cruise in memory: its header, its columns as stored, and the corrections beside them."""
 
-from collections.abc import Callable, Iterator, Mapping, MutableMapping
+from collections.abc import Callable, Iterator, Mapping, MutableMapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mgd77kit.fields import FIELDS, FLAG_BIT
 from mgd77kit.header import Header
+
+if TYPE_CHECKING:
+    import pandas
+    import xarray
 
 Decoder = Callable[[], np.ndarray]
 
@@ -123,6 +128,27 @@ class Cruise:
         if name in FLAG_BIT and self.flags is not None:
             return self.flags & FLAG_BIT[name] != 0
         return self.extra_flags.get(name, np.zeros(self.size, bool))
+
+    def to_pandas(
+        self, columns: Sequence[str] | None = None, *, corrected: bool = True
+    ) -> "pandas.DataFrame":
+        """The cruise as `list` shows it, indexed by record number from 1, ready for PyGMT.
+
+        `columns` are any of `list`'s; by default lon, lat, time and each measurement that has
+        values. Times are UTC, `dist` is in km and `vel` in m/s. `corrected=False` gives every
+        record as stored.
+        """
+        from mgd77kit import frames
+
+        return frames.to_pandas(self, columns, corrected)
+
+    def to_xarray(
+        self, columns: Sequence[str] | None = None, *, corrected: bool = True
+    ) -> "xarray.Dataset":
+        """The same as `to_pandas`, with each column's units and the header as attributes."""
+        from mgd77kit import frames
+
+        return frames.to_xarray(self, columns, corrected)
 
     @property
     def extra_names(self) -> list[str]:

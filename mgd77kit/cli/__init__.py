@@ -11,7 +11,18 @@ from mgd77kit import __version__
 from mgd77kit.cli import console
 from mgd77kit.cli.arguments import long_forms
 
-COMMANDS = ("sniff", "manage", "list", "convert", "info", "header", "path", "demo")
+COMMANDS = (
+    "sniff",
+    "manage",
+    "list",
+    "convert",
+    "info",
+    "header",
+    "path",
+    "plot",
+    "report",
+    "demo",
+)
 _SUMMARY = """Find, correct and list errors in MGD77 marine geophysical cruises.
 
 The usual order is sniff -De, a review of the table it writes, manage -A E77, and list.

@@ -1,6 +1,7 @@
 """GMT's ways of writing options, and the arguments that most commands share."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -34,6 +35,31 @@ IgnoredFormats = Annotated[
         metavar="a|c|m|t",
         help="When looking up an id, pass over MGD77 (a), MGD77+ (c), MGD77T (m) or tables (t).",
     ),
+]
+Grids = Annotated[
+    list[str] | None,
+    typer.Option(
+        "-G",
+        "-g",
+        "--grid",
+        metavar="FIELD,GRID",
+        help="Compare FIELD, or nav, with GRID or with FILE.img,SCALE,MODE[,MAXLAT]. Repeatable.",
+    ),
+]
+ErrataFile = Annotated[
+    Path | None, typer.Option("--errata", metavar="FILE", help="Show the effect of this E77 table.")
+]
+Review = Annotated[
+    str,
+    typer.Option(
+        "--review", metavar="auto", help="Decide every finding Y or N, and mark the table verified."
+    ),
+]
+Coast = Annotated[
+    bool, typer.Option("--coast", help="Look for fixes on land, by GMT's shorelines.")
+]
+LimitsFile = Annotated[
+    Path | None, typer.Option("-L", "--limits", help="Rows of field, min, max, gradient and area.")
 ]
 DistanceMethod = Annotated[
     str,

@@ -8,7 +8,16 @@ from typing import Annotated, Any, cast
 from typer import Option
 
 from mgd77kit.cli import console, sniff_settings
-from mgd77kit.cli.arguments import Cruises, Verbosity, letters_of, one_letter
+from mgd77kit.cli.arguments import (
+    Coast,
+    Cruises,
+    Grids,
+    LimitsFile,
+    Review,
+    Verbosity,
+    letters_of,
+    one_letter,
+)
 from mgd77kit.cli.batch import find_cruises
 from mgd77kit.cruise import Cruise
 from mgd77kit.errors import UsageError
@@ -33,7 +42,6 @@ _DUMP_HELP = (
     "l limits, m MGD77 records, n distance to the coast, s gradients, v values. "
     "Add r to include rejected fixes."
 )
-_GRID_HELP = "Compare FIELD, or nav, with GRID or with FILE.img,SCALE,MODE[,MAXLAT]. Repeatable."
 _WARN_HELP = (
     "Show only: " + ", ".join(f"{letter} {topic}" for letter, topic in TOPICS.items()) + "."
 )
@@ -42,20 +50,9 @@ _WARN_HELP = (
 def command(
     cruises: Cruises = None,
     dump: Annotated[str, Option("-D", "--dump", metavar="LETTER", help=_DUMP_HELP)] = "",
-    grids: Annotated[
-        list[str] | None, Option("-G", "-g", "--grid", metavar="FIELD,GRID", help=_GRID_HELP)
-    ] = None,
-    review: Annotated[
-        str,
-        Option(
-            "--review",
-            metavar="auto",
-            help="Decide every finding Y or N, and mark the table verified.",
-        ),
-    ] = "",
-    coast: Annotated[
-        bool, Option("--coast", help="Look for fixes on land, by GMT's shorelines.")
-    ] = False,
+    grids: Grids = None,
+    review: Review = "",
+    coast: Coast = False,
     adjust: Annotated[
         list[str] | None,
         Option(
@@ -87,9 +84,7 @@ def command(
             help="Or -H[b|d|f]: regress both ways, never decimate, or always.",
         ),
     ] = "b",
-    limits_file: Annotated[
-        Path | None, Option("-L", "--limits", help="Rows of field, min, max, gradient and area.")
-    ] = None,
+    limits_file: LimitsFile = None,
     inland: Annotated[
         float,
         Option("-M", "--max-inland", min=0, help="Metres inland from which a fix is rejected."),
@@ -152,8 +147,6 @@ def command(
         return
     if max_speed is not None and not max_speed > 0:
         raise UsageError(f"-C{max_speed:g}: the speed limit must be above 0")
-    if review not in ("", "auto"):
-        raise UsageError(f"--review {review}: the only choice is auto")
     topics = letters_of("-W", warn, "".join(TOPICS)) or "".join(TOPICS)
     layout = BinaryLayout.parse(binary) if binary else None
     settings = Settings(
@@ -169,7 +162,7 @@ def command(
         decimation=cast(Any, one_letter("-H", decimate, "bdf")),
         percentile=sniff_settings.parse_percentile(level),
         reverse_navigation=reverse,
-        automatic_review=bool(review),
+        automatic_review=sniff_settings.parse_review(review),
         grids=sniff_settings.parse_grids(grids or [], interpolation, region),
     )
     batch = find_cruises(cruises)

@@ -53,6 +53,12 @@ def parse_grids(
     return tuple(grids)
 
 
+def parse_review(text: str) -> bool:
+    if text not in ("", "auto"):
+        raise UsageError(f"--review {text}: the only choice is auto")
+    return bool(text)
+
+
 def parse_percentile(level: float | None) -> float | None:
     """5 and 95 both mean the outer 5 per cent."""
     if level is None:

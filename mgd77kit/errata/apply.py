@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -187,23 +188,32 @@ def _flag_range(outcome: Outcome, name: str, answer: str, where: str) -> None:
     outcome.tally["ranges"] += 1
 
 
+def lacks_only_time(cruise: Cruise) -> np.ndarray:
+    return np.isnan(cruise["time"]) & np.isfinite(cruise["lat"] + cruise["lon"])
+
+
+@lru_cache(maxsize=1024)
+def flag_bits(nav: str, val: str, grad: str, only_untimed: bool, ignore: str = "") -> int:
+    """The flags that a record line's letters set."""
+    bits = 0
+    for letter in "" if "n" in ignore else nav:
+        bits |= _TIME if letter == "E" and only_untimed else _NAV_BITS[letter]
+    # Beside a NAV letter for time, a VAL letter for time only repeats it for GMT's sake.
+    val = re.sub("[C-G]", "", val) if set(nav) & set("ABF") else val
+    for letter in ("" if "v" in ignore else val) + ("" if "s" in ignore else grad):
+        bits |= FLAG_BIT[FIELD_OF_LETTER[letter]]
+    return bits
+
+
 def _flag_records(
     outcome: Outcome, table: Table, lines: list[RecordLine], rows: np.ndarray, ignore: str
 ) -> None:
     cruise = outcome.cruise
     assert cruise.flags is not None
-    lacks_only_time = np.isnan(cruise["time"]) & np.isfinite(cruise["lat"] + cruise["lon"])
+    untimed = lacks_only_time(cruise)
     for line, row in zip(lines, rows.tolist(), strict=True):
-        if row == matching.NO_RECORD:
-            continue
-        bits = 0
-        for letter in "" if "n" in ignore else line.nav:
-            bits |= _TIME if letter == "E" and lacks_only_time[row] else _NAV_BITS[letter]
-        # Beside a NAV letter for time, a VAL letter for time only repeats it for GMT's sake.
-        val = re.sub("[C-G]", "", line.val) if set(line.nav) & set("ABF") else line.val
-        for letter in ("" if "v" in ignore else val) + ("" if "s" in ignore else line.grad):
-            bits |= FLAG_BIT[FIELD_OF_LETTER[letter]]
-        cruise.flags[row] |= bits
+        if row != matching.NO_RECORD:
+            cruise.flags[row] |= flag_bits(line.nav, line.val, line.grad, untimed[row], ignore)
     outcome.tally["flags"] = int(np.count_nonzero(cruise.flags))
     missed = [lines[k].line for k in np.flatnonzero(rows == matching.NO_RECORD)]
     if missed:

@@ -6,9 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from mgd77kit.errors import GmtError
+from mgd77kit.geophysics.coverage import Bounds
 from mgd77kit.geophysics.track import AUTHALIC_RADIUS, has_position
 from mgd77kit.gmt.install import HOW_TO_INSTALL
 from mgd77kit.gmt.session import run_module
+from mgd77kit.region import Region
 
 _BEARINGS = np.radians(np.arange(0, 360, 22.5))
 _RINGS = (0.125, 0.25, 0.5, 0.75, 1.0)
@@ -49,3 +51,21 @@ def is_land_all_around(lon: np.ndarray, lat: np.ndarray, metres: float) -> np.nd
         around = is_land((east.ravel() + 180) % 360 - 180, np.clip(north.ravel(), -90, 90))
         inland = np.asarray(around.reshape(len(first), -1).all(1))[which.ravel()]
     return inland
+
+
+def shorelines(near: Bounds) -> np.ndarray:
+    """Longitudes and latitudes of the coasts in and round a box, with NaN between the pieces."""
+    span = (near.east - near.west) % 360
+    margin = max(span, near.north - near.south, 2.0) / 2
+    south, north = max(near.south - margin, -90), min(near.north + margin, 90)
+    west, east = near.west - 2 * margin, near.west + span + 2 * margin
+    if east - west > 300 or max(north, -south) > 85:
+        west, east = -180, 180
+    shift = 360 * (west < -180) - 360 * (east > 360)
+    region = Region(west + shift, east + shift, south, north)
+    resolution = "i" if margin < 5 else "l" if margin < 25 else "c"
+    with tempfile.TemporaryDirectory() as name:
+        found = Path(name, "out")
+        options = [f"-R{region}", f"-D{resolution}+f", "-M", "-W1/", "-bo2d", f"->{found}"]
+        run_module("pscoast", options, "shorelines")
+        return np.fromfile(found).reshape(-1, 2).T if found.exists() else np.empty((2, 0))

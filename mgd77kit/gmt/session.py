@@ -20,7 +20,8 @@ _OFFLINE = "--GMT_DATA_UPDATE_INTERVAL=off"
 
 def run_module(module: str, arguments: list[str], needed_for: str) -> None:
     """Run a module whose results go to files. `->FILE` as the last argument takes its output."""
-    arguments = [*arguments[:-1], "-Ve", _OFFLINE, "--GMT_HISTORY=false", arguments[-1]]
+    if module != "figure":  # which takes no common options
+        arguments = [*arguments[:-1], "-Ve", _OFFLINE, "--GMT_HISTORY=false", arguments[-1]]
     session = _pygmt_session()
     if session is None:
         command = [install.program(needed_for), module, *arguments]
@@ -36,6 +37,23 @@ def run_module(module: str, arguments: list[str], needed_for: str) -> None:
             library.call_module(module, arguments)
     except GMTError as error:
         raise GmtError(_first_complaint(said.getvalue() or str(error), module)) from error
+
+
+@contextmanager
+def drawing_session() -> Iterator[None]:
+    """GMT's modern mode, which PyGMT is always in, and which the program must be put into."""
+    if _pygmt_session() is not None:
+        yield
+        return
+    before = os.environ.get("GMT_SESSION_NAME")
+    os.environ["GMT_SESSION_NAME"] = os.urandom(6).hex()
+    try:
+        subprocess.run([install.program("figures"), "begin"], capture_output=True, check=False)
+        yield
+    finally:
+        subprocess.run([install.program("figures"), "end"], capture_output=True, check=False)
+        del os.environ["GMT_SESSION_NAME"]
+        os.environ.update({} if before is None else {"GMT_SESSION_NAME": before})
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from pathlib import Path
 from mgd77kit.cruise import Cruise
 from mgd77kit.errata.apply import Outcome, apply_table
 from mgd77kit.errata.matching import find_table
-from mgd77kit.errata.table import read_table
+from mgd77kit.errata.table import Table, read_table
 from mgd77kit.errors import ErrataError
 from mgd77kit.formats.netcdf_writer import add_history, dated
 
@@ -17,7 +17,7 @@ STATUS = "E77"  # the attribute by which GMT knows a corrected file
 class ErrataRequest:
     """Which table to apply, and how; see `apply_table`."""
 
-    table: Path | None = None
+    table: Table | Path | None = None
     unreviewed: bool = False
     ignore: str = ""
     match_time: bool = False
@@ -26,8 +26,9 @@ class ErrataRequest:
 
 def add_errata(cruise: Cruise, request: ErrataRequest) -> tuple[str, list[str]]:
     """Put the table's flags and corrections on `cruise`. Returns a summary and any warnings."""
-    path = request.table or find_table(cruise)
-    table = read_table(path)
+    given = request.table or find_table(cruise)
+    table = given if isinstance(given, Table) else read_table(given)
+    path = Path(table.source)
     outcome = apply_table(
         cruise,
         table,

@@ -1,0 +1,1 @@
+"""Figures of cruises: the track, the profiles, and ship against grid."""

@@ -1,0 +1,74 @@
+"""The whole figure, built from the bottom up: regressions, profiles, legend, map and title."""
+
+from pathlib import Path
+
+import numpy as np
+
+from mgd77kit import clock
+from mgd77kit.errors import Mgd77Error
+from mgd77kit.gmt.canvas import Canvas, figure, literal
+from mgd77kit.plots import profiles, track_map
+from mgd77kit.plots.series import GRID, KEPT, LABELS, RAW, REMOVED, Series
+from mgd77kit.plots.track_map import WIDTH, Marks
+from mgd77kit.region import Region
+
+
+def draw_figure(
+    cruises: list[Series],
+    path: Path,
+    regression: bool = False,
+    marks: Marks | None = None,
+    region: Region | None = None,
+    projection: str = "",
+) -> None:
+    if not any(each.good_fix.any() for each in cruises):
+        raise Mgd77Error("no record has a position, so there is nothing to draw")
+    present = dict.fromkeys(name for each in cruises for name in each.fields)
+    names = [name for name in LABELS | present if name in present]
+    fields = {name: profiles.joined(cruises, name)[1] for name in names}
+    compared = [name for name in names if np.isfinite(fields[name].grid).any()]
+    if regression and not compared:
+        raise Mgd77Error("--regression needs a grid that covers the track; give -G field,grid")
+    marks, y, off_scale = marks or track_map.default_marks(cruises), 0.0, False
+    with figure(path) as canvas:
+        for start in range(0, len(compared) * regression, 2):
+            for k, name in enumerate(compared[start : start + 2]):
+                profiles.draw_regression(canvas, cruises, name, k * (WIDTH - profiles.SQUARE), y)
+            y += profiles.SQUARE + 1.9
+        for name in reversed(names):
+            off_scale |= profiles.draw_profile(canvas, cruises, name, y, name == names[-1])
+            y += profiles.HEIGHT + 0.35
+        removed = any(np.isfinite(x.removed).any() for x in fields.values())
+        corrected = any(np.isfinite(x.raw).any() for x in fields.values())
+        entries = {
+            f"c 3p {KEPT} - 9p {'Corrected' if corrected else 'Kept'}": True,
+            f"c 3p {RAW} - 9p Raw": corrected,
+            f"x 4p - 0.7p,{REMOVED} 9p Removed": removed
+            or not all(s.good_fix.all() for s in cruises),
+            "t 5p gray45 - 9p Off scale": off_scale,
+            f"- 10p - 0.7p,{GRID} 13p Grid": bool(compared),
+            f"c 3.5p white 0.6p 9p {marks}": bool(marks.step),
+        }
+        _draw_legend(canvas, [entry for entry, wanted in entries.items() if wanted], y - 0.2)
+        track_map.draw_map(canvas, cruises, y + 1.1, marks, region, projection)
+        title = canvas.file([_title(cruises)])
+        canvas.call("text", title, "-F+f12p,Helvetica-Bold+cTL+jLB", "-D0/8p", "-N")
+
+
+def _draw_legend(canvas: Canvas, entries: list[str], y: float) -> None:
+    canvas.panel("0/1/0/1", f"X{WIDTH}c/0.6c", 0, y)
+    rows = ["N " + " ".join(str(len(entry.split(maxsplit=5)[5]) + 7) for entry in entries)]
+    rows = rows * (len(entries) > 1) + [f"S 4p {entry}" for entry in entries]
+    width = min(WIDTH, 3.2 * len(entries))
+    canvas.call("legend", canvas.file(rows), f"-DjML+w{width:g}c")
+
+
+def _title(cruises: list[Series]) -> str:
+    if len(cruises) > 1:
+        named = ", ".join(each.name for each in cruises)
+        return literal(named if len(named) < 70 else f"{len(cruises)} cruises")
+    times = cruises[0].time[np.isfinite(cruises[0].time)]
+    days = (
+        dict.fromkeys(clock.iso_text(times[[0, -1]]).astype("U10")) if times.size else ["untimed"]
+    )
+    return literal(f"{cruises[0].title[:50]}: {' to '.join(days)}")

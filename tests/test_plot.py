@@ -1,0 +1,98 @@
+"""Figures, judged by their pixels and by the text that reaches the page."""
+
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import track, write_cruise, write_errata, write_grid
+from PIL import Image
+
+from mgd77kit.gmt import session
+from mgd77kit.plots.series import thinned
+from mgd77kit.plots.track_map import choose_view
+
+pytestmark = pytest.mark.usefixtures("gmt")
+BLUE, ORANGE = (0, 114, 178), (213, 94, 0)
+
+
+def pixels(file, colour):
+    """Rows and columns."""
+    return np.nonzero(np.abs(np.array(Image.open(file).convert("RGB"), int) - colour).sum(2) < 60)
+
+
+def words(pdf):
+    command = ["gs", "-q", "-dNOPAUSE", "-dBATCH", "-sDEVICE=txtwrite", "-sOutputFile=-", pdf]
+    return " ".join(subprocess.check_output(command, text=True, errors="replace").split())
+
+
+@pytest.mark.parametrize("through_pygmt", [True, False])
+def test_depth_goes_down_and_removed_values_stand_out(kit, monkeypatch, through_pygmt):
+    if not through_pygmt:
+        monkeypatch.setattr(session, "_pygmt_session", lambda: None)
+    columns = track(600, depth=np.linspace(1000, 5000, 600))
+    source = write_cruise(columns)
+    kit("plot", source)
+    assert not pixels("99010001.png", ORANGE)[0].size
+    table = write_errata(columns, ["?-E-depth-10: [500-600]"])
+    kit("plot", source, "--errata", table, "--output=a.png")
+    (blue_y, blue_x), (orange_y, orange_x) = pixels("a.png", BLUE), pixels("a.png", ORANGE)
+    assert np.median(orange_x) > np.median(blue_x) and np.median(orange_y) > blue_y.max()
+
+
+def test_labels_the_fit_and_a_cruises_text_reach_the_page(kit):
+    columns = track(600, faa=np.linspace(-40, 60, 600))
+    source = write_cruise(columns, "a", {2: f"{'':18}@~R/V (\\x) -Bé"})
+    grid = write_grid("g.nc", lambda lon, lat: (lon + 159.9) / 1.797 * 50 - 20)
+    kit("plot", source, f"-Gfaa,{grid}", "--regression", "--output=a.pdf", "--marks=3h")
+    text = words("a.pdf")
+    for wanted in (
+        "@~R/V (\\x)",
+        "Distance along track (km)",
+        "ship = 2.000",
+        "Every 3 h",
+        "06:00",
+    ):
+        assert wanted in text
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "projection"),
+    [
+        ([178, -177], [-5, 5], "M"),
+        ([-2, 3], [50, 52], "M"),
+        ([0, 90, 180, -100], [80, 89.9, 85, 82], "S"),
+        ([60, 170], [-66, -72], "S"),
+        ([-170, -90, 0, 90, 160], [-40, 0, 40, 0, 10], "N"),
+        ([10], [10], "M"),
+    ],
+)
+def test_the_chosen_map_holds_the_whole_track(kit, gmt, lon, lat, projection):
+    region, chosen = choose_view(np.array(lon, float), np.array(lat, float))
+    assert chosen[0] == projection
+    places = "".join(f"{x} {y}\n" for x, y in zip(lon, lat, strict=True)).encode()
+    inside = gmt("mapproject", f"-R{region}", f"-J{chosen}", "-S", stdin=places).numbers
+    assert len(inside) == len(lon) and (len(lon) == 1 or np.ptp(inside, axis=0).max() > 7)
+    kit("plot", write_cruise(track(len(lon), lon=lon, lat=lat)))
+    assert pixels("99010001.png", BLUE)[0].size
+
+
+def test_several_cruises_on_a_map_of_ones_own(kit):
+    cruises = write_cruise(track(depth=100), "one"), write_cruise(track(lat=21, mag=5), "two")
+    kit("plot", *cruises, "-R-162/-156/19/23", "-JB-159/21/19/23/12c", "--output=a.pdf")
+    assert "one, two" in words("a.pdf") and "162" in words("a.pdf")
+
+
+def test_wrong_calls_name_their_cause_and_write_nothing(kit):
+    source = write_cruise(track(5, depth=1))
+    assert ".png or .pdf" in kit("plot", source, "--output=a.gif", status=2).err
+    assert "-G field,grid" in kit("plot", source, "--regression", status=1).err
+    assert "gmt basemap" in kit("plot", source, "-JM0/0/0/0/0/0", status=1).err
+    assert not list(Path().glob("*.png"))
+
+
+def test_thinning_keeps_a_lone_spike():
+    values = np.zeros(100_000)
+    values[54_321] = 7
+    x, y = thinned(np.arange(100_000.0), values, 100, 1)
+    assert len(x) < 1100 and x[y == 7].tolist() == [54_321]
