@@ -123,9 +123,7 @@ def write(cruise: Cruise, path: FilePath, *, overwrite: bool = False) -> None:
     whatever they cannot hold gives a `UserWarning`. The cruise's own source is never replaced.
     """
     path = Path(path)
-    kinds = {suffix: kind for kind, suffix in convert.SUFFIXES.items()}
-    if (kind := kinds.get(path.suffix.lower())) is None:
-        raise UsageError(f"{path}: the name must end in one of {', '.join(kinds)}")
+    kind = convert.kind_of(path)
     content = cruise if kind == "c" else convert.as_corrected(cruise)
     for loss in convert.write(content, path, kind, overwrite)[1]:
         warnings.warn(f"{path}: {loss}", stacklevel=2)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mgd77kit.cruise import Columns, Cruise, Storage
 from mgd77kit.errata.corrected import Corrected
-from mgd77kit.errors import FormatError, Mgd77Error
+from mgd77kit.errors import FormatError, Mgd77Error, UsageError
 from mgd77kit.fields import FIELDS
 from mgd77kit.files import locked, plain_lines, read_bytes, replacing, write_bytes
 from mgd77kit.formats import fixed, fixed_writer, netcdf_writer, plain, tabbed, tabbed_header
@@ -14,6 +14,14 @@ from mgd77kit.formats.naming import companion, cruise_name
 
 SUFFIXES = {"a": ".mgd77", "c": ".nc", "m": ".m77t", "t": ".dat"}
 _FINE_SCALES = {"mag": 1e-4, "diur": 1e-4, "msd": 1e-5, "eot": 1e-5, "faa": 1e-5}
+
+
+def kind_of(path: Path) -> str:
+    """GMT's letter for the format that a file's extension names."""
+    kinds = {suffix: kind for kind, suffix in SUFFIXES.items()}
+    if path.suffix.lower() not in kinds:
+        raise UsageError(f"{path}: the name must end in one of {', '.join(kinds)}")
+    return kinds[path.suffix.lower()]
 
 
 def as_original(cruise: Cruise) -> Cruise:

@@ -11,6 +11,7 @@ import pytest
 from helpers import ROOT
 
 import mgd77kit
+from mgd77kit.underway.config import read_config
 
 RELEASED = ROOT / "tests" / "released"
 
@@ -33,3 +34,10 @@ def test_format_1(kit, apply_again):
     assert (missing[0], missing[4], missing[6]) == ([298], [498], list(range(9, 19)))
     assert kit("list", "synth001.nc", "-Fnormal").column[-1] == pytest.approx(979296.42, abs=0.01)
     assert "verified by mgd77kit automatic review" in kit("info", "synth001.nc", "-Mh").out
+
+
+def test_configuration_with_every_key_of_format_1():
+    config = read_config(RELEASED / "1" / "cruise.toml")
+    assert (config.cruise.id, config.gravity.filters) == ("SIM", (360, 480))
+    assert (config.tie[0].time, config.tie[0].mistie) == (963427200, 2.8)
+    assert (config.extra[0].name, config.header) == ("more", {"Country": "None"})

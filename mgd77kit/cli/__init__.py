@@ -21,6 +21,8 @@ COMMANDS = (
     "path",
     "plot",
     "report",
+    "reduce",
+    "tie",
     "demo",
 )
 _SUMMARY = """Find, correct and list errors in MGD77 marine geophysical cruises.

@@ -8,7 +8,7 @@ from mgd77kit import bundles, capacity
 from mgd77kit.cruise import Cruise
 from mgd77kit.errors import FormatError, did_you_mean
 from mgd77kit.files import plain_lines, read_bytes
-from mgd77kit.formats import fixed, netcdf, netcdf_file, plain, tabbed
+from mgd77kit.formats import fixed, lamont, netcdf, netcdf_file, plain, tabbed
 from mgd77kit.formats.naming import companion, cruise_name, cruises_in_bundle, suffix_of
 
 _DATA_OF_HEADER = {".h77": ".a77", ".h77t": ".m77t"}
@@ -57,7 +57,7 @@ def _read_file(path: Path) -> list[Cruise]:
     if netcdf_file.detect(data):
         return [netcdf.read(path, data)]
     text = plain_lines(data)
-    layout = next((each for each in (plain, fixed, tabbed) if each.detect(text)), None)
+    layout = next((each for each in (plain, lamont, fixed, tabbed) if each.detect(text)), None)
     if layout is None:
         raise FormatError(f"{path}: {_what_it_is(path, text)}")
     if layout is not fixed:  # whose records need no line ends

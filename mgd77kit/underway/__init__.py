@@ -1,0 +1,1 @@
+"""From the raw logs of a ship to a cruise, as Lamont reduced those of the Maurice Ewing."""

@@ -1,0 +1,110 @@
+"""NMEA 0183 sentences from any talker. Speeds are in knots, and directions in degrees true."""
+
+import numpy as np
+
+from mgd77kit import clock
+from mgd77kit.formats.stamped import Cells, Lines
+from mgd77kit.underway.streams import Account, Rows
+
+_HEX = np.array(
+    [int(chr(n), 16) if chr(n) in "0123456789abcdefABCDEF" else 999 for n in range(256)]
+)
+_MEASURED = (1, 2, 3, 4, 5, 9)  # GGA's qualities, less none, estimated, manual and simulated
+_DIFFERENTIAL = (2, 3, 4, 5, 9)
+
+
+def is_nmea(lines: Lines) -> bool:
+    return bool((lines.find(b"$") < lines.ends).mean() > 0.5)
+
+
+class Sentences:
+    """A sentence with no checksum is taken only where most have none: it may be cut short."""
+
+    def __init__(self, lines: Lines) -> None:
+        dollar, star = lines.find(b"$"), lines.find(b"*")
+        whole = (dollar < star) & (star + 2 < lines.ends)
+        running = np.bitwise_xor.accumulate(lines.text)
+        computed = running.take(star - 1, mode="clip") ^ running.take(dollar, mode="clip")
+        self._sound = whole & (computed == 16 * _HEX[lines.at(star + 1)] + _HEX[lines.at(star + 2)])
+        self._kinds = sum(lines.at(dollar + 3 + k).astype(int) << 8 * k for k in range(3))
+        self._kinds *= (lines.at(dollar + 6) == ord(",")) & (dollar + 6 < lines.ends)
+        self._unchecked = star >= lines.ends
+        self._lines = lines.only(np.arange(len(lines)))
+        self._lines.starts, self._lines.ends = dollar + 7, np.minimum(star, lines.ends)
+
+    def of(self, kind: bytes, account: Account | None = None) -> Cells | None:
+        """The fields of the sound sentences of one kind, counted from 1 after its name."""
+        chosen = np.equal(self._kinds, int.from_bytes(kind, "little"))
+        if not chosen.any():
+            return None
+        sound = chosen & (self._sound | (self._unchecked & (self._unchecked[chosen].mean() > 0.5)))
+        if account:
+            account.dropped["bad checksum"] += int((chosen & ~sound).sum())
+        return Cells(self._lines.only(sound), b",")
+
+    def fixes(self, account: Account) -> Rows:
+        """Stamp, longitude, latitude, GPS time, whether valid, whether differential, and DOP."""
+        if cells := self.of(b"GGA", account):
+            quality, first = cells.numbers(6), 2
+            state = np.isin(quality, _MEASURED), np.isin(quality, _DIFFERENTIAL), cells.numbers(8)
+        elif cells := self.of(b"RMC", account):
+            mode, first = cells.letters(12), 3
+            valid = (cells.letters(2) == ord("A")) & ~np.isin(mode, list(b"EMNS"))
+            state = valid, np.isin(mode, list(b"DFPR")), np.full(len(mode), np.nan)
+        else:
+            return np.empty((7, 0))
+        place = _angle(cells, first + 2, b"EW", 180), _angle(cells, first, b"NS", 90)
+        logged, of_day = cells.lines.time, _seconds(cells.numbers(1))
+        nearest = of_day + clock.DAY * np.round((logged - of_day) / clock.DAY)
+        return np.array([logged, *place, nearest, *state])
+
+    def clock_errors(self) -> np.ndarray:
+        """Seconds by which the dated sentences are ahead of their stamps."""
+        if cells := self.of(b"ZDA"):
+            year, month, day = (cells.numbers(k) for k in (4, 3, 2))
+        elif cells := self.of(b"RMC"):
+            day, month, year = (cells.numbers(9) // 100**k % 100 for k in (2, 1, 0))
+            year = 1980 + (year - 1980) % 100
+        else:
+            return np.empty(0)
+        midnight = clock.to_seconds(clock.Calendar(year, month, day, 0 * day, 0 * day))
+        return (midnight + _seconds(cells.numbers(1)) - cells.lines.time)[::10]
+
+    def ground_speeds(self) -> Rows:
+        return self._series((b"VTG", 5), (b"RMC", 7))
+
+    def water_speeds(self) -> Rows:
+        return self._series((b"VHW", 5))
+
+    def headings(self) -> Rows:
+        return self._series((b"HDT", 1), (b"VHW", 1))
+
+    def depths(self, account: Account, draft: float) -> Rows:
+        """Metres below the surface. A zero stays zero, as it means no echo."""
+        if cells := self.of(b"DPT", account):
+            depth, offset = cells.numbers(1), cells.numbers(2)
+            added = np.where(offset > 0, offset, draft)  # a negative one is to the keel
+        elif cells := self.of(b"DBT", account):
+            depth, added = cells.numbers(3), np.array(draft)
+        else:
+            return np.empty((2, 0))
+        return np.array([cells.lines.time, depth + added * (depth > 0)])
+
+    def _series(self, *sources: tuple[bytes, int]) -> Rows:
+        for kind, field in sources:
+            if (cells := self.of(kind)) and (known := np.isfinite(x := cells.numbers(field))).any():
+                return np.array([cells.lines.time, x])[:, known]
+        return np.empty((2, 0))
+
+
+def _angle(cells: Cells, field: int, sides: bytes, most: int) -> np.ndarray:
+    whole, minutes = np.divmod(cells.numbers(field), 100)
+    size, side = whole + minutes / 60, cells.letters(field + 1)
+    valid = (whole >= 0) & (minutes <= 60) & (size <= most) & np.isin(side, list(sides))
+    return np.where(valid, np.where(side == sides[0], size, -size), np.nan)
+
+
+def _seconds(hhmmss: np.ndarray) -> np.ndarray:
+    hour, minute, second = hhmmss // 10000, hhmmss // 100 % 100, hhmmss % 100
+    valid = (hour >= 0) & (hour < 24) & (minute < 60) & (second < 61)
+    return np.where(valid, hour * 3600 + minute * 60 + second, np.nan)

@@ -1,0 +1,154 @@
+"""Depth, magnetics, weather and shots, brought to the times of the track."""
+
+import numpy as np
+
+from mgd77kit import clock
+from mgd77kit.formats.stamped import Cells, Lines
+from mgd77kit.geophysics import filters, igrf
+from mgd77kit.gmt.install import carter_table
+from mgd77kit.underway.config import ColumnLog, Config
+from mgd77kit.underway.navigation import Track
+from mgd77kit.underway.nmea import Sentences, is_nmea
+from mgd77kit.underway.streams import (
+    Account,
+    ColumnReader,
+    Rows,
+    in_order,
+    read_stream,
+    require_some,
+    stamped_lines,
+)
+
+_GAP = 600.0  # s; shorter interruptions are not listed
+_CARTER, _OTHER = 63.0, 88.0  # MGD77's codes for the depth correction
+# Cells of Lamont's weather lines, counted back from the last, as later ones put true wind first.
+WEATHER = {
+    "true_wind_speed": (24, "knots"), "true_wind_direction": (23, "degrees"),
+    "wind_speed": (21, "knots"), "wind_direction": (17, "degrees"),
+    "air_temperature": (8, "degree_C"), "humidity": (4, "percent"), "air_pressure": (1, "hPa"),
+}  # fmt: skip
+_Columns = dict[str, np.ndarray]
+
+
+def _placed(config: Config, rows: Rows, track: Track, account: Account) -> Rows:
+    account.note_gaps(rows[0], _GAP)
+    return account.within(rows, track.time, config.cruise.interval)
+
+
+def _average(
+    config: Config, time: np.ndarray, values: np.ndarray, track: Track, units: str = ""
+) -> np.ndarray:
+    """Medians, or for directions the mean of unit vectors."""
+    if units != "degrees":
+        return filters.window_medians(time, values, track.time, config.cruise.interval)
+    east, north = (
+        filters.window_means(time, part(np.radians(values)), track.time, config.cruise.interval)
+        for part in (np.sin, np.cos)
+    )
+    return np.round(np.degrees(np.arctan2(east, north)), 1) % 360
+
+
+def reduce_bathymetry(config: Config, track: Track, account: Account) -> _Columns:
+    settings, by_column = config.bathymetry, ColumnReader(config.bathymetry.column, account)
+
+    def parse(lines: Lines) -> Rows:
+        if not settings.column and is_nmea(lines):
+            return Sentences(lines).depths(account, settings.draft)
+        time, depth = by_column(lines)
+        return np.array([time, depth + settings.draft * (depth > 0)])
+
+    rows = read_stream(config, settings, account, parse)
+    rows = require_some(account.drop(rows, rows[1] <= 0, "zero or negative"), account)
+    time, depth = _placed(config, rows, track, account)
+    depth, place = _average(config, time, depth, track), (track.lon, track.lat)
+    sounded = np.where(np.isnan(depth), np.nan, 1.0)
+    if settings.corrected:
+        twt = carter_table().travel_time(*place, depth)
+        return {"twt": twt, "depth": depth, "bcc": _OTHER * sounded, "btc": sounded}
+    twt = np.round(2 * depth / settings.sound_speed, 4)
+    corrected = carter_table().depth(*place, twt)
+    if beyond := int((np.isnan(corrected) & np.isfinite(twt)).sum()):
+        account.notes.append(
+            f"{beyond} records are beyond Carter's tables, and have twt but no depth"
+        )
+    return {"twt": twt, "depth": corrected, "bcc": _CARTER * sounded, "btc": sounded}
+
+
+def reduce_magnetics(config: Config, track: Track, account: Account) -> _Columns:
+    settings = config.magnetics
+    reader = ColumnReader(settings.column, account, *filter(None, [settings.depth_column]))
+    rows = read_stream(config, settings, account, reader)
+    outside = (rows[1] < settings.low) | (rows[1] > settings.high)
+    rows = account.drop(rows, outside, f"outside {settings.low:g} to {settings.high:g} nT")
+    spikes = np.zeros(require_some(rows, account).shape[1], bool)
+    for part in (
+        filters.segments(rows[0], 2 * config.cruise.interval) if settings.despike_points else []
+    ):
+        field = rows[1, part]
+        off = np.abs(field - filters.running_median(field, settings.despike_points))
+        # On a steep anomaly a real peak stands off the median too, but by only a few steps.
+        step = filters.running_median(
+            np.abs(np.diff(field, prepend=field[0])), settings.despike_points
+        )
+        spikes[part] = off > np.maximum(
+            settings.despike_share * field, settings.despike_points / 2 * step
+        )
+    time, field, *depths = _placed(config, account.drop(rows, spikes, "spike"), track, account)
+    total = np.round(_average(config, time, field, track), 1)
+    year = np.where(np.isnan(total), np.nan, clock.decimal_year(track.time))
+    columns = {"mtf1": total, "mag": total - igrf.total_field(track.lon, track.lat, year)}
+    columns["msens"] = np.where(np.isnan(total), np.nan, 1.0)
+    return columns | ({"msd": _average(config, time, depths[0], track)} if depths else {})
+
+
+def reduce_column(
+    config: Config, log: ColumnLog, units: str, track: Track, account: Account
+) -> np.ndarray:
+    rows = read_stream(config, log, account, ColumnReader(log.column, account))
+    time, values = _placed(config, rows, track, account)
+    return _average(config, time, values, track, units)
+
+
+def reduce_weather(config: Config, track: Track, account: Account) -> _Columns:
+    def parse(lines: Lines) -> Rows:
+        cells = Cells(lines, b"")
+        rows = np.full((2 + len(WEATHER), len(lines)), np.nan)
+        rows[0] = lines.time
+        for count in (22, 24):
+            chosen = cells.counts == count
+            rows[1, chosen] = count
+            for row, (back, _) in enumerate(WEATHER.values(), 2):
+                rows[row, chosen] = (
+                    cells.numbers(count + 1 - back)[chosen] if back <= count else np.nan
+                )
+        return rows
+
+    time, _, *series = _placed(
+        config, read_stream(config, config.weather, account, parse), track, account
+    )
+    return {
+        name: _average(config, time, values, track, units)
+        for (name, (_, units)), values in zip(WEATHER.items(), series, strict=True)
+        if np.isfinite(values).any()
+    }
+
+
+def reduce_shots(config: Config, track: Track, account: Account) -> _Columns:
+    """Each record gets the line and number of the nearest shot within half an interval."""
+    times, numbers, names = [np.empty(0)], [np.empty(0)], [np.empty(0, "S1")]
+    for lines in stamped_lines(config, config.shots, account):
+        cells = Cells(lines, b"")
+        times.append(lines.time)
+        numbers.append(np.where(cells.counts >= 8, cells.numbers(1), np.nan))
+        names.append(cells.words(8))
+    line = np.concatenate(names)
+    rows = in_order(
+        np.array([np.concatenate(times), np.concatenate(numbers), np.arange(len(line))]), account
+    )
+    time, shot, index = require_some(_placed(config, rows, track, account), account)
+    nearest = np.searchsorted((time[1:] + time[:-1]) / 2, track.time)
+    near = np.abs(time[nearest] - track.time) <= config.cruise.interval / 2
+    return {
+        "sln": np.where(near, line[index[nearest].astype(int)], b""),
+        "sspn": np.where(near, shot[nearest].astype(int).astype("S"), b""),
+    }
