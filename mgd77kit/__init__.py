@@ -17,9 +17,11 @@ if TYPE_CHECKING:
     from mgd77kit.cruise import Cruise
     from mgd77kit.errors import Mgd77Error
     from mgd77kit.formats import read, read_all
+    from mgd77kit.many import BatchResult, batch
 
 __version__ = "0.1.0"
 __all__ = [
+    "BatchResult",
     "Cruise",
     "Errata",
     "Examination",
@@ -27,6 +29,7 @@ __all__ = [
     "Mgd77Error",
     "__version__",
     "apply_errata",
+    "batch",
     "read",
     "read_all",
     "read_errata",
@@ -35,6 +38,7 @@ __all__ = [
     "write_errata",
 ]
 _HOMES = {"Cruise": "cruise", "Mgd77Error": "errors", "read": "formats", "read_all": "formats"}
+_HOMES |= {"batch": "many", "BatchResult": "many"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,7 +1,6 @@
 """The errors that mgd77kit raises on purpose."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 
 class Mgd77Error(Exception):
@@ -26,6 +25,8 @@ class GmtError(Mgd77Error):
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """The end of a message about a mistyped name: the nearest valid ones, or else all."""
+    from difflib import get_close_matches
+
     names = list(choices)
     near = get_close_matches(word, names, n=3, cutoff=0.5)
     return f"did you mean {' or '.join(near)}?" if near else f"choose from {', '.join(names)}"

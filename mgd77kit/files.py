@@ -84,6 +84,13 @@ def read_text(path: Path) -> str:
     return decode(text).replace("\xa0", " ")
 
 
+def is_newer(result: Path, source: Path | None) -> bool:
+    """Whether `result` exists, and `source` has not changed since it was written."""
+    if source is None or not result.is_file():
+        return False
+    return result.stat().st_mtime_ns >= (bundles.holder(source) or source).stat().st_mtime_ns
+
+
 def _beside(real: Path, ending: str) -> Path:
     """A hidden name that belongs to this file alone, and fits wherever its own name does."""
     return real.with_name(f".{real.name[:50]}.{zlib.crc32(os.fsencode(real.name)):08x}.{ending}")

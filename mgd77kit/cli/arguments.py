@@ -4,14 +4,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
+from mgd77kit.cli.parser import Argument, Option
 from mgd77kit.errors import UsageError
 from mgd77kit.geophysics.interpolation import INTERPOLANTS
 
 Cruises = Annotated[
     list[str] | None,
-    typer.Argument(
+    Argument(
         metavar="[CRUISES]...",
         show_default=False,
         help="Files, folders, ids, 2- or 4-character id prefixes, or =FILE listing them. "
@@ -20,7 +19,7 @@ Cruises = Annotated[
 ]
 Verbosity = Annotated[
     str,
-    typer.Option(
+    Option(
         "--verbosity",
         metavar="LEVEL",
         show_default=False,
@@ -29,7 +28,7 @@ Verbosity = Annotated[
 ]
 IgnoredFormats = Annotated[
     list[str] | None,
-    typer.Option(
+    Option(
         "-I",
         "--ignore-format",
         metavar="a|c|m|t",
@@ -38,7 +37,7 @@ IgnoredFormats = Annotated[
 ]
 Grids = Annotated[
     list[str] | None,
-    typer.Option(
+    Option(
         "-G",
         "-g",
         "--grid",
@@ -47,25 +46,32 @@ Grids = Annotated[
     ),
 ]
 ErrataFile = Annotated[
-    Path | None, typer.Option("--errata", metavar="FILE", help="Show the effect of this E77 table.")
+    Path | None, Option("--errata", metavar="FILE", help="Show the effect of this E77 table.")
 ]
 Review = Annotated[
     str,
-    typer.Option(
+    Option(
         "--review", metavar="auto", help="Decide every finding Y or N, and mark the table verified."
     ),
 ]
-Coast = Annotated[
-    bool, typer.Option("--coast", help="Look for fixes on land, by GMT's shorelines.")
-]
+Coast = Annotated[bool, Option("--coast", help="Look for fixes on land, by GMT's shorelines.")]
 LimitsFile = Annotated[
-    Path | None, typer.Option("-L", "--limits", help="Rows of field, min, max, gradient and area.")
+    Path | None, Option("-L", "--limits", help="Rows of field, min, max, gradient and area.")
 ]
+Jobs = Annotated[
+    int,
+    Option(
+        "--jobs",
+        min=0,
+        metavar="N",
+        show_default=False,
+        help="Processes. [default: every core, for many cruises]",
+    ),
+]
+Resume = Annotated[bool, Option("--resume", help="Skip the cruises that are finished already.")]
 DistanceMethod = Annotated[
     str,
-    typer.Option(
-        "-j", "--distances", metavar="e|f|g", help="Ellipsoidal, flat-earth or great-circle."
-    ),
+    Option("-j", "--distances", metavar="e|f|g", help="Ellipsoidal, flat-earth or great-circle."),
 ]
 # Long options that always have a value, which may therefore come as the next word.
 _TAKE_NEXT_WORD = ("--verbosity", "--corrections", "--decimate", "--show")

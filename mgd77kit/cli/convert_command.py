@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
-
 from mgd77kit import convert
 from mgd77kit.cli import console
-from mgd77kit.cli.arguments import Cruises, Verbosity, letters_of, one_letter
+from mgd77kit.cli.arguments import Cruises, Jobs, Resume, Verbosity, letters_of, one_letter
 from mgd77kit.cli.batch import Batch, find_cruises
+from mgd77kit.cli.parser import Option
 from mgd77kit.cruise import Cruise
 from mgd77kit.errors import UsageError
+from mgd77kit.files import is_newer
 from mgd77kit.formats.netcdf_writer import add_history
 
 GLUED_ONLY = {"-L": ("--log", "ew")}
@@ -56,6 +56,8 @@ def command(
             help="Or -L...: report header errors or warnings; +l to stdout.",
         ),
     ] = "",
+    jobs: Jobs = 0,
+    resume: Resume = False,
     verbosity: Verbosity = "w",
 ) -> None:
     """Write cruises to the current folder in another format."""
@@ -80,6 +82,10 @@ def command(
     wanted = one_letter("-F", source, "acCmt").lower() if source else "acmt"
 
     def convert_one(cruise: Cruise) -> None:
+        file = Path(cruise.name + convert.SUFFIXES[kind])
+        if resume and is_newer(file, cruise.path):
+            console.say(f"{cruise.name} is finished already", "i")
+            return
         if levels:
             _log_header(cruise, levels, to_stdout="+" in log)
         result = convert.as_original(cruise) if source == "C" else convert.as_corrected(cruise)
@@ -87,7 +93,6 @@ def command(
             add_history(
                 result, "Errata removed" if source == "C" else "Errata made part of the values"
             )
-        file = Path(cruise.name + convert.SUFFIXES[kind])
         files, losses = convert.write(result, file, kind, force=target != kind, fine=fine)
         for loss in losses:
             console.warn(f"{file}: {loss}")
@@ -100,7 +105,7 @@ def command(
     passed_over = [
         letter for letter in "acmt" if letter not in wanted or (not source and letter == kind)
     ]
-    batch = find_cruises(cruises, passed_over)
+    batch = find_cruises(cruises, passed_over, jobs)
     batch.refuse_namesakes()
     batch.run(convert_one)
     batch.finish()

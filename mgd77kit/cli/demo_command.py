@@ -3,10 +3,9 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
-
 from mgd77kit import demo
 from mgd77kit.cli import console
+from mgd77kit.cli.parser import Argument, Option
 from mgd77kit.errors import Mgd77Error
 from mgd77kit.files import write_bytes
 from mgd77kit.formats import fixed_writer

@@ -3,11 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
-
 from mgd77kit.cli import console, header_views
 from mgd77kit.cli.arguments import Cruises, Verbosity
 from mgd77kit.cli.batch import find_cruises
+from mgd77kit.cli.parser import Option
 from mgd77kit.cruise import Cruise
 from mgd77kit.describe import header_from_records, read_header_items
 from mgd77kit.errors import UsageError

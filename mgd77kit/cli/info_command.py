@@ -6,12 +6,12 @@ from collections import defaultdict
 from typing import Annotated
 
 import numpy as np
-from typer import Option
 
 from mgd77kit import clock
 from mgd77kit.cli import console, header_views
 from mgd77kit.cli.arguments import Cruises, IgnoredFormats, Verbosity, letters_of
 from mgd77kit.cli.batch import Batch, find_cruises
+from mgd77kit.cli.parser import Option
 from mgd77kit.cruise import Cruise
 from mgd77kit.describe import LISTED_STANDARD, added_columns, extent_of
 from mgd77kit.errors import UsageError

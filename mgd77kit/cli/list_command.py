@@ -5,20 +5,20 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Any, cast
 
-from typer import Option
-
 from mgd77kit.bundles import holder
 from mgd77kit.cli import console, list_settings
 from mgd77kit.cli.arguments import (
     Cruises,
     DistanceMethod,
     IgnoredFormats,
+    Jobs,
     Verbosity,
     interpolant_of,
     letters_of,
     one_letter,
 )
 from mgd77kit.cli.batch import find_cruises
+from mgd77kit.cli.parser import Option
 from mgd77kit.cruise import Cruise
 from mgd77kit.errors import UsageError
 from mgd77kit.formats import origin
@@ -145,6 +145,7 @@ def command(
         bool, Option("-n", "--segments", help="Begin each cruise with a > line.")
     ] = False,
     swap: Annotated[str, Option("--swap", metavar="", help="Or -: to exchange lon and lat.")] = "",
+    jobs: Jobs = 0,
     verbosity: Verbosity = "w",
 ) -> None:
     """List cruises as a table, with their corrections and flags applied.
@@ -181,7 +182,7 @@ def command(
     )
     if nodata:
         replace_missing([], nodata)
-    batch, kind = find_cruises(cruises, ignore), output.suffix.lower() if output else ""
+    batch, kind = find_cruises(cruises, ignore, jobs), output.suffix.lower() if output else ""
     if (
         output
         and output.exists()

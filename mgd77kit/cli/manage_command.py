@@ -2,33 +2,37 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, cast
 
 import numpy as np
-from typer import Option
 
 from mgd77kit import units
 from mgd77kit.cli import console
 from mgd77kit.cli.arguments import (
     Cruises,
     DistanceMethod,
+    Jobs,
+    Resume,
     Verbosity,
     interpolant_of,
     letters_of,
     one_letter,
 )
 from mgd77kit.cli.batch import find_cruises
+from mgd77kit.cli.parser import Option
 from mgd77kit.cruise import Cruise
 from mgd77kit.errata.apply import PARTS
 from mgd77kit.errors import UsageError
 from mgd77kit.gmt.grids import Grid
+from mgd77kit.gmt.session import through_program
 from mgd77kit.listing.binary import BinaryLayout
 from mgd77kit.manage import computed
 from mgd77kit.manage.columns import NewColumn, add_column, delete_columns
-from mgd77kit.manage.errata import ErrataRequest, add_errata
+from mgd77kit.manage.errata import ErrataRequest, add_errata, has_errata
 from mgd77kit.manage.from_table import TableSource, from_table
-from mgd77kit.manage.store import editing
+from mgd77kit.manage.store import editing, up_to_date
 
 GLUED_ONLY = {"-bi": ("--binary", "d"), "-di": ("--nodata", None)}
 _ADD_HELP = (
@@ -91,6 +95,8 @@ def command(
         float | None,
         Option("--nodata", metavar="VALUE", help="Or -diVALUE: in the table, this means NaN."),
     ] = None,
+    jobs: Jobs = 0,
+    resume: Resume = False,
     verbosity: Verbosity = "w",
 ) -> None:
     """Store errata or extra columns beside the untouched data, in MGD77+ netCDF.
@@ -108,14 +114,15 @@ def command(
     if (errata or match == "time") and what[:1] not in ("e", "E"):
         raise UsageError("--errata and --match go with -A E77")
     changes: list[Change] = []
+    sampled: list[Grid] = []
+    batch, request = find_cruises(cruises, jobs=jobs), None
+    deleted = [name for names in delete or [] for name in names.split(",") if name]
     if delete:
-        changes.append(
-            _deletion([name for names in delete for name in names.split(",") if name], force)
-        )
+        changes.append(_deletion(deleted, force))
     if found := re.fullmatch(r"([Ee]77|e|E)(.*)", what):
         ignore = letters_of(f"-A{found[1]}", found[2], "".join(PARTS))
         request = ErrataRequest(errata, found[1] == "E", ignore, match == "time", replace)
-        changes.append(lambda cruise: add_errata(cruise, request))
+        changes.append(partial(add_errata, request=request))
     elif add:
         if not describe:
             raise UsageError(f"-A{given} needs -I to name the new column")
@@ -130,13 +137,26 @@ def command(
             nodata,
             filler,
         )
-        values = _source(table, column, interpolation, region)
+        if table.kind in ("g", "i") and table.name:
+            sampled.append(Grid.parse(table.name, interpolation, region))
+            with through_program(len(batch.paths) > 1):
+                sampled[0].check()
+        values = _source(table, column, sampled)
         changes.append(_addition(column, values, f"-A{what}", replace, force))
-    batch = find_cruises(cruises)
     if what[:1] in tuple("adDntT") and len(batch.paths) > 1:
         raise UsageError(f"-A{what[0]} gives the values of one cruise, and several are named")
 
+    def finished(source: Cruise) -> bool:
+        stored = up_to_date(source) if resume else None
+        if stored is None or (request and not has_errata(stored, source, request)):
+            return False
+        added = [NewColumn.parse(describe).name] if add and not request else []
+        return all(map(stored.has, added)) and not any(map(stored.has, set(deleted) - set(added)))
+
     def manage(source: Cruise) -> None:
+        if finished(source):
+            console.say(f"{source.name} is finished already", "i")
+            return
         if what[:1] in tuple("adDntT") and source.has_siblings:
             raise UsageError(
                 f"-A{what[0]} is for one survey; name it as {source.path}/{source.name}"
@@ -148,7 +168,7 @@ def command(
         console.say(f"wrote {target}; {'; '.join(summary for summary, _ in outcomes)}")
 
     batch.refuse_namesakes(lambda path: path.suffix.lower() != ".nc")
-    batch.run(manage)
+    batch.run(manage, grids=sampled, is_finished=finished)
     batch.finish()
 
 
@@ -170,7 +190,7 @@ def _addition(column: NewColumn, source: Source, how: str, replace: bool, force:
     return change
 
 
-def _source(table: TableSource, column: NewColumn, interpolation: str, region: str) -> Source:
+def _source(table: TableSource, column: NewColumn, grids: list[Grid]) -> Source:
     kind, rest = table.kind, table.name
     if column.is_text and (kind not in tuple("adnt") or table.binary):
         raise UsageError(f"-A{kind} gives numbers, so the type in -I cannot be t")
@@ -178,8 +198,6 @@ def _source(table: TableSource, column: NewColumn, interpolation: str, region: s
         return lambda cruise: from_table(cruise, table, column.is_text)
     if kind == "c" and rest in computed.MODELS:
         return lambda cruise: (computed.from_model(cruise, rest), [])
-    if kind in ("g", "i") and rest:
-        grid = Grid.parse(rest, interpolation, region)
-        grid.check()
-        return lambda cruise: (computed.from_grid(cruise, grid), [])
+    if grids:
+        return lambda cruise: (computed.from_grid(cruise, grids[0]), [])
     raise UsageError(f"-A{kind}{rest}: {_ADD_HELP}")

@@ -3,12 +3,11 @@
 import os
 from typing import Annotated
 
-from typer import Option
-
 from mgd77kit import archive
 from mgd77kit.cli import console
 from mgd77kit.cli.arguments import Cruises, IgnoredFormats, Verbosity, one_letter
 from mgd77kit.cli.batch import find_cruises
+from mgd77kit.cli.parser import Option
 from mgd77kit.formats.naming import cruise_name
 
 GLUED_ONLY = {"-A": ("--show", "p")}

@@ -4,12 +4,11 @@ import re
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
-
 from mgd77kit import units
 from mgd77kit.cli import console, sniff_settings
 from mgd77kit.cli.arguments import Cruises, ErrataFile, Grids, IgnoredFormats, Verbosity
 from mgd77kit.cli.batch import find_cruises
+from mgd77kit.cli.parser import Option
 from mgd77kit.cruise import Cruise
 from mgd77kit.errors import UsageError
 from mgd77kit.formats import origin
@@ -54,8 +53,8 @@ def command(
         )
     projection = projection.replace("?", f"{WIDTH}c") + f"{WIDTH}c" * (len(projection) == 1)
     area, step = Region.parse(region) if region else None, _parse_marks(marks)
-    settings = Settings(grids=sniff_settings.parse_grids(grids or [], "", ""))
     batch = find_cruises(cruises, ignore)
+    settings = Settings(grids=sniff_settings.parse_grids(grids or [], "", "", batch))
 
     def gather(cruise: Cruise) -> Series:
         cruise.problems += filter(None, [origin.staleness(cruise)])
@@ -65,7 +64,7 @@ def command(
         return series_of(cruise, settings)
 
     gathered: list[Series] = []
-    batch.run(gather, gathered.append)
+    batch.run(gather, gathered.append, grids=settings.grid_files)
     if gathered:
         output = output or Path(f"{gathered[0].name if len(gathered) == 1 else 'cruises'}.png")
         draw_figure(gathered, output, regression, step, area, projection)

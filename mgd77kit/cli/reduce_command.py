@@ -3,12 +3,11 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
-
 from mgd77kit import convert
 from mgd77kit.bundles import safe_name
 from mgd77kit.cli import console
 from mgd77kit.cli.arguments import Verbosity
+from mgd77kit.cli.parser import Argument, Option
 from mgd77kit.errors import Mgd77Error, UsageError, printable
 from mgd77kit.underway.config import read_config, template
 from mgd77kit.underway.reduction import reduce_logs

@@ -1,35 +1,34 @@
 """mgd77kit sniff"""
 
-import json
 import re
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Any, cast
-
-from typer import Option
 
 from mgd77kit.cli import console, sniff_settings
 from mgd77kit.cli.arguments import (
     Coast,
     Cruises,
     Grids,
+    Jobs,
     LimitsFile,
+    Resume,
     Review,
     Verbosity,
     letters_of,
     one_letter,
 )
 from mgd77kit.cli.batch import find_cruises
-from mgd77kit.cruise import Cruise
+from mgd77kit.cli.parser import Option
+from mgd77kit.cli.sniff_job import SniffJob
 from mgd77kit.errors import UsageError
-from mgd77kit.formats import fixed_writer
-from mgd77kit.listing import text
-from mgd77kit.listing.binary import BinaryLayout, replace_missing
+from mgd77kit.formats.naming import cruise_name
+from mgd77kit.listing.binary import BinaryLayout
 from mgd77kit.listing.style import Style
-from mgd77kit.sniffer import dumps, to_errata, to_json, to_text
+from mgd77kit.sniffer import dumps, summary
 from mgd77kit.sniffer.finding import TOPICS
 from mgd77kit.sniffer.limits import DEFAULT_LIMITS, read_limits, render_limits
-from mgd77kit.sniffer.run import examine
-from mgd77kit.sniffer.survey import Settings, Survey
+from mgd77kit.sniffer.survey import Settings
 
 GLUED_ONLY = {
     "-H": ("--decimate", "d"),
@@ -134,6 +133,11 @@ def command(
     full: Annotated[
         bool, Option("--all", help="Show every place, not only the first few.")
     ] = False,
+    summary_file: Annotated[
+        Path | None, Option("--summary", metavar="FILE", help="Write a row of CSV for each cruise.")
+    ] = None,
+    jobs: Jobs = 0,
+    resume: Resume = False,
     verbosity: Verbosity = "w",
 ) -> None:
     """Check cruises for errors, and report them or write an errata table."""
@@ -149,6 +153,7 @@ def command(
         raise UsageError(f"-C{max_speed:g}: the speed limit must be above 0")
     topics = letters_of("-W", warn, "".join(TOPICS)) or "".join(TOPICS)
     layout = BinaryLayout.parse(binary) if binary else None
+    batch = find_cruises(cruises, jobs=jobs)
     settings = Settings(
         limits=limits,
         max_speed=max_speed * (dumps.KNOT if nautical else 1) if max_speed else Settings.max_speed,
@@ -163,40 +168,38 @@ def command(
         percentile=sniff_settings.parse_percentile(level),
         reverse_navigation=reverse,
         automatic_review=sniff_settings.parse_review(review),
-        grids=sniff_settings.parse_grids(grids or [], interpolation, region),
+        grids=sniff_settings.parse_grids(grids or [], interpolation, region, batch),
     )
-    batch = find_cruises(cruises)
     if (adjust or invalid) and len(batch.paths) > 1:
         raise UsageError("-A and -I describe one cruise, and several are named")
-    with_errors = []
-
-    def sniff(cruise: Cruise) -> None:
-        if (adjust or invalid) and cruise.has_siblings:
-            raise UsageError(
-                f"-A and -I are for one survey; name it as {cruise.path}/{cruise.name}"
-            )
-        survey, findings = examine(cruise, settings)
-        cruise.problems.clear()  # they are among the findings
-        name = survey.cruise.name
-        with_errors.append(any(finding.is_error for finding in findings))
-        for finding in findings if kind or as_json else []:
-            if finding.check in ("damage", "grid-problem"):
-                console.warn(f"{name}: {finding.message}")
-        if kind in ("e", "E"):
-            table = to_errata.make_table(survey, findings, console.arguments())
-            to_errata.save_table(table, Path(f"{name}.e77"), force)
-            console.say(f"wrote {name}.e77. {to_text.summary(survey, findings)}")
-        elif kind:
-            _print_dump(survey, kind, dump.endswith("r"), nautical, layout, nodata, style)
-        if as_json:
-            console.emit(json.dumps(to_json.as_data(survey, findings), allow_nan=False) + "\n")
-        elif not kind:
-            console.emit(to_text.report(survey, findings, topics, full, nautical))
-
-    if kind in ("e", "E"):
+    job = SniffJob(
+        settings, dump, topics, full, nautical, layout, nodata, style, as_json, force,
+        console.arguments(cruises), resume, bool(summary_file),
+        summary.earlier_rows(summary_file) if summary_file and resume else {},
+    )  # fmt: skip
+    if resume and not (job.writes_table or summary_file):
+        raise UsageError("--resume needs -De or --summary, which show what is finished")
+    if job.writes_table:
         batch.refuse_namesakes()
-    batch.run(sniff)
-    batch.finish(HAS_ERRORS if strict and any(with_errors) else 0)
+    verdicts = set()
+    with summary.writing(summary_file) if summary_file else nullcontext(lambda _: None) as write:
+
+        def note(row: summary.Row) -> None:
+            verdicts.add(row["verdict"])
+            write(row)
+
+        def failed(path: Path, problem: str) -> None:
+            write(
+                {
+                    "cruise": cruise_name(path),
+                    "path": str(path),
+                    "verdict": "failed",
+                    "problem": problem,
+                }
+            )
+
+        batch.run(job, note, failed=failed, grids=settings.grid_files, is_finished=job.is_finished)
+    batch.finish(HAS_ERRORS if strict and "errors" in verdicts else 0)
 
 
 def _check_dump(dump: str, grids: list[str], as_json: bool, warn: bool, numeric: bool) -> str:
@@ -214,29 +217,3 @@ def _check_dump(dump: str, grids: list[str], as_json: bool, warn: bool, numeric:
         if wrong:
             raise UsageError(message)
     return kind
-
-
-def _print_dump(
-    survey: Survey,
-    kind: str,
-    all_records: bool,
-    nautical: bool,
-    layout: BinaryLayout | None,
-    nodata: str,
-    style: Style,
-) -> None:
-    if kind == "m":
-        content, losses = fixed_writer.render(dumps.adjusted_cruise(survey, all_records))
-        console.emit(content)
-        for loss in losses:
-            console.warn(f"{survey.cruise.name}: {loss}")
-        return
-    table = dumps.dump_table(survey, kind, all_records, nautical)
-    names, columns = [name for name, _ in table], [values for _, values in table]
-    columns = replace_missing(columns, nodata) if nodata else columns
-    if layout:
-        console.emit(layout.pack(names, columns))
-        return
-    console.emit("#" + "\t".join(names) + "\n")
-    for lines in text.render(names, columns, style):
-        console.emit(lines)

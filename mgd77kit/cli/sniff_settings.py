@@ -2,9 +2,11 @@
 
 import re
 
+from mgd77kit.cli.batch import Batch
 from mgd77kit.errors import UsageError, did_you_mean
 from mgd77kit.fields import MEASURED
 from mgd77kit.gmt.grids import Grid
+from mgd77kit.gmt.session import through_program
 from mgd77kit.header import as_number
 
 
@@ -39,7 +41,7 @@ def parse_ranges(options: list[str]) -> tuple[tuple[str, int, int], ...]:
 
 
 def parse_grids(
-    options: list[str], interpolation: str, region: str
+    options: list[str], interpolation: str, region: str, batch: Batch
 ) -> tuple[tuple[str, Grid], ...]:
     """Each grid is tried here, so that a bad one is one error before any work."""
     grids = []
@@ -48,8 +50,9 @@ def parse_grids(
         if not file:
             raise UsageError(f"-G{text}: give field,grid")
         grids.append((name, Grid.parse(file, interpolation, region)))
-    for _, grid in grids:
-        grid.check()
+    with through_program(len(batch.paths) > 1):
+        for _, grid in grids:
+            grid.check()
     return tuple(grids)
 
 

@@ -5,10 +5,10 @@ import math
 from typing import Annotated
 
 import numpy as np
-from typer import Option
 
 from mgd77kit import clock
 from mgd77kit.cli import console
+from mgd77kit.cli.parser import Option
 from mgd77kit.errors import UsageError
 from mgd77kit.underway.tie import Worksheet
 

@@ -54,7 +54,8 @@ def read(path: Path, text: bytes) -> list[Cruise]:
 
 def _surveys(text: bytes) -> list[bytes]:
     """Files joined end to end, cut where each later header begins."""
-    starts, position = [0], text.find(b"MGD77", 100)
+    starts, position = [0], text.find(b"M", _HEADER_BYTES)  # one letter is found far faster
+    position = text.find(b"MGD77", position) if position >= 0 else -1
     while position >= 0:
         start = position - 9
         line = text[start : start + fixed_header.WIDTH]
@@ -105,7 +106,7 @@ class _Records:
         raw = np.frombuffer(body, np.uint8)
         count = len(raw) // (WIDTH + 1)
         grid = raw[: count * (WIDTH + 1)].reshape(count, WIDTH + 1)
-        regular = len(raw) == grid.size and body.count(b"\n") == count
+        regular = len(raw) == grid.size and np.count_nonzero(raw == 10) == count
         if regular and (grid[:, WIDTH] == 10).all() and np.isin(grid[:, 0], (51, 53)).all():
             self.bytes, self.lines = grid[:, :WIDTH], first_line + np.arange(count)
         else:

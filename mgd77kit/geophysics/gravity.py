@@ -17,8 +17,8 @@ def normal_gravity(lon: np.ndarray, lat: np.ndarray, formula: int = IGF1980) -> 
     The constants are those of GMT, so that anomalies agree with ones already published: formula
     4 has WGS-84's, which differ from those of GRS80 by under 0.001 mGal.
     """
-    phi = np.radians(lat)
-    sin2, double2 = np.sin(phi) ** 2, np.sin(2 * phi) ** 2
+    sin2 = np.sin(np.radians(lat)) ** 2
+    double2 = 4 * sin2 * (1 - sin2)  # the square of the sine of twice the latitude
     if formula == 1:
         ellipticity = 27e-6 * (1 - sin2) * np.cos(np.radians(lon - 18)) ** 2
         return 978052.0 * (1 + 0.005285 * sin2 - 7e-6 * double2 + ellipticity)

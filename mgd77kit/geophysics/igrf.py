@@ -11,25 +11,55 @@ from mgd77kit.errors import Mgd77Error
 _DEGREE = 13
 _REFERENCE_RADIUS = 6371.2  # km
 _EQUATOR, _POLE = 6378.137, 6356.752314245  # km, WGS-84
+_CELL = 0.5  # degrees, with three nodes a side
+_ROWS = round(2 * 180 / _CELL) + 1
+_PARABOLA = np.array(
+    [[1.0, 0, 0], [-3, 4, -1], [2, -4, 2]]
+)  # from values at 0, 1/2 and 1 to powers
 _BATCH = 16384  # keeps the work arrays in cache
 
 
 def total_field(lon: np.ndarray, lat: np.ndarray, year: np.ndarray) -> np.ndarray:
     """Field strength in nT on the WGS-84 ellipsoid, from geodetic degrees and a decimal year.
 
-    NaN outside 1900.0 to 2030.0, and where an argument is missing.
+    NaN outside 1900.0 to 2030.0, and where an argument is missing. The model is summed at nodes a
+    quarter of a degree apart, and interpolated between them to within 0.01 nT.
     """
     epochs, coefficients = _model()
     field = np.full(len(lon), np.nan)
     valid = (year >= epochs[0]) & (year <= epochs[-1]) & (np.abs(lat) <= 90) & np.isfinite(lon)
-    interval = np.clip(np.searchsorted(epochs, year, "right") - 1, 0, len(epochs) - 2)
-    for k in np.unique(interval[valid]):
-        rows = np.flatnonzero(valid & (interval == k))
-        for part in np.array_split(rows, -(-len(rows) // _BATCH)):
+    if not valid.any():
+        return field
+    ends = np.searchsorted(epochs[:-1], [year[valid].min(), year[valid].max()], "right") - 1
+    for k in range(ends[0], ends[1] + 1):
+        rows = np.flatnonzero(valid & (year >= epochs[k]) & (year <= epochs[k + 1]))
+        for part in (rows[start : start + _BATCH] for start in range(0, len(rows), _BATCH)):
             fraction = (year[part] - epochs[k]) / (epochs[k + 1] - epochs[k])
-            ends = _vectors(lon[part], lat[part], coefficients[k : k + 2])
-            field[part] = np.linalg.norm(ends[0] + fraction * (ends[1] - ends[0]), axis=0)
+            field[part] = _between_nodes(lon[part], lat[part], fraction, coefficients[k : k + 2])
     return field
+
+
+def _between_nodes(
+    lon: np.ndarray, lat: np.ndarray, fraction: np.ndarray, models: np.ndarray
+) -> np.ndarray:
+    """The square of the strength is quadratic in time, and is taken as so across each cell."""
+    x, y = (lon + 180) / _CELL, (lat + 90) / _CELL
+    column, row = np.floor(x), np.minimum(np.floor(y), 180 / _CELL - 1)
+    cell = (2 * column * _ROWS + 2 * row).astype(np.int64)  # its south-west node
+    starts = np.flatnonzero(np.r_[True, cell[1:] != cell[:-1]])  # a track stays long in each
+    steps = np.arange(3)
+    nodes, which = np.unique(
+        cell[starts] + (steps[:, None] * _ROWS + steps)[..., None], return_inverse=True
+    )
+    first, last = _vectors(nodes // _ROWS * _CELL / 2 - 180, nodes % _ROWS * _CELL / 2 - 90, models)
+    change = last - first
+    in_time = np.array([first * first, 2 * first * change, change * change]).sum(1)
+    at_nodes = in_time[:, which.reshape(3, 3, -1)]
+    terms = np.einsum("bj,tajc->tabc", _PARABOLA, np.einsum("ai,tijc->tajc", _PARABOLA, at_nodes))
+    terms = np.repeat(terms, np.diff(starts, append=len(cell)), axis=-1)
+    for position in (fraction, x - column, y - row):
+        terms = (terms[2] * position + terms[1]) * position + terms[0]
+    return np.asarray(np.sqrt(terms))
 
 
 @cache

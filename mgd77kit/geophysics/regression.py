@@ -7,6 +7,8 @@ from statistics import NormalDist
 
 import numpy as np
 
+from mgd77kit.geophysics.medians import median
+
 _SEARCH_POINTS = 400  # enough to find the majority's line; the final fit uses every point
 _SEARCH_ANGLES = 45
 _INLIER_SIGMAS = 2.5
@@ -30,7 +32,7 @@ class Fit:
 
 def robust_scatter(values: np.ndarray) -> float:
     """The standard deviation that the median absolute deviation implies."""
-    return float(1.4826 * np.median(np.abs(values - np.median(values))))
+    return float(1.4826 * median(np.abs(values - median(values))))
 
 
 def student_t(probability: float, freedom: int) -> float:
@@ -65,7 +67,7 @@ def robust_fit(x: np.ndarray, y: np.ndarray, through_origin: bool = False) -> Fi
     fit = None
     for _ in range(2):  # the search finds the right points, but only a rough line through them
         residuals = np.abs(y - slope * x - intercept)
-        sigma = 1.4826 * (1 + 5 / len(x)) * np.median(residuals)
+        sigma = 1.4826 * (1 + 5 / len(x)) * median(residuals)
         inliers = residuals <= _INLIER_SIGMAS * sigma + 1e-9 * np.abs(y).max()
         fit = _least_squares(x[inliers], y[inliers], through_origin)
         if fit is None:
@@ -79,7 +81,7 @@ def _least_median_line(x: np.ndarray, y: np.ndarray, through_origin: bool) -> tu
     some = np.linspace(0, len(x) - 1, min(len(x), _SEARCH_POINTS)).astype(int)
     x, y, half = x[some], y[some], len(some) // 2
     size_x, size_y = (
-        float(np.median(np.abs(v)) if through_origin else robust_scatter(v)) or v.std() or 1.0
+        float(median(np.abs(v)) if through_origin else robust_scatter(v)) or v.std() or 1.0
         for v in (x, y)
     )
     centre, reach = 0.0, np.radians(88.0)

@@ -30,7 +30,8 @@ def has_position(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
 def authalic_latitude(lat: np.ndarray) -> np.ndarray:
     """Latitude in radians on the sphere of equal area (Snyder 1987, equation 3-18)."""
     phi = np.radians(lat)
-    return phi + sum(c * np.sin(2 * k * phi) for k, c in enumerate(_AUTHALIC_SERIES, 1))
+    sine, cosine, (a, b, c) = np.sin(2 * phi), np.cos(2 * phi), _AUTHALIC_SERIES
+    return phi + sine * (a - c + cosine * (2 * b + 4 * c * cosine))
 
 
 def cartesian(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:

@@ -1,9 +1,11 @@
 """Sampling any grid that GMT reads, and Sandwell and Smith's Mercator IMG files, along a track."""
 
+import hashlib
 import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -22,6 +24,13 @@ _INTERPOLATION = re.compile(rf"[bcln]?(\+a|\+c|\+b[gpnxy]+|\+t{_NUMBER})*")
 _PLAIN_PATH = re.compile(r"[\w/.-]+", re.ASCII)
 # Rows of a 1-minute IMG file, which has 21600 columns, and the latitude that they reach.
 _IMG_ROWS = {12672: 72.0059773539, 17280: 80.738008628}
+SAMPLED: ContextVar[dict[tuple["Grid", bytes], np.ndarray] | None] = ContextVar(
+    "sampled", default=None
+)
+
+
+def track_key(lon: np.ndarray, lat: np.ndarray) -> bytes:
+    return hashlib.sha256(lon.tobytes() + lat.tobytes()).digest()
 
 
 @dataclass(frozen=True)
@@ -63,6 +72,8 @@ class Grid:
 
     def sample(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         """The value at each place in degrees; NaN off the grid and where there is no place."""
+        if (ahead := SAMPLED.get()) and (key := (self, track_key(lon, lat))) in ahead:
+            return ahead[key].copy()
         values = np.full(len(lon), np.nan)
         wanted = has_position(lon, lat) & (self.region.contains(lon, lat) if self.region else True)
         if wanted.any():

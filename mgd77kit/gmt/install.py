@@ -1,8 +1,6 @@
 """Finding the installed GMT and the tables that come with it."""
 
 import os
-import shutil
-import subprocess
 from functools import cache
 from pathlib import Path
 
@@ -17,6 +15,8 @@ HOW_TO_INSTALL = (
 
 def program(needed_for: str) -> str:
     """The path of `gmt`. Where there is none, the error says what needed it."""
+    import shutil
+
     found = shutil.which("gmt")
     if found is None:
         raise GmtError(f"GMT is needed for {needed_for}, and is not on PATH: {HOW_TO_INSTALL}")
@@ -26,6 +26,8 @@ def program(needed_for: str) -> str:
 @cache
 def carter_table() -> CarterTable:
     """Carter's tables from GMT's share folder."""
+    import subprocess
+
     share = os.environ.get("GMT_SHAREDIR")
     if not share:
         asking = [program("Carter's depth corrections"), "--show-sharedir"]

@@ -2,11 +2,13 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
+from contextvars import ContextVar
 from functools import cache
 from io import StringIO
 from pathlib import Path
@@ -16,13 +18,25 @@ from mgd77kit.errors import GmtError
 from mgd77kit.gmt import install
 
 _OFFLINE = "--GMT_DATA_UPDATE_INTERVAL=off"
+_USE_PROGRAM = ContextVar("use_program", default=False)
+_FIRST_PROCESS = os.getpid()  # forked workers would collide in PyGMT's one session
+
+
+@contextmanager
+def through_program(wanted: bool = True) -> Iterator[None]:
+    """For work side by side: the program starts sooner than PyGMT loads, and shares no state."""
+    token = _USE_PROGRAM.set(wanted and shutil.which("gmt") is not None)
+    try:
+        yield
+    finally:
+        _USE_PROGRAM.reset(token)
 
 
 def run_module(module: str, arguments: list[str], needed_for: str) -> None:
     """Run a module whose results go to files. `->FILE` as the last argument takes its output."""
     if module != "figure":  # which takes no common options
         arguments = [*arguments[:-1], "-Ve", _OFFLINE, "--GMT_HISTORY=false", arguments[-1]]
-    session = _pygmt_session()
+    session = None if _USE_PROGRAM.get() or os.getpid() != _FIRST_PROCESS else _pygmt_session()
     if session is None:
         command = [install.program(needed_for), module, *arguments]
         done = subprocess.run(command, capture_output=True, stdin=subprocess.DEVNULL, check=False)

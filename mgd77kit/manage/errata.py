@@ -8,6 +8,7 @@ from mgd77kit.errata.apply import Outcome, apply_table
 from mgd77kit.errata.matching import find_table
 from mgd77kit.errata.table import Table, read_table
 from mgd77kit.errors import ErrataError
+from mgd77kit.files import is_newer
 from mgd77kit.formats.netcdf_writer import add_history, dated
 
 STATUS = "E77"  # the attribute by which GMT knows a corrected file
@@ -51,6 +52,12 @@ def add_errata(cruise: Cruise, request: ErrataRequest) -> tuple[str, list[str]]:
     notes += ["matched by time"] * request.match_time
     add_history(cruise, f"Applied errata {path.name} ({'; '.join(notes)})")
     return f"applied {path}: {_summary(outcome)}", outcome.warnings
+
+
+def has_errata(stored: Cruise, source: Cruise, request: ErrataRequest) -> bool:
+    """Whether an MGD77+ file has errata, and its table has not changed since it was written."""
+    table = request.table if isinstance(request.table, Path) else find_table(source)
+    return bool(stored.attributes.get(STATUS) and stored.path and is_newer(stored.path, table))
 
 
 def _summary(outcome: Outcome) -> str:

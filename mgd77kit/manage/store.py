@@ -9,7 +9,7 @@ import numpy as np
 from mgd77kit.cruise import Cruise
 from mgd77kit.errors import Mgd77Error
 from mgd77kit.fields import MEASURED
-from mgd77kit.files import locked
+from mgd77kit.files import is_newer, locked
 from mgd77kit.formats import netcdf_writer, read
 
 
@@ -20,9 +20,8 @@ def editing(source: Cruise, force: bool = False) -> Iterator[tuple[Cruise, Path]
     An MGD77+ file is changed in place. A text or packed cruise gets one in the current folder; if
     that exists with the same data, it is the one changed, so that its added columns stay.
     """
-    path = source.path or Path(source.name)
-    is_text = source.format != "MGD77+" or not path.is_file() or path.suffix.lower() == ".gz"
-    target = Path(f"{source.name}.nc") if is_text else path
+    path, target = source.path or Path(source.name), _target(source)
+    is_text = target is not path
     if is_text and target.exists() and path.exists() and target.samefile(path):
         raise Mgd77Error(f"{path} is a text cruise, and {target} would replace it; rename it")
     with locked(target):
@@ -39,6 +38,18 @@ def editing(source: Cruise, force: bool = False) -> Iterator[tuple[Cruise, Path]
                 raise Mgd77Error(f"{target} holds other data than {path}. {remedy} to make it anew")
         yield cruise, target
         netcdf_writer.write(cruise, target)
+
+
+def _target(source: Cruise) -> Path:
+    path = source.path
+    if path and source.format == "MGD77+" and path.is_file() and path.suffix.lower() != ".gz":
+        return path
+    return Path(f"{source.name}.nc")
+
+
+def up_to_date(source: Cruise) -> Cruise | None:
+    """The MGD77+ file that `editing` would change, if it exists and is newer than the source."""
+    return read(_target(source)) if is_newer(_target(source), source.path) else None
 
 
 def _same_data(one: Cruise, other: Cruise) -> bool:

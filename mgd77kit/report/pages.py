@@ -1,8 +1,9 @@
 """Writing the review page of a cruise, and the index of many."""
 
 import json
-from dataclasses import dataclass
-from html import escape
+import re
+from dataclasses import asdict, dataclass
+from html import escape, unescape
 from importlib.util import find_spec
 from pathlib import Path
 from string import Template
@@ -11,7 +12,7 @@ from urllib.parse import quote
 from mgd77kit.cruise import Cruise
 from mgd77kit.errata import table as e77
 from mgd77kit.errors import Mgd77Error
-from mgd77kit.files import read_text, write_bytes
+from mgd77kit.files import is_newer, read_text, write_bytes
 from mgd77kit.report.content import content_of
 from mgd77kit.report.decisions import kinds_of, records_in_doubt
 from mgd77kit.sniffer import to_errata
@@ -57,7 +58,14 @@ def write_review(
     table = e77.parse(text, str(errata or "the findings"))
     kinds = kinds_of(cruise, table, findings)
     data = json.dumps(content_of(survey, table, text, kinds), separators=(",", ":"))
+    live = [kind for kind in kinds if any(each.flag != "N" for each in kind.stretches)]
+    gross, in_doubt = (
+        sorted({x.column for x in live if x.is_gross}),
+        records_in_doubt(cruise.size, kinds),
+    )
+    entry = Entry(cruise.name, path.name, cruise.size, gross, in_doubt, len(live))
     page = Template(_asset("review.html")).substitute(
+        entry=escape(json.dumps(["" if errata else settings.key, asdict(entry)])),
         title=escape(cruise.name),
         style=_plotting_library("uPlot.min.css") + _asset("style.css"),
         data=data.replace("<", "\\u003c"),  # so that no text can end the script element
@@ -65,10 +73,17 @@ def write_review(
         script="\n".join(map(_asset, _SCRIPTS)),
     )
     write_bytes(path, page.encode(errors="replace"))
-    live = [kind for kind in kinds if any(each.flag != "N" for each in kind.stretches)]
-    gross = sorted({kind.column for kind in live if kind.is_gross})
-    in_doubt = records_in_doubt(cruise.size, kinds)
-    return Entry(cruise.name, path.name, cruise.size, gross, in_doubt, len(live))
+    return entry
+
+
+def earlier_entry(cruise: Cruise, settings: Settings, path: Path) -> Entry | None:
+    """That of a page which is newer than its cruise, and was made with these settings."""
+    if not is_newer(path, cruise.path):
+        return None
+    with path.open("rb") as file:
+        found = re.search(r'name="entry" content="(.*?)"', file.read(8192).decode(errors="replace"))
+    key, entry = json.loads(unescape(found[1])) if found else ("", {})
+    return Entry(**entry) if key == settings.key else None
 
 
 def write_index(entries: list[Entry], folder: Path) -> Path:

@@ -4,6 +4,7 @@ import numpy as np
 
 from mgd77kit.errata.corrected import approximate_years, total_field
 from mgd77kit.geophysics import gravity, igrf
+from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.regression import robust_scatter
 from mgd77kit.sniffer import fits
 from mgd77kit.sniffer.finding import Finding, proposal, remark
@@ -24,7 +25,7 @@ def recomputed_faa(survey: Survey, formula: int = gravity.IGF1980, with_eot: int
 
 def _misfit(difference: np.ndarray) -> float:
     known = difference[np.isfinite(difference)]
-    return float(np.median(np.abs(known))) if len(known) >= _ENOUGH else np.inf
+    return float(median(np.abs(known))) if len(known) >= _ENOUGH else np.inf
 
 
 def check_gravity(survey: Survey, already_corrected: bool) -> list[Finding]:
@@ -81,7 +82,7 @@ def check_gravity(survey: Survey, already_corrected: bool) -> list[Finding]:
 
 def _variation(difference: np.ndarray) -> float:
     known = difference[np.isfinite(difference)]
-    return _misfit(known - np.median(known)) if known.size else np.inf
+    return _misfit(known - median(known)) if known.size else np.inf
 
 
 def _judge_gravity(
@@ -139,9 +140,7 @@ def _judge_magnetics(survey: Survey, recomputed: np.ndarray) -> tuple[bool, str]
         return False, lost
     both = np.isfinite(survey["mag"] + recomputed)
     reported, recomputed = survey["mag"][both], recomputed[both]
-    if abs(np.median(recomputed)) > max(
-        abs(np.median(reported)), survey.settings.limits["mag"].high / 3
-    ):
+    if abs(median(recomputed)) > max(abs(median(reported)), survey.settings.limits["mag"].high / 3):
         return False, "the total field is far from IGRF, so it or the date may be wrong"
     if robust_scatter(recomputed) > 3 * robust_scatter(reported) + 100:
         return False, "the total field is much rougher than the reported anomaly"

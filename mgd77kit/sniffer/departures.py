@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mgd77kit.fields import FIELDS
+from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.regression import robust_scatter
 from mgd77kit.sniffer.finding import Finding, range_proposal, runs
 from mgd77kit.sniffer.profile import PROFILED, Profile, profile_of
@@ -77,7 +78,7 @@ class _Edges:
         """The median residual of some values, or NaN if the grid misses most of them."""
         part = self.residual[max(start, 0) : end]
         known = part[np.isfinite(part)]
-        return float(np.median(known)) if 2 * len(known) > len(part) else np.nan
+        return float(median(known)) if 2 * len(known) > len(part) else np.nan
 
     def _beside(self, step: int, direction: int) -> float:
         return self._level(*sorted((step + 1, step + 1 + direction * _BESIDE_GAP)))
@@ -109,7 +110,7 @@ class _Edges:
         if not outside.size or (span.end - span.start <= WIDEST and span.other in self.sharpness):
             return False
         apart, height = (
-            np.median(inside) - np.median(outside),
+            median(inside) - median(outside),
             span.direction * self.jump[span.edge],
         )
         sharpness = self.sharpness[span.edge]

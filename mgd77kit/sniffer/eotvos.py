@@ -3,6 +3,7 @@
 import numpy as np
 
 from mgd77kit.geophysics import gravity, track
+from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.regression import robust_fit
 from mgd77kit.sniffer import fits
 from mgd77kit.sniffer.finding import Finding, proposal, remark
@@ -46,12 +47,12 @@ def _stored_correction(survey: Survey, expected: np.ndarray) -> list[Finding]:
     both = np.isfinite(survey["eot"] + expected)
     if both.sum() < 20 or np.percentile(np.abs(expected[both]), 75) < 10:
         return []
-    misfit = float(np.median(np.abs(survey["eot"] - expected)[both]))
+    misfit = float(median(np.abs(survey["eot"] - expected)[both]))
     fit = fits.fit_field(survey.settings, "eot", survey["eot"], expected)
     message = f"eot is typically {misfit:.1f} mGal from what the navigation gives"
     finding = remark("eot-navigation", "eot", "", message, "W" if misfit > 5 else "I")
     for factor in (-1, 10, 0.1) if misfit > 5 and "eot" not in survey.settings.adjustments else ():
-        left = float(np.median(np.abs(factor * survey["eot"] - expected)[both]))
+        left = float(median(np.abs(factor * survey["eot"] - expected)[both]))
         if left < min(misfit / 4, 5):
             reason = f"it is then within {left:.1f} mGal"
             finding = proposal(

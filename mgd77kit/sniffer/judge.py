@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from mgd77kit.geophysics.chain import longest_chain
+from mgd77kit.geophysics.medians import median
 from mgd77kit.sniffer.finding import stretches
 
 _SEGMENT = 10  # records out of order that agree among themselves may be a leg filed out of turn
@@ -25,7 +26,7 @@ class Judge:
 
     def usual_speed(self, fixes: np.ndarray) -> float:
         elapsed = np.maximum(np.abs(np.diff(self.time[fixes])), 1e-3)
-        return float(np.median(self._apart(fixes[:-1], fixes[1:]) / elapsed))
+        return float(median(self._apart(fixes[:-1], fixes[1:]) / elapsed))
 
     def displaced_runs(self, fixes: np.ndarray) -> np.ndarray:
         """A mask of the fixes between an impossible jump and the jump that undoes it.
@@ -37,7 +38,7 @@ class Judge:
         step, elapsed = np.diff(self.xyz[:, fixes]), np.diff(self.time[fixes])
         length, reach = np.linalg.norm(step, axis=0), self.max_speed * np.abs(elapsed)
         jumps = np.flatnonzero(length > np.maximum(2 * reach, _GROSS_JUMP)).tolist()
-        usual_reach = np.median(reach[reach > 0]) if jumps and reach.any() else np.inf
+        usual_reach = median(reach[reach > 0]) if jumps and reach.any() else np.inf
         pairs = []
         for k, out in enumerate(jumps):
             longest = min(len(fixes) // 2, _LONGEST_DISPLACED * 2 * length[out] / usual_reach)
@@ -89,7 +90,7 @@ class Judge:
         before, after = self._neighbours(ends, kept)
         others = np.array([before[0], after[1]])
         exist = np.array([before[0] < ends[0], after[1] > ends[1]])
-        reach = 3 * self.max_speed * np.median(np.diff(self.time[rows])) * np.abs(others - ends)
+        reach = 3 * self.max_speed * median(np.diff(self.time[rows])) * np.abs(others - ends)
         return bool((self._apart(others, ends) <= reach)[exist].all())
 
     def order_stamps_without_position(self, rows: np.ndarray, kept: np.ndarray) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mgd77kit.fields import FIELDS
+from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.regression import robust_scatter
 from mgd77kit.geophysics.track import cartesian
 from mgd77kit.sniffer import fits
@@ -78,11 +79,11 @@ def _changes(
     start = start[km[start] + baseline <= km[-1]]
     end = np.searchsorted(km, km[start] + baseline)
     of_ship, of_grid = ship[end] - ship[start], grid[end] - grid[start]
-    telling = np.abs(of_grid) > np.median(np.abs(of_grid)) if start.size else start
+    telling = np.abs(of_grid) > median(np.abs(of_grid)) if start.size else start
     if telling.sum() < _ENOUGH / 2:
         return np.nan, np.nan
     of_ship, of_grid = of_ship[telling], of_grid[telling]
-    return float(np.median(np.abs(of_ship / of_grid))), float(np.mean(np.sign(of_ship * of_grid)))
+    return float(median(np.abs(of_ship / of_grid))), float(np.mean(np.sign(of_ship * of_grid)))
 
 
 def _scale_from_grid(survey: Survey, name: str) -> list[Finding]:
@@ -128,17 +129,17 @@ def _lost_sign(survey: Survey, name: str) -> list[Finding]:
     """A real anomaly that comes to zero again and again also crosses it."""
     rows = np.flatnonzero(np.isfinite(survey[name]))
     size = np.abs(survey[name][rows])
-    if len(rows) < 5 * _ENOUGH or not _is_one_signed(survey[name]) or not np.median(size):
+    if len(rows) < 5 * _ENOUGH or not _is_one_signed(survey[name]) or not median(size):
         return []
     # A bounce: from well away from zero, to within a step or two of it, and back.
-    near = max(2 * float(np.median(np.abs(np.diff(size)))), 0.01 * float(np.percentile(size, 90)))
+    near = max(2 * float(median(np.abs(np.diff(size)))), 0.01 * float(np.percentile(size, 90)))
     state = np.select([size <= near, size > 5 * near], [-1, 1], 0)
     bounces = int((np.diff(state[state != 0]) == 2).sum())
     ship, grid, km = _pairs(survey, name)
     if len(ship) >= 5 * _ENOUGH:
         folded = np.sign(ship[0]) * np.abs(grid)
         as_folded, as_shifted = np.mean(np.abs(ship - folded)), _mean_deviation(ship - grid)
-        is_mirrored = _changes(ship, grid, km)[1] < -0.3 and np.median(ship * grid) < 0
+        is_mirrored = _changes(ship, grid, km)[1] < -0.3 and median(ship * grid) < 0
         wrong_side = np.mean(ship * grid < 0) > 0.05
         is_folded = wrong_side and bounces and as_folded < 1.2 * as_shifted
         if not (is_mirrored or is_folded or bounces >= 4):
@@ -155,7 +156,7 @@ def _lost_sign(survey: Survey, name: str) -> list[Finding]:
 
 
 def _mean_deviation(values: np.ndarray) -> float:
-    return float(np.mean(np.abs(values - np.median(values))))
+    return float(np.mean(np.abs(values - median(values))))
 
 
 def check_anomaly_offset(survey: Survey) -> list[Finding]:
@@ -164,7 +165,7 @@ def check_anomaly_offset(survey: Survey) -> list[Finding]:
         ship, grid, km = _pairs(survey, name)
         if len(ship) < _ENOUGH:
             continue
-        offset, scatter = float(np.median(ship - grid)), robust_scatter(ship - grid)
+        offset, scatter = float(median(ship - grid)), robust_scatter(ship - grid)
         cell, units = survey.settings.limits[name].bin, FIELDS[name].units
         if abs(offset) < cell:
             continue
@@ -203,7 +204,7 @@ def check_drift(survey: Survey) -> list[Finding]:
         return []
     # Geology comes and goes within a tenth of a cruise; drift rises through every tenth.
     parts = np.array_split(rows[np.argsort(days[rows])], 10)
-    when, level = (np.array([np.median(x[part]) for part in parts]) for x in (days, residual))
+    when, level = (np.array([median(x[part]) for part in parts]) for x in (days, residual))
     rate, start = np.polyfit(when - when[0], level, 1)
     total, left = rate * np.ptp(days[rows]), np.std(level - start - rate * (when - when[0]))
     if abs(total) < max(_LEAST_DRIFT, 10 * left):

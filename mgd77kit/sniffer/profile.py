@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mgd77kit.geophysics.medians import median, row_medians
 from mgd77kit.sniffer.survey import Survey
 
 PROFILED = ("twt", "depth", "mtf1", "mtf2", "mag", "gobs", "faa")
@@ -44,8 +45,8 @@ def local_median(values: np.ndarray) -> np.ndarray:
     """The median of each block of values, spread smoothly over them all."""
     blocks = len(values) // _BLOCK
     if blocks < 2:
-        return np.full(len(values), np.median(values))
-    medians = np.median(values[: blocks * _BLOCK].reshape(blocks, _BLOCK), axis=1)
+        return np.full(len(values), median(values))
+    medians = row_medians(values[: blocks * _BLOCK].reshape(blocks, _BLOCK))
     return np.interp(np.arange(len(values)), (np.arange(blocks) + 0.5) * _BLOCK, medians)
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mgd77kit.geophysics.medians import median
 from mgd77kit.sniffer import fits
 from mgd77kit.sniffer.finding import Finding, remark
 from mgd77kit.sniffer.survey import Reference, Survey
@@ -13,7 +14,6 @@ _EARTHLY = 2  # times a field's limits: smoothing overshoots a little, land a li
 def sample_references(survey: Survey) -> tuple[list[Reference], list[Finding]]:
     """The usable grids, and a warning for each of the others."""
     usable, findings = [], []
-    lon = np.where(survey.trusted, survey["lon"], np.nan)
     for name, grid in survey.settings.grids:
         if name == "nav":
             continue
@@ -21,7 +21,8 @@ def sample_references(survey: Survey) -> tuple[list[Reference], list[Finding]]:
             message = f"The cruise has no {name}, so {grid.path.name} is not used"
             findings.append(remark("grid-unused", name, "", message, "I"))
             continue
-        values = grid.sample(lon, survey["lat"]) * (-1 if name == "depth" else 1)
+        values = grid.sample(survey["lon"], survey["lat"]) * (-1 if name == "depth" else 1)
+        values[~survey.trusted] = np.nan
         if problem := _problem(survey, name, values):
             message = (
                 f"The grid {grid.path.name} {problem}. It is not used; the cruise is not at fault"
@@ -37,17 +38,17 @@ def _problem(survey: Survey, name: str, values: np.ndarray) -> str:
     if not both.any():
         return f"covers none of the records with {name}"
     ship, grid, limit = survey[name][both], values[both], survey.settings.limits[name]
-    typical_ship, typical_grid = np.median(np.abs(ship)), np.median(np.abs(grid))
+    typical_ship, typical_grid = median(np.abs(ship)), median(np.abs(grid))
     extreme = np.percentile(np.abs(grid), 90)
     if extreme > _EARTHLY * max(abs(limit.low), abs(limit.high)):
         return f"reaches {extreme:.4g} along the track, so it is in other units"
-    is_legal = limit.low <= np.median(ship) <= limit.high
+    is_legal = limit.low <= median(ship) <= limit.high
     # An offset makes an anomaly large, so there it is the variation that tells.
     ship_size, grid_size = (typical_ship, extreme) if limit.low >= 0 else (ship.std(), grid.std())
     if is_legal and ship_size > _OTHER_UNITS * grid_size and (limit.low >= 0 or extreme < 1):
         sizes = f"has {typical_grid:.4g} where the ship has {typical_ship:.4g}"
         return f"{sizes}, so it is in other units"
-    if name == "depth" and np.median(np.abs(ship + grid)) < 0.2 * np.median(ship):
+    if name == "depth" and median(np.abs(ship + grid)) < 0.2 * median(ship):
         return "is positive down, and relief must be negative below sea level"
     return ""
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mgd77kit.errata.corrected import unwrap
+from mgd77kit.geophysics.medians import median
 from mgd77kit.sniffer.finding import Finding, proposal, remark
 from mgd77kit.sniffer.survey import Survey
 
@@ -32,9 +33,9 @@ def _known_factor(ship: np.ndarray, other: np.ndarray, play: float) -> float | N
 
     A factor that is near 1 has to fit more closely than one that nothing else could mimic.
     """
-    if len(ship) < _ENOUGH or np.median(ship) <= 0:
+    if len(ship) < _ENOUGH or median(ship) <= 0:
         return None
-    ratio = np.median(ship / other)
+    ratio = median(ship / other)
     for factor in _KNOWN_FACTORS:
         allowed = min(play, abs(np.log(factor)) / 2.5)
         if abs(ratio * factor - 1) <= max(allowed / 2, _SOUND_SPEED_PLAY):
@@ -53,13 +54,13 @@ def check_depth_scale(survey: Survey) -> list[Finding]:
         factor = _known_factor(ship[deep], grid[deep], _GRID_PLAY)
         if factor:
             share = _share_agreeing(ship[deep] * factor, grid[deep], _GRID_PLAY)
-            finding = _scale(name, factor, float(np.median(ship[deep] / grid[deep])), "the grid")
+            finding = _scale(name, factor, float(median(ship[deep] / grid[deep])), "the grid")
             finding.reason = f"{share:.0%} of deep soundings then agree with the grid"
             # Over one spot, a coarse grid can be wrong by any factor.
             if np.ptp(survey.good_distance[deep]) < 100:
                 finding.sound, finding.reason = False, "under 100 km of track shows it"
             findings.append(finding)
-        elif deep.sum() >= _ENOUGH and abs(np.median(ship[deep] / grid[deep]) - 1) < _GRID_PLAY / 2:
+        elif deep.sum() >= _ENOUGH and abs(median(ship[deep] / grid[deep]) - 1) < _GRID_PLAY / 2:
             confirmed.add(name)
     if not findings:
         findings = _scale_from_each_other(survey, as_depth, confirmed)
@@ -75,7 +76,7 @@ def _scale_from_each_other(
     factor = _known_factor(depth, twt, _SOUND_SPEED_PLAY)
     if not factor:
         return []
-    ratio, deepest = float(np.median(depth / twt)), survey.settings.limits["depth"].high
+    ratio, deepest = float(median(depth / twt)), survey.settings.limits["depth"].high
     if "depth" in confirmed or np.percentile(twt, 90) > deepest:
         finding = _scale("twt", float(f"{1 / factor:.5g}"), 1 / ratio, "depth")
         finding.reason = "the depths are plausible, and the travel times are not"
@@ -98,7 +99,7 @@ def _scale(name: str, factor: float, slope: float, against: str) -> Finding:
 
 def _unexplained_slope(depth: np.ndarray, grid: np.ndarray) -> list[Finding]:
     deep = np.isfinite(depth) & (grid > _DEEP)
-    ratio = np.median(depth[deep] / grid[deep]) if deep.sum() >= _ENOUGH else 1
+    ratio = median(depth[deep] / grid[deep]) if deep.sum() >= _ENOUGH else 1
     if abs(ratio - 1) <= _SOUND_SPEED_PLAY:
         return []
     return [
@@ -116,7 +117,7 @@ def check_wraps(survey: Survey) -> list[Finding]:
         jumps = steps[steps > _WRAP_JUMP]
         if not jumps.size or not np.isfinite(survey.reference("depth")).any():
             return []
-    period = float(_WRAP_STEP * max(round(np.median(jumps) / _WRAP_STEP), 1))
+    period = float(_WRAP_STEP * max(round(median(jumps) / _WRAP_STEP), 1))
     message = f"Encountered {len(jumps)} possible PDR wrap errors ({np.mean(jumps):.1f})"
     finding = proposal("wrap", "twt", "13", message, f"{period:.1f}", "")
     finding.evidence = {"jumps": len(jumps), "period": period}
@@ -139,7 +140,7 @@ def _judge_wrap(
     twt, grid = survey["twt"][rows], survey.reference("depth")[rows] / METRES_PER_SECOND
     # Lost bottom also jumps by seconds, but by no round number, and from no edge of the paper.
     ends_at_edge = np.percentile(twt, 99) <= 1.1 * period
-    if not ends_at_edge and np.median(np.abs(jumps - period)) > 0.02 * period:
+    if not ends_at_edge and median(np.abs(jumps - period)) > 0.02 * period:
         return False, f"the jumps are not of {period:g} s, nor do the times end there"
     if (covered := np.isfinite(grid)).mean() > 0.5:
         before, after = (
@@ -161,8 +162,8 @@ def check_depth_against_twt(survey: Survey) -> list[Finding]:
     if both.sum() < _ENOUGH:
         return []
     nominal = survey["twt"] * METRES_PER_SECOND
-    ratio = float(np.median(survey["depth"][both] / nominal[both]))
-    if abs(ratio - 1) > _SOUND_SPEED_PLAY and np.median(nominal[both]) > _DEEP:
+    ratio = float(median(survey["depth"][both] / nominal[both]))
+    if abs(ratio - 1) > _SOUND_SPEED_PLAY and median(nominal[both]) > _DEEP:
         message = f"Depth and twt imply a sound speed of {1500 * ratio:.0f} m/s"
         return [remark("depth-twt", "depth", "", message)]
     excess = survey["depth"] - ratio * nominal

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mgd77kit.geophysics.medians import row_medians
 from mgd77kit.sniffer.finding import Finding, runs, value_findings
 from mgd77kit.sniffer.profile import PROFILED, Profile, profile_of
 from mgd77kit.sniffer.soundings import METRES_PER_SECOND
@@ -87,10 +88,10 @@ def _heights(profile: Profile) -> np.ndarray:
         size = np.minimum(np.abs(into[enter]), np.abs(out_of[leave]))
         # A summit or a shoal can be rough over a few values, though the stretch around is calm.
         outside = np.column_stack([enter[:, None] - _CLOSE, leave[:, None] + _CLOSE - 1])
-        close = np.median(bends[np.clip(outside, 0, len(bends) - 1)], axis=1)
+        close = row_medians(bends[np.clip(outside, 0, len(bends) - 1)])
         members = enter[:, None] + 1 + np.arange(width)
         around = np.clip(members[..., None] + _AROUND, 0, len(heights) - 1)
-        off = profile.values[members] - np.median(profile.values[around], axis=-1)
+        off = profile.values[members] - row_medians(profile.values[around])
         # A good value between two spikes also looks like one, but lies on the median.
         is_spike = (sign[:, None] * off > 0.4 * size[:, None]).all(1) & (size > 3 * width * close)
         heights[members[is_spike]] = off[is_spike]

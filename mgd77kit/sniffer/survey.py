@@ -1,5 +1,6 @@
 """What every check is given: the settings, and the cruise as far as it has been put right."""
 
+import hashlib
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -7,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from mgd77kit import __version__
 from mgd77kit.cruise import Cruise
 from mgd77kit.geophysics import track
 from mgd77kit.gmt.grids import Grid
@@ -31,6 +33,21 @@ class Settings:
     percentile: float | None = None  # report fits that are this rare in the archive
     reverse_navigation: bool = False
     automatic_review: bool = False
+
+    @property
+    def grid_files(self) -> list[Grid]:
+        return [grid for _, grid in self.grids]
+
+    @cached_property
+    def key(self) -> str:
+        """A few characters that change with any setting, any grid file, or mgd77kit's version."""
+        files = [(x.st_size, x.st_mtime_ns) for x in (grid.path.stat() for grid in self.grid_files)]
+        return (
+            "k"
+            + hashlib.sha256(repr((self, files, __version__)).encode(errors="replace")).hexdigest()[
+                :11
+            ]
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ import numpy as np
 
 from mgd77kit import clock
 from mgd77kit.formats.records import without_nines
+from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.track import wrap_longitude
 from mgd77kit.sniffer.finding import Finding, Verdict, remark
 from mgd77kit.sniffer.survey import Survey
@@ -71,9 +72,9 @@ def _zone_shift(survey: Survey, time: np.ndarray) -> np.ndarray:
         local_step = utc_step[k] - zone_step[k]
         if not near.size or not 0 < local_step <= 3 * utc_step[near].max():
             continue
-        speed = np.median(sailed[near] / utc_step[near])
+        speed = median(sailed[near] / utc_step[near])
         under_way = speed > 0.001 and np.isfinite(sailed[k])
-        expected = sailed[k] / speed if under_way else np.median(utc_step[near])
+        expected = sailed[k] / speed if under_way else median(utc_step[near])
         if abs(local_step - expected) < abs(utc_step[k] - expected):
             slips[k + 1] = zone_step[k]
     running = np.cumsum(slips)
@@ -91,9 +92,9 @@ def check_zone_against_longitude(survey: Survey) -> list[Finding]:
     far = (np.abs(zone) > _ZONE_PLAY) & (off > _ZONE_PLAY)
     if not rows.size or far.mean() < 0.5:
         return []
-    expected = -np.median(wrap_longitude(survey["lon"][rows][far])) / 15
+    expected = -median(wrap_longitude(survey["lon"][rows][far])) / 15
     message = (
-        f"Time zone {np.median(zone[far]):+g} is far from both 0 and the ship's longitude "
+        f"Time zone {median(zone[far]):+g} is far from both 0 and the ship's longitude "
         f"({expected:+.0f}); if the clock kept UTC, the listed times are off by the zone"
     )
     return [remark("zone-longitude", "tz", "", message)]

@@ -15,9 +15,13 @@ from mgd77kit.files import locked, read_text, write_bytes
 from mgd77kit.formats.netcdf_writer import user_name
 from mgd77kit.sniffer.finding import Finding
 from mgd77kit.sniffer.review import REVIEWER
-from mgd77kit.sniffer.survey import Survey
+from mgd77kit.sniffer.survey import Settings, Survey
 
 _GROUPS = ("NAV", "VAL", "GRAD")
+
+
+def settings_comment(settings: Settings) -> str:
+    return f"Settings: {settings.key}"
 
 
 def make_table(survey: Survey, findings: list[Finding], arguments: str = "") -> e77.Table:
@@ -28,7 +32,8 @@ def make_table(survey: Survey, findings: list[Finding], arguments: str = "") -> 
         table.verified, table.verified_by = True, REVIEWER
     table.comments = [
         f"Examined: {time.asctime(time.gmtime())} UTC by {user_name()} with mgd77kit",
-        f"Arguments: {arguments}",
+        f"Arguments: {arguments[:900]}",  # GMT reads lines of limited length
+        settings_comment(survey.settings),
         *(f"Note on {f.field}: {f.message}" for f in findings if f.group == "note"),
     ]
     table.header_lines = [

@@ -31,12 +31,18 @@ def report(
     return "".join(f"{printable(line)}\n" for line in lines)
 
 
-def summary(survey: Survey, findings: list[Finding]) -> str:
+def tally(findings: list[Finding]) -> tuple[int, int, int]:
+    """Kinds of error, warnings, and records with an error."""
     findings = _merged(findings)
     errors = [finding for finding in findings if finding.is_error]
     warnings = sum(_shown_kind(finding) == "W" for finding in findings)
     touched = len(np.unique(np.concatenate([np.empty(0, int), *(f.records for f in errors)])))
-    text = f"Summary of {survey.cruise.name}: {_count(len(errors), 'kind')} of error, "
+    return len(errors), warnings, touched
+
+
+def summary(survey: Survey, findings: list[Finding]) -> str:
+    errors, warnings, touched = tally(findings)
+    text = f"Summary of {survey.cruise.name}: {_count(errors, 'kind')} of error, "
     text += _count(warnings, "warning") if errors or warnings else "no warnings"
     if touched:
         text += (
