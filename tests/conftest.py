@@ -63,7 +63,8 @@ def gmt():
 
     def run(*arguments, stdin=b""):
         command = ["gmt", *map(str, arguments)]
-        done = subprocess.run(command, input=stdin, capture_output=True, check=False, timeout=120)
+        apart = os.environ | {"GMT_SESSION_NAME": "oracle"}  # from PyGMT's session in this process
+        done = subprocess.run(command, input=stdin, env=apart, capture_output=True, timeout=120)
         assert done.returncode == 0, done.stderr.decode(errors="replace")
         return Result(done.stdout, done.stderr.decode(errors="replace"))
 

@@ -7,7 +7,7 @@ import pytest
 from pyproj import Geod
 
 from mgd77kit import clock
-from mgd77kit.geophysics import gravity, igrf, track
+from mgd77kit.geophysics import gravity, igrf, medians, track
 from mgd77kit.geophysics.carter import CarterTable
 from mgd77kit.gmt.install import carter_table
 
@@ -106,3 +106,21 @@ def test_legs_across_the_dateline_and_the_pole_are_near_geodesics():
 def test_a_record_without_position_does_not_spoil_the_distance():
     distance = track.distance_along(np.array([0, np.nan, 1, 2]), np.array([0, 0, 99.9, 0]))
     np.testing.assert_allclose(distance, [0, np.nan, np.nan, 222390], atol=1)
+
+
+@pytest.mark.parametrize("year", [1905, 1965, 2000, 2025])
+def test_igrf_between_its_nodes_is_that_of_ppigrf(year):
+    random = np.random.default_rng(year)
+    lon, lat = random.uniform(-180, 360, 3000), np.r_[random.uniform(-90, 90, 2998), 89.99, -89.99]
+    expected = np.linalg.norm(ppigrf.igrf(lon, lat, 0, datetime(year, 1, 1)), axis=0)[0]
+    np.testing.assert_allclose(
+        igrf.total_field(lon, lat, np.full(3000, year)), expected, atol=0.01, rtol=0
+    )
+
+
+def test_medians_are_numpys():
+    for size in (1, 2, 7, 1000):
+        values = np.random.default_rng(size).normal(size=(3, size))
+        assert medians.median(values[0]) == np.median(values[0])
+        np.testing.assert_array_equal(medians.row_medians(values), np.median(values, axis=1))
+    assert np.isnan(medians.median(np.array([np.nan, 1, 2])))

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-from contextlib import suppress
 from copy import copy
 from pathlib import Path
 
@@ -12,6 +11,7 @@ import numpy as np
 from mgd77kit.errors import FormatError
 from mgd77kit.files import decode
 from mgd77kit.formats import records
+from mgd77kit.formats.decimals import parse_decimals
 
 MAX_FIELD_BYTES = 256
 _NO_VALUE = {b"", b"nan", b"na", b"n/a", b"#n/a", b"null"}
@@ -75,8 +75,8 @@ class Table:
             message = records.damage_report(self.path, self.lines[rows], what)
             self.problems += [message] * (message not in self.problems)
 
-    def text(self, column: int) -> np.ndarray:
-        """A column as UTF-8 bytes without trailing blanks; empty where a row ends before it."""
+    def _span(self, column: int) -> tuple[np.ndarray, np.ndarray]:
+        """Where each row's field starts, and its length."""
         present = self.widths > column
         field = np.where(present, self._first + column, 0)
         starts = self._starts[field]
@@ -85,6 +85,11 @@ class Table:
             what = f"field {column + 1} has over {MAX_FIELD_BYTES} characters, and is left out"
             self.report(too_long, what)
             lengths[too_long] = 0
+        return starts, lengths
+
+    def text(self, column: int) -> np.ndarray:
+        """A column as UTF-8 bytes without trailing blanks; empty where a row ends before it."""
+        starts, lengths = self._span(column)
         longest = int(lengths.max(initial=0))
         block = np.empty((len(self), longest), np.uint8)
         for k in range(longest):
@@ -93,13 +98,14 @@ class Table:
 
     def numbers(self, column: int, name: str) -> np.ndarray:
         """A column as floats: NaN where it is empty, and NaN with a report where it is damaged."""
-        text = self.text(column)
+        starts, lengths = self._span(column)
         values = np.full(len(self), np.nan)
-        filled = np.flatnonzero(text != b"")
-        with suppress(ValueError):
-            if not self.decimal_comma and b"_" not in text.tobytes():
-                values[filled] = text[filled].astype(float)
-                filled = filled[:0]
+        if not self.decimal_comma:
+            values = parse_decimals(self._bytes, starts, starts + lengths)
+        filled = np.flatnonzero(np.isnan(values) & (lengths > 0))  # what is not a plain decimal
+        if not filled.size:
+            return values
+        text = self.text(column)
         distinct, which = np.unique(text[filled], return_inverse=True)
         values[filled] = np.array([parse_number(x, self.decimal_comma) for x in distinct])[which]
         if (damaged := np.abs(values) > records.LARGEST).any():

@@ -230,7 +230,12 @@ def _with_breaks_mended(lines: list[bytes], first: int) -> Iterator[tuple[int, b
 
 def _parse(block: np.ndarray, slot: Slot) -> tuple[np.ndarray, np.ndarray]:
     """Values from one row of characters each, and a mask of the rows that are not numbers."""
-    characters = np.ascontiguousarray(block.T)
+    count, width = block.shape
+    text = block.view(f"V{width}").tobytes()
+    if count > 1 and text[width:] == text[:-width]:  # as are most codes, and what was not measured
+        value, malformed = _parse(block[:1], slot)
+        return np.full(count, value[0]), np.full(count, malformed[0])
+    characters = np.ascontiguousarray(np.frombuffer(text, np.uint8).reshape(count, width).T)
     digits = characters - np.uint8(_ZERO)
     is_digit = digits < 10
     is_sign = (characters == _PLUS) | (characters == _MINUS)

@@ -5,7 +5,7 @@ damaged header, and takes longer to import than a cruise takes to list.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -50,7 +50,8 @@ class _Classic:
     """After Unidata's specification of the formats CDF-1, CDF-2 and CDF-5."""
 
     def __init__(self, data: bytes) -> None:
-        self.data, self.position = data, 4
+        self.data, self.position, self.stride = data, 4, 0
+        self.starts: dict[str, int] = {}
         self.count_bytes, self.offset_bytes = {1: (4, 4), 2: (4, 8), 5: (8, 8)}[data[3]]
 
     def _take(self, size: int) -> bytes:
@@ -101,8 +102,11 @@ class _Classic:
             if by_record:
                 record_sizes.append(math.prod(size for _, size in axes[1:]) * dtype.itemsize)
         # Records are padded to four bytes a variable, unless there is only one.
-        stride = sum(size + -size % 4 * (len(record_sizes) > 1) for size in record_sizes)
+        stride = self.stride = sum(
+            size + -size % 4 * (len(record_sizes) > 1) for size in record_sizes
+        )
         for name, along, attributes, dtype, start, by_record in layouts:
+            self.starts[name] = start
             shape = [result.dimensions[axis] for axis in along]
             strides = [math.prod(shape[k + 1 :]) * dtype.itemsize for k in range(len(shape))]
             strides[:by_record] = [stride] * by_record
@@ -110,6 +114,23 @@ class _Classic:
             read = partial(view.astype, dtype.newbyteorder("="), order="C")
             result.variables[name] = Variable(tuple(along), dtype, attributes, read)
         return result
+
+
+def with_records(empty: bytes, columns: Mapping[str, np.ndarray]) -> bytes:
+    """A classic file that has no records yet, filled with these; the library is slow at it."""
+    layout = _Classic(empty)
+    layout.contents()
+    count = len(next(iter(columns.values())))
+    first = min(layout.starts[name] for name in columns)
+    data = bytearray(first + count * layout.stride)
+    data[:first] = empty[:first].ljust(first, b"\0")
+    data[4:8] = count.to_bytes(4)
+    for name, values in columns.items():
+        strides = (layout.stride, values.itemsize)[: values.ndim]
+        np.ndarray(
+            values.shape, values.dtype.newbyteorder(">"), data, layout.starts[name], strides
+        )[:] = values
+    return bytes(data)
 
 
 def _through_library(data: bytes) -> Contents:

@@ -11,7 +11,7 @@ from mgd77kit.cruise import Correction, Cruise, Storage
 from mgd77kit.errors import Mgd77Error
 from mgd77kit.fields import FIELDS, FLAG_BIT, STANDARD
 from mgd77kit.files import write_bytes
-from mgd77kit.formats import netcdf, origin, packing
+from mgd77kit.formats import netcdf, netcdf_file, origin, packing
 from mgd77kit.header import ITEMS, RECORD_TYPE, fit_item
 
 MAX_EXTRA_COLUMNS = 32  # as many as GMT reads
@@ -52,7 +52,6 @@ def write(cruise: Cruise, path: Path) -> None:
         raise Mgd77Error(f"{path}: MGD77+ holds {MAX_EXTRA_COLUMNS} extra columns; delete some")
     # Built in memory, so that a full disk is an ordinary write error and not a broken library.
     dataset = Dataset("memory", "w", format="NETCDF3_CLASSIC", memory=1)
-    dataset.set_fill_off()
     dataset.setncatts(_globals(cruise) | origin.attributes(cruise, path))
     along = "time" if cruise.has("time") else "record_no"
     dataset.createDimension(along, None)
@@ -60,9 +59,9 @@ def write(cruise: Cruise, path: Path) -> None:
     contents = {name: _define_column(dataset, cruise, name, along) for name in names}
     contents |= _define_flags(dataset, cruise, extras, along)
     dataset.set_auto_maskandscale(False)
-    for name, stored in contents.items():
-        dataset[name][...] = stored
-    write_bytes(path, bytes(dataset.close()))
+    for name in [name for name in contents if along not in dataset[name].dimensions]:
+        dataset[name][...] = contents.pop(name)
+    write_bytes(path, netcdf_file.with_records(bytes(dataset.close()), contents))
 
 
 def _globals(cruise: Cruise) -> dict[str, object]:

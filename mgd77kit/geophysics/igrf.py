@@ -85,28 +85,33 @@ def _vectors(lon: np.ndarray, lat: np.ndarray, models: np.ndarray) -> np.ndarray
     across, up = normal * np.cos(phi), normal * (_POLE / _EQUATOR) ** 2 * np.sin(phi)
     radius = np.hypot(across, up)
     sin, cos = across / radius, up / radius  # of colatitude; cos(90 degrees) is never exactly 0
-    falloff = (_REFERENCE_RADIUS / radius) ** np.arange(2, _DEGREE + 3)[:, None]
+    falloff = np.cumprod(np.tile(_REFERENCE_RADIUS / radius, (_DEGREE + 2, 1)), axis=0)[1:]
 
+    # Schmidt semi-normalised Legendre functions of one degree and every order, and their
+    # derivatives by colatitude, from those of the two degrees before.
+    orders = np.arange(_DEGREE + 1)
+    turns = np.exp(1j * np.radians(lon))
+    waves = np.cumprod(np.vstack([np.ones_like(turns), np.tile(turns, (_DEGREE, 1))]), axis=0)
+    waves = np.array([waves.real, waves.imag])
     field = np.zeros((len(models), 3, len(lon)))
-    sectoral, sectoral_slope = np.ones_like(sin), np.zeros_like(sin)
-    for m in range(_DEGREE + 1):
-        if m:
-            norm = np.sqrt(1 - 0.5 / m) if m > 1 else 1.0
-            sectoral_slope = norm * (cos * sectoral + sin * sectoral_slope)
-            sectoral = norm * sin * sectoral
-        # Schmidt semi-normalised Legendre functions of order m, and their colatitude derivatives.
-        p, slope = np.zeros((2, _DEGREE + 2 - m, len(lon)))
-        p[1], slope[1] = sectoral, sectoral_slope
-        for row, n in enumerate(range(m + 1, _DEGREE + 1), 2):
-            scale = np.sqrt(n * n - m * m)
-            a, b = (2 * n - 1) / scale, np.sqrt((n - 1) ** 2 - m * m) / scale
-            p[row] = a * cos * p[row - 1] - b * p[row - 2]
-            slope[row] = a * (cos * slope[row - 1] - sin * p[row - 1]) - b * slope[row - 2]
-        p, slope = p[1:] * falloff[m:], slope[1:] * falloff[m:]
-        gauss = models[:, :, m:, m]
-        wave = np.array([np.cos(m * np.radians(lon)), np.sin(m * np.radians(lon))])
-        field[:, 0] += (((gauss * np.arange(m + 1, _DEGREE + 2)) @ p) * wave).sum(1)
-        field[:, 1] -= ((gauss @ slope) * wave).sum(1)
-        g, h = (gauss @ p).transpose(1, 0, 2)
-        field[:, 2] += m * (g * wave[1] - h * wave[0]) / sin
+    p, slope, p_before, slope_before = np.zeros((4, _DEGREE + 1, len(lon)))
+    p[0] = 1
+    for n in range(1, _DEGREE + 1):
+        m = orders[:n, None]
+        scale = np.sqrt(n * n - m * m)
+        a, b = (2 * n - 1) / scale, np.sqrt((n - 1) ** 2 - m * m) / scale
+        norm = np.sqrt(1 - 0.5 / n) if n > 1 else 1.0
+        slope_before[:n] = a * (cos * slope[:n] - sin * p[:n]) - b * slope_before[:n]
+        slope_before[n] = norm * (cos * p[n - 1] + sin * slope[n - 1])
+        p_before[:n] = a * cos * p[:n] - b * p_before[:n]
+        p_before[n] = norm * sin * p[n - 1]
+        p, slope, p_before, slope_before = p_before, slope_before, p, slope
+        gauss, wave = models[:, :, n, : n + 1], waves[:, : n + 1]
+        by_longitude = gauss[:, ::-1] * np.array([[-1], [1]]) * orders[: n + 1]
+        gauss, by_longitude = (x.reshape(len(models), -1) for x in (gauss, by_longitude))
+        terms, sloped = ((wave * x[: n + 1]).reshape(-1, len(lon)) for x in (p, slope))
+        field[:, 0] += (n + 1) * falloff[n] * (gauss @ terms)
+        field[:, 1] -= falloff[n] * (gauss @ sloped)
+        field[:, 2] += falloff[n] * (by_longitude @ terms)
+    field[:, 2] /= sin
     return field

@@ -33,13 +33,14 @@ def through_program(wanted: bool = True) -> Iterator[None]:
 
 
 def run_module(module: str, arguments: list[str], needed_for: str) -> None:
-    """Run a module whose results go to files. `->FILE` as the last argument takes its output."""
+    """Run a module whose results go to files. Paths must be absolute; `->FILE` comes last."""
     if module != "figure":  # which takes no common options
         arguments = [*arguments[:-1], "-Ve", _OFFLINE, "--GMT_HISTORY=false", arguments[-1]]
     session = None if _USE_PROGRAM.get() or os.getpid() != _FIRST_PROCESS else _pygmt_session()
     if session is None:
         command = [install.program(needed_for), module, *arguments]
-        done = subprocess.run(command, capture_output=True, stdin=subprocess.DEVNULL, check=False)
+        with tempfile.TemporaryDirectory() as folder:  # for the gmt.history that it may leave
+            done = subprocess.run(command, cwd=folder, capture_output=True, input=b"", check=False)
         if done.returncode:
             raise GmtError(_first_complaint(done.stderr.decode(errors="replace"), module))
         return

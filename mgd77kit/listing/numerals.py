@@ -24,8 +24,29 @@ def _groups() -> tuple[np.ndarray, np.ndarray]:
     return words[0], words[1]
 
 
+def _divided(numbers: np.ndarray, by: int) -> tuple[np.ndarray, np.ndarray]:
+    """numpy divides by a constant with vector instructions, but not in divmod or %."""
+    quotient = numbers // by
+    return quotient, numbers - quotient * by
+
+
 def from_strings(texts: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(texts).view(np.uint8).reshape(len(texts), texts.itemsize)
+
+
+def _copy_rows(target: np.ndarray, source: np.ndarray) -> None:
+    """Each row as one item, since numpy would loop over its few bytes."""
+    if width := source.shape[1]:
+        target.view(f"V{width}")[...] = source.view(f"V{width}")
+
+
+def joined(blocks: list[np.ndarray]) -> bytes:
+    """The blocks side by side, without their NULs."""
+    table = np.empty((len(blocks[0]), sum(block.shape[1] for block in blocks)), np.uint8)
+    start = 0
+    for block in blocks:
+        _copy_rows(table[:, start : (start := start + block.shape[1])], block)
+    return table.tobytes().translate(None, b"\0")
 
 
 def formatted(values: np.ndarray, template: str) -> np.ndarray:
@@ -46,20 +67,20 @@ def general(values: np.ndarray) -> np.ndarray:
     before, after = -(-len(str(whole.max())) // 4), places // 4 * bool(fraction.any())
     words = np.zeros((len(values), before + after), np.uint32)
     for k in range(before - 1, -1, -1):
-        whole, group = np.divmod(whole, _GROUP)
-        words[:, k] = leading[group + _GROUP * (whole == 0)]
+        whole, group = _divided(whole, _GROUP)
+        words[:, k] = leading.take(group + _GROUP * (whole == 0))
     ended = np.ones(len(values), bool)
     for k in range(before + after - 1, before - 1, -1):
-        fraction, group = np.divmod(fraction, _GROUP)
-        words[:, k] = trailing[group + _GROUP * ended]
+        fraction, group = _divided(fraction, _GROUP)
+        words[:, k] = trailing.take(group + _GROUP * ended)
         ended &= group == 0
     digits = words.view(np.uint8)
     text = np.empty((len(values), digits.shape[1] + 2), np.uint8)
     text[:, 0] = (values < 0) * np.uint8(45)
-    text[:, 1 : 4 * before + 1] = digits[:, : 4 * before]
+    _copy_rows(text[:, 1 : 4 * before + 1], digits[:, : 4 * before])
     text[:, 4 * before] |= 48  # a lone zero stays
     text[:, 4 * before + 1] = ~ended * np.uint8(46)
-    text[:, 4 * before + 2 :] = digits[:, 4 * before :]
+    _copy_rows(text[:, 4 * before + 2 :], digits[:, 4 * before :])
     text[missing, 4 * before - 2 : 4 * before + 1] = _NAN
     if unsure.any():
         exact = formatted(values[unsure], f"%.{_DIGITS}g")
@@ -78,7 +99,7 @@ def _split(size: np.ndarray) -> tuple[np.ndarray, np.ndarray, int, np.ndarray]:
         if size.max() < 10.0 ** (_DIGITS - places):
             scaled = np.rint(size * 10.0**places)
             if (scaled / 10.0**places == size).all():
-                whole, fraction = np.divmod(scaled.astype(np.int64), 10**places)
+                whole, fraction = _divided(scaled.astype(np.int64), 10**places)
                 return whole, fraction, places, unsure
     powers = 10 ** np.arange(17)
     exponent = np.searchsorted(10.0 ** np.arange(-4, _DIGITS), size, "right") - 5
@@ -94,12 +115,12 @@ def iso_times(seconds: np.ndarray) -> np.ndarray:
     """yyyy-mm-ddThh:mm:ss, with the rest of the second cut off."""
     missing = np.isnan(seconds)
     whole = np.floor(np.where(missing, 0, seconds) + 5e-7).astype(np.int64)
-    days, rest = np.divmod(whole, 86400)
-    distinct, which = np.unique(days, return_inverse=True)
-    text = np.empty((len(seconds), 19), np.uint8)
-    text[:, :10] = from_strings(distinct.astype("datetime64[D]").astype("S"))[which, :10]
-    text[:, 10:] = np.frombuffer(b"T00:00:00", np.uint8)
-    for place, part in ((11, rest // 3600), (14, rest // 60 % 60), (17, rest % 60)):
-        text[:, place], text[:, place + 1] = part // 10 + 48, part % 10 + 48
+    days, rest = _divided(whole, 86400)
+    starts = np.flatnonzero(np.r_[True, days[1:] != days[:-1]])
+    dates = np.strings.add(days[starts].astype("datetime64[D]").astype("S10"), b"T00:00:00")
+    text = from_strings(np.repeat(dates.astype("S19"), np.diff(starts, append=len(days))))
+    for place, unit in ((11, 36000), (12, 3600), (14, 600), (15, 60), (17, 10), (18, 1)):
+        digit, rest = _divided(rest, unit)
+        text[:, place] = digit + 48
     text[missing] = np.r_[_NAN, np.zeros(16, np.uint8)]
     return text

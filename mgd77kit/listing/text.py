@@ -28,7 +28,7 @@ def render(
                 cells = cells * ~np.isnan(values)[:, None] if csv else cells
             after = between if k + 1 < len(names) else np.array([10], np.uint8)
             blocks += [cells, np.broadcast_to(after, (len(values), len(after)))]
-        yield np.hstack(blocks).tobytes().translate(None, b"\0")
+        yield numerals.joined(blocks)
 
 
 def _cells(name: str, values: np.ndarray, style: Style, number: str) -> np.ndarray:

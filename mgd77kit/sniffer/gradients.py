@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mgd77kit.fields import FIELDS, MEASURED
-from mgd77kit.geophysics.track import leg_lengths
 from mgd77kit.sniffer.finding import Finding
 from mgd77kit.sniffer.limits import gradient_limit
 from mgd77kit.sniffer.survey import Survey
@@ -32,10 +31,7 @@ def steps_of(survey: Survey, name: str) -> Steps:
     settings = survey.settings
     rows = np.flatnonzero(np.isfinite(survey[name]) & survey.placed)
     later = rows[1:]
-    change, km = (
-        np.diff(survey[name][rows]),
-        leg_lengths(survey["lon"][rows], survey["lat"][rows]) / 1000,
-    )
+    change, km = np.diff(survey[name][rows]), survey.km_between(rows)
     seconds = np.diff(survey["time"][rows])
     fair = np.diff(rows) <= _LOOK_BACK
     if settings.max_gap:

@@ -10,7 +10,7 @@ import numpy as np
 
 from mgd77kit import __version__
 from mgd77kit.cruise import Cruise
-from mgd77kit.geophysics import track
+from mgd77kit.geophysics import gravity, track
 from mgd77kit.gmt.grids import Grid
 from mgd77kit.sniffer.limits import DEFAULT_LIMITS, Limit
 
@@ -69,7 +69,11 @@ class Survey:
         self.cruise, self.settings, self.size = cruise, settings, cruise.size
         self._changed: dict[str, np.ndarray] = {}
         self.placed = track.has_position(self["lon"], self["lat"])
-        self.distance = track.distance_along(self["lon"], self["lat"]) / 1000  # km, bad fixes too
+        self._leg, self.distance = np.full((2, self.size), np.nan)  # m; km, through bad fixes too
+        if self.placed.any():
+            legs = np.r_[0.0, track.leg_lengths(self["lon"][self.placed], self["lat"][self.placed])]
+            self._leg[self.placed], self.distance[self.placed] = legs, np.cumsum(legs) / 1000
+        self._normal_gravity: dict[int, np.ndarray] = {}
         self.trusted = self.placed  # the fixes that are not rejected
         self.good_time = self["time"]  # NaN where the stamp is rejected
         self.references: tuple[Reference, ...] = ()
@@ -79,6 +83,20 @@ class Survey:
 
     def has(self, name: str) -> bool:
         return name in self.cruise.columns and not np.isnan(self[name]).all()
+
+    def km_between(self, rows: np.ndarray) -> np.ndarray:
+        """Straight from each of some placed records to the next."""
+        metres, apart = self._leg[rows[1:]], np.flatnonzero(np.diff(rows) > 1)
+        ends = np.column_stack([rows[apart], rows[apart + 1]]).ravel()
+        metres[apart] = track.leg_lengths(self["lon"][ends], self["lat"][ends])[::2]
+        return metres / 1000
+
+    def normal_gravity(self, formula: int) -> np.ndarray:
+        if formula not in self._normal_gravity:
+            self._normal_gravity[formula] = gravity.normal_gravity(
+                self["lon"], self["lat"], formula
+            )
+        return self._normal_gravity[formula]
 
     def with_column(self, name: str, values: np.ndarray) -> "Survey":
         changed = copy(self)

@@ -83,7 +83,9 @@ def check_precision(survey: Survey) -> list[Finding]:
     findings = []
     for name in MEASURED:
         known = survey[name][np.isfinite(survey[name])]
-        if (known != np.rint(known)).any() or len(np.unique(known)) < _ENOUGH_VALUES:
+        if (known != np.rint(known)).any() or np.count_nonzero(
+            np.diff(np.sort(known))
+        ) + 1 < _ENOUGH_VALUES:
             continue
         if not (known % 5).any():
             findings.append(remark("precision", name, "12", "Integer multiple of 5 precision"))

@@ -1,0 +1,260 @@
+"""--jobs, --resume, --summary, stats, and the batch call."""
+
+import csv
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import track, write_cruise, write_grid
+
+import mgd77kit
+from mgd77kit.cli import list_command, parser, sniff_job
+from mgd77kit.distributions import Histogram
+from mgd77kit.gmt import grids
+
+NAMES = [f"c{k}" for k in range(6)]
+GRID = "-Gdepth,relief.grd"
+
+
+@pytest.fixture(autouse=True)
+def archive():
+    """Cruises of falling length over one sea floor. Each but c0 has an impossible depth."""
+    Path("in").mkdir()
+    for k, name in enumerate(NAMES):
+        depth = 4000 + 500 * np.sin(np.arange(600 - 60 * k) / 50)
+        depth[30] = 12000 if k else depth[30]
+        write_cruise(track(len(depth), lat=20 + k / 10, depth=depth), name).rename(
+            f"in/{name}.mgd77"
+        )
+    write_grid("relief.grd", lambda lon, lat: -4000 - 500 * np.sin((lon + 159.9) / 0.15))
+
+
+def results():
+    files = (path for path in Path().iterdir() if path.is_file() and path.suffix != ".grd")
+    return {path.name: path.read_bytes() for path in files}
+
+
+def summary():
+    with Path("s.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.mark.usefixtures("gmt")
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["list", "-Fall+", "-n"],
+        ["sniff", GRID, "--json", "--summary=s.csv"],
+        ["sniff", GRID, "-De", "--review=auto"],
+        ["manage", "-Agrelief.grd", "-Irelief"],
+        ["convert", "-Tt"],
+        ["report", GRID],
+        ["stats", GRID],
+    ],
+)
+def test_results_do_not_depend_on_jobs(kit, monkeypatch, command):
+    monkeypatch.setattr(time, "asctime", lambda _: "Some day")
+    Path("in/c2b.m77t").touch()
+    runs = []
+    for jobs in (1, 3):
+        runs.append((kit(*command, "in", "--jobs", jobs, status=1), results()))
+        for name in runs[-1][1]:
+            Path(name).unlink()
+    assert runs[0] == runs[1] and (runs[0][0].raw or len(runs[0][1]) >= 6)
+    assert "c2b.m77t: the file is empty" in runs[0][0].err
+
+
+@pytest.mark.usefixtures("gmt")
+def test_a_grid_is_read_once_for_many_cruises_and_gives_the_same(kit, monkeypatch):
+    alone = "".join(kit("sniff", f"in/{name}", GRID, "-Dd").out for name in NAMES)
+    calls, real = [], grids.run_module
+    monkeypatch.setattr(grids, "run_module", lambda *x: calls.append(x[0]) or real(*x))
+    assert kit("sniff", "in", GRID, "-Dd", "--jobs=1").out == alone
+    assert calls.count("grdtrack") == 1
+    look = partial(mgd77kit.sniff, grids={"depth": "relief.grd"})
+    assert not any(each.error for each in mgd77kit.batch(look, "in", grids=["relief.grd"]))
+    assert calls.count("grdtrack") == 2
+
+
+def test_a_worker_that_dies_costs_one_cruise(kit, monkeypatch):
+    real = list_command.tabulate
+
+    def fatal(cruise, options):
+        if cruise.name in ("c1", "c2"):
+            os.kill(os.getpid(), signal.SIGKILL)
+        return real(cruise, options)
+
+    monkeypatch.setattr(list_command, "tabulate", fatal)
+    done = kit("list", "in", "-Fngdcid", "-Gb0", "--jobs=2", status=1)
+    assert done.out.split() == ["c0", "c3", "c4", "c5"]
+    assert "c1.mgd77: its worker died (signal 9)" in done.err
+
+
+def test_ctrl_c_stops_cleanly_and_resume_finishes(kit):
+    slowly = "import os, sys, time; os.fsync = lambda _: time.sleep(0.5)"
+    arguments = ["sniff", "in", "-De", "--summary=s.csv", "--jobs=2"]
+    command = [sys.executable, "-c", f"{slowly}\nfrom mgd77kit.cli import main\nsys.exit(main())"]
+    with subprocess.Popen(
+        [*command, *arguments], stderr=subprocess.PIPE, text=True, start_new_session=True
+    ) as run:
+        assert "wrote c0" in run.stderr.readline() and "wrote c1" in run.stderr.readline()
+        os.killpg(run.pid, signal.SIGINT)
+        said = run.stderr.read()
+    assert run.returncode == 130 and "interrupted" in said and "Traceback" not in said
+    with pytest.raises(ProcessLookupError):
+        os.killpg(run.pid, 0)
+    assert not list(Path().glob(".*")) and not Path("c5.e77").exists()
+    assert "wrote c0" not in kit(*arguments, "--resume").err
+    resumed = summary()
+    kit(*arguments)
+    assert resumed == summary() and len(resumed) == 6
+
+
+@pytest.mark.parametrize(
+    ("command", "suffix"),
+    [
+        (["sniff", "-De"], "e77"),
+        (["convert", "-Tc+f"], "nc"),
+        (["manage", "-Acg", "-In"], "nc"),
+        (["report"], "html"),
+    ],
+)
+def test_resume_does_only_what_is_missing(kit, command, suffix):
+    kit(*command, "in")
+    Path(f"c3.{suffix}").unlink()
+    said = kit(*command, "in", "--resume").err.replace("wrote index.html", "")
+    assert said.count("wrote") == 1 and f"wrote c3.{suffix}" in said
+    assert suffix != "html" or Path("index.html").read_text().count("<a ") == 6
+
+
+def test_resume_redoes_what_a_new_source_table_or_setting_has_outdated(kit):
+    kit("sniff", "in", "-De")
+    assert kit("sniff", "in", "-De", "--resume", "--strict", status=3).err == ""
+    assert kit("sniff", "in", "-De", "--resume", "--review=auto").err.count("wrote") == 6
+    kit("manage", "in", "-Ae")
+    os.utime("in/c4.mgd77", (time.time() + 1e-3,) * 2)
+    assert kit("sniff", "in", "-De", "--resume", "--review=auto").err.count("wrote") == 1
+    assert kit("manage", "in", "-Ae+f", "--resume").err.count("wrote") == 1
+
+
+def test_only_a_terminal_is_shown_progress():
+    screen, terminal = pty.openpty()
+    command = [sys.executable, "-m", "mgd77kit", "list", "in"]
+    subprocess.run(command, stdout=subprocess.DEVNULL, stderr=terminal, check=True)
+    os.close(terminal)
+    assert b"1 of 6 files" in os.read(screen, 4096)
+    os.close(screen)
+    assert subprocess.run(command, capture_output=True, check=True).stderr == b""
+
+
+@pytest.mark.usefixtures("gmt")
+def test_the_summary_has_a_row_for_every_cruise(kit, monkeypatch):
+    write_cruise(track(600, depth=(4000 + 500 * np.sin(np.arange(600) / 50)) / 10), "=d")
+    Path("e.m77t").touch()
+    kit("sniff", "in", ".", GRID, "--summary=s.csv", "--review=auto", status=1)
+    tenth, clean, spiked, *_, failed = summary()
+    assert (tenth["cruise"], tenth["fixes"]) == ("'=d", "Y depth-02 [10]")
+    assert float(tenth["depth_grid_slope"]) == pytest.approx(0.1, abs=1e-3)
+    assert (clean["verdict"], clean["records"], clean["depth_values"]) == ("clean", "600", "600")
+    assert (spiked["verdict"], spiked["depth_bad"], spiked["bad_fixes"]) == ("errors", "1", "0")
+    assert (failed["verdict"], failed["problem"]) == ("failed", "e.m77t: the file is empty")
+    monkeypatch.setattr(sniff_job, "examine", None)
+    assert "not a summary" in kit("sniff", "in", "--summary=in/c0.mgd77", status=1).err
+
+
+@pytest.mark.usefixtures("gmt")
+def test_stats_are_those_of_numpy_on_the_listing(kit):
+    depth = kit("list", "in", "-Fdepth").column
+    rows = {
+        (x["table"], x["quantity"]): x for x in json.loads(kit("stats", "in", GRID, "--json").out)
+    }
+    values = rows["Values", "depth"]
+    assert (values["count"], values["min"], values["max"]) == (len(depth), depth.min(), 12000)
+    for level in (5, 50, 95):
+        assert values["percentiles"][str(level)] == pytest.approx(
+            np.percentile(depth, level), rel=2e-3
+        )
+    assert sum(values["histogram"]["counts"]) >= 0.99 * len(depth)
+    speed = np.median(kit("list", "in", "-Fvel").column)
+    assert rows["Gradients", "speed"]["percentiles"]["50"] == pytest.approx(speed, rel=2e-3)
+    assert rows["Regressions", "depth slope"]["count"] == 6 and ("Offset areas", "depth") in rows
+    assert "#" * 50 in kit("stats", "in", "--histograms", "--write-limits=limits", "--tail=0.5").out
+    low, high = map(float, kit("sniff", "-Dl", "-Llimits").rows[2][1:3])
+    assert 3480 <= low <= np.percentile(depth, 0.5) and np.percentile(depth, 99.5) <= high <= 4520
+
+
+def test_a_histogram_does_not_grow_with_its_values():
+    random, total = np.random.default_rng(1), Histogram()
+    for _ in range(50):
+        total += Histogram.of(random.uniform(100, 6000, 10_000))
+    assert total.size == 500_000 and len(total.bins) < 4200
+    assert total.percentile(25) == pytest.approx(1575, rel=0.01)
+
+
+def test_batch_keeps_its_order_and_goes_on_after_errors():
+    Path("in/c2b.m77t").touch()
+    with ThreadPoolExecutor(3) as threads:
+        found = list(
+            mgd77kit.batch(
+                lambda x: 6000 // (len(x) - 540), ["in"], executor=threads, files_per_task=1
+            )
+        )
+    assert [each.value for each in found] == [100, None, -100, None, -50, -34, -25]
+    assert isinstance(found[1].error, ZeroDivisionError) and "empty" in str(found[3].error)
+
+
+def test_batch_on_a_dask_cluster():
+    from distributed import Client, LocalCluster
+
+    local = LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    )
+    with local, Client(local) as client:
+
+        def job(cruise):
+            return os.getpid(), mgd77kit.sniff(cruise).has_errors
+
+        found = list(mgd77kit.batch(job, "in", executor=client.get_executor(), files_per_task=2))
+    assert [(each.name, each.value[1]) for each in found] == [
+        (name, name != "c0") for name in NAMES
+    ]
+    assert os.getpid() not in {each.value[0] for each in found}
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "list a -Flon,lat b -A f2 -Am2 --exact -n --output=x.csv -W2 --jobs 3 -Zn -Zp",
+        "list -F -x --nodata=-9 --region -10/10/0/5",
+        "sniff a -gfaa,g -Gdepth,h -C12.5 -T0 --summary s --force -L lim",
+        "tie --reference 9 --reading=8 --pier 1 --pier 2 --below-pier -3",
+        "reduce c.toml --output a --output b",
+    ],
+)
+def test_a_plain_call_is_read_as_typer_reads_it(call):
+    name, *words = call.split()
+    command, seen = import_module(f"mgd77kit.cli.{name}_command").command, {}
+
+    def spy(**arguments):
+        seen.update(arguments)
+
+    spy.__wrapped__ = command
+    with pytest.raises(SystemExit):
+        parser.call_through_typer({name: spy}, "", call.split())
+    defaults = {key: x.default for key, x in parser.inspect.signature(command).parameters.items()}
+    assert defaults | parser.plain_call(command, words) == seen
+
+
+@pytest.mark.parametrize("words", ["--help", "-En", "-W x", "-F", "--jobs=-1", "--exact=1", "-- a"])
+def test_any_other_call_is_left_to_typer(words):
+    assert parser.plain_call(list_command.command, words.split()) is None
