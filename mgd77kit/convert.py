@@ -103,5 +103,7 @@ def join_header_and_records(given: Path, force: bool = False) -> Path:
     target = Path(f"{name}.mgd77")
     with locked(target):
         _check_free([target], parts, force)
-        write_bytes(target, b"\n".join([*header, fixed.split_header(body)[1].rstrip(b"\n"), b""]))
+        write_bytes(
+            target, b"\n".join([*header, bytes(fixed.split_header(body)[1]).rstrip(b"\n"), b""])
+        )
     return target

@@ -62,6 +62,13 @@ class Columns(MutableMapping[str, np.ndarray]):
             column = self._columns[name] = column()
         return column
 
+    def shrink(self) -> None:
+        """Decode all, to free the file's text, and keep a constant column once, read-only."""
+        for name in list(self._columns):
+            values = self[name]
+            if (values == values[0]).all() or (values.dtype.kind == "f" and np.isnan(values).all()):
+                self._columns[name] = np.broadcast_to(values[:1].copy(), len(values))
+
     def __setitem__(self, name: str, values: np.ndarray) -> None:
         self._columns[name] = values
 

@@ -1,8 +1,7 @@
 """How commands go through cruises. One that fails does not stop the others."""
 
-import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
@@ -74,7 +73,7 @@ class Batch:
         at once, except for those that `is_finished` says will not need them.
         """
         if len(self.paths) >= _MANY:
-            _keep_freed_memory()
+            workers.keep_freed_memory()
         with (
             closing(self._results(job, grids, is_finished)) as results,
             console.progress(len(self.paths)) as step,
@@ -155,13 +154,3 @@ def _outcomes(job: Callable[[Cruise], Any], path: Path) -> list[_Outcome]:
                 console.warn(problem)
 
     return [_attempt(whole, cruise, path) for cruise in reading.result]
-
-
-def _keep_freed_memory() -> None:
-    """glibc would give each cruise's arrays back to the kernel, and fault them in for the next."""
-    if sys.platform == "linux":
-        import ctypes
-
-        with suppress(AttributeError):
-            for option, size in ((-1, 2**27), (-3, 2**25)):  # M_TRIM_THRESHOLD, M_MMAP_THRESHOLD
-                ctypes.CDLL(None).mallopt(option, size)

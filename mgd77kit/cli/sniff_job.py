@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from mgd77kit.cli import console
+from mgd77kit.cli import console, workers
 from mgd77kit.cruise import Cruise
 from mgd77kit.errata import table as e77
 from mgd77kit.errors import UsageError
@@ -16,6 +16,8 @@ from mgd77kit.listing.style import Style
 from mgd77kit.sniffer import dumps, summary, to_errata, to_json, to_text
 from mgd77kit.sniffer.run import examine
 from mgd77kit.sniffer.survey import Settings, Survey
+
+_LARGE = 1_000_000  # records
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,9 @@ class SniffJob:
         if self.is_finished(cruise):
             console.say(f"{name} is finished already", "i")
             return self._earlier_row(cruise)
+        if cruise.size > _LARGE:
+            cruise.columns.shrink()
+            workers.keep_freed_memory()
         survey, findings = examine(cruise, settings)
         cruise.problems.clear()  # they are among the findings
         for finding in findings if kind or self.as_json else []:

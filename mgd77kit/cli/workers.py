@@ -30,6 +30,16 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def keep_freed_memory() -> None:
+    """glibc would give each large array back to the kernel, and fault the next one in anew."""
+    if sys.platform == "linux":
+        import ctypes
+
+        with suppress(AttributeError):
+            for option, value in ((-1, 2**30), (-4, 0)):  # M_TRIM_THRESHOLD, M_MMAP_MAX
+                ctypes.CDLL(None).mallopt(option, value)
+
+
 class _Worker:
     def __init__(
         self, work: Callable[[Any], Any], items: Sequence[Any], others: list["_Worker"]

@@ -27,6 +27,7 @@ from mgd77kit.header import Header
 _RECORD = re.compile(rb"^[35][^\t\n]{8,16}?[-+ \d]{35}", re.MULTILINE)
 _HEADER = re.compile(rb"^[14][^\t\n]{8,16}MGD77|^[^\t\n#]{78}01 *\n[^\t\n]{78}02 *$", re.MULTILINE)
 _HEADER_BYTES = fixed_header.LINES * fixed_header.WIDTH
+_ROWS_IN_CACHE = 2**16
 _BLANK, _PLUS, _MINUS, _ZERO, _NINE = b" +-09"
 
 
@@ -74,16 +75,16 @@ def _without_own_header(path: Path, table: "_Records") -> list[Cruise]:
     return [table.part(rows).cruise(Header()) for rows in parts] or [table.cruise(Header())]
 
 
-def split_header(text: bytes) -> tuple[list[bytes], bytes, int]:
+def split_header(text: bytes) -> tuple[list[bytes], memoryview, int]:
     """The header lines, the text after them, and the number of the line on which that starts."""
     found = _HEADER.search(text[:8192])
     if not found:
-        return [], text, 1
+        return [], memoryview(text), 1
     position, lines = found.start(), []
     if b"\n" not in text[position : position + _HEADER_BYTES]:
         starts = range(position, position + _HEADER_BYTES, fixed_header.WIDTH)
         lines = [text[start : start + fixed_header.WIDTH] for start in starts]
-        return lines, text[position + _HEADER_BYTES :], 1
+        return lines, memoryview(text)[position + _HEADER_BYTES :], 1
     while position < len(text) and len(lines) < fixed_header.LINES:
         end = text.find(b"\n", position)
         line = text[position:end] if end >= 0 else text[position:]
@@ -93,24 +94,24 @@ def split_header(text: bytes) -> tuple[list[bytes], bytes, int]:
         position += len(line) + 1
         if numbered or (line.strip() and not line.startswith(b"#")):
             lines.append(line)
-    return lines, text[position:], text.count(b"\n", 0, position) + 1
+    return lines, memoryview(text)[position:], text.count(b"\n", 0, position) + 1
 
 
 class _Records:
     """The records as a matrix of bytes, from which columns are decoded on demand."""
 
-    def __init__(self, path: Path, body: bytes, first_line: int) -> None:
+    def __init__(self, path: Path, body: memoryview, first_line: int) -> None:
         self.path = path
         self.problems: list[str] = []
-        self._decoded: dict[str, np.ndarray] = {}
         raw = np.frombuffer(body, np.uint8)
         count = len(raw) // (WIDTH + 1)
         grid = raw[: count * (WIDTH + 1)].reshape(count, WIDTH + 1)
-        regular = len(raw) == grid.size and np.count_nonzero(raw == 10) == count
+        line_ends = (np.count_nonzero(raw[k : k + 2**21] == 10) for k in range(0, len(raw), 2**21))
+        regular = len(raw) == grid.size and sum(line_ends) == count
         if regular and (grid[:, WIDTH] == 10).all() and np.isin(grid[:, 0], (51, 53)).all():
             self.bytes, self.lines = grid[:, :WIDTH], first_line + np.arange(count)
         else:
-            self._read_line_by_line(body, first_line)
+            self._read_line_by_line(bytes(body), first_line)
         self.size = len(self.bytes)
         self.old = self.bytes[:, 0] == _ZERO + OLD_RECORD
 
@@ -121,7 +122,7 @@ class _Records:
     def part(self, rows: np.ndarray) -> "_Records":
         part = copy(self)
         part.bytes, part.lines, part.old = self.bytes[rows], self.lines[rows], self.old[rows]
-        part.size, part._decoded, part.problems = len(rows), {}, list(self.problems)
+        part.size, part.problems = len(rows), list(self.problems)
         self.problems.clear()  # each is said once
         return part
 
@@ -177,25 +178,25 @@ class _Records:
             self.problems.append(records.damage_report(self.path, self.lines[odd[bad]], what))
 
     def _number(self, name: str) -> np.ndarray:
-        if name not in self._decoded:
-            values = np.full(self.size, np.nan)
-            if not self.old.any():
-                values = self._decode(name, NUMBERS[name], slice(None))
-            else:
-                for layout, rows in ((NUMBERS, ~self.old), (NUMBERS | OLD_NUMBERS, self.old)):
-                    if name in layout:
-                        values[rows] = self._decode(name, layout[name], rows)
-            self._decoded[name] = values
-        return self._decoded[name]
+        if not self.old.any():
+            return self._decode(name, NUMBERS[name], slice(None))
+        values = np.full(self.size, np.nan)
+        for layout, rows in ((NUMBERS, ~self.old), (NUMBERS | OLD_NUMBERS, self.old)):
+            if name in layout:
+                values[rows] = self._decode(name, layout[name], rows)
+        return values
 
     def _decode(self, name: str, slot: Slot, rows: slice | np.ndarray) -> np.ndarray:
         block = self.bytes[rows, slot.columns]
-        values, malformed = _parse(block, slot)
+        values, malformed = np.empty(len(block)), np.empty(len(block), bool)
+        for part in (slice(k, k + _ROWS_IN_CACHE) for k in range(0, len(block), _ROWS_IN_CACHE)):
+            values[part], malformed[part] = _parse(block[part], slot)
         if malformed.any():
             shown = decode(block[malformed.argmax()].tobytes())
             what = f"{name} {shown!r} is not a number, so it is taken as missing"
             lines = self.lines[rows][malformed]
-            self.problems.append(records.damage_report(self.path, lines, what))
+            report = records.damage_report(self.path, lines, what)
+            self.problems += [report] * (report not in self.problems)  # the zone is read twice
         return values
 
     def _stamps(self) -> clock.Calendar:

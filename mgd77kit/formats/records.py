@@ -11,6 +11,7 @@ from mgd77kit.cruise import Cruise, Decoder
 from mgd77kit.files import decode
 
 LARGEST = 1e15  # beyond any measurement, and small enough to do arithmetic with
+_BLOCK = 2**16  # records whose work arrays stay in cache
 _UNKNOWN_PART = clock.Calendar(*np.array([9999, 99, 99, 99, 99.999]))
 
 
@@ -23,20 +24,26 @@ def time_columns(
     """
 
     @cache
-    def stamps() -> tuple[clock.Calendar, np.ndarray]:
+    def stamps() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Seconds, and the rows and parts of the stamps that cannot be had back from those."""
         parts = recorded()
-        return parts, clock.to_seconds(parts)
+        blocks = (slice(k, k + _BLOCK) for k in range(0, max(len(parts.year), 1), _BLOCK))
+        seconds = np.concatenate(
+            [clock.to_seconds(clock.Calendar(*(x[b] for x in parts))) for b in blocks]
+        )
+        unusual = np.flatnonzero(np.isnan(seconds) | (parts.hour == 24) | (parts.minute == 60))
+        return seconds, unusual, np.array([part[unusual] for part in parts])
 
     def as_written(which: slice, weights: list[int]) -> np.ndarray:
-        parts, seconds = stamps()
-        unusual = np.isnan(seconds) | (parts.hour == 24) | (parts.minute == 60)
-        pieces = np.array(parts[which])
+        seconds, unusual, parts = stamps()
+        pieces, column = parts[which], np.full(len(seconds), np.nan)
         filled = np.where(np.isnan(pieces), np.array(_UNKNOWN_PART[which])[:, None], pieces)
-        return np.where(unusual & ~np.isnan(pieces).all(0), np.round(weights @ filled, 7), np.nan)
+        column[unusual] = np.where(np.isnan(pieces).all(0), np.nan, np.round(weights @ filled, 7))
+        return column
 
     def utc() -> np.ndarray:
         hours = np.nan_to_num(zone())
-        return np.where(np.abs(hours) < 1000, stamps()[1] + np.round(hours * 3600, 6), np.nan)
+        return np.where(np.abs(hours) < 1000, stamps()[0] + np.round(hours * 3600, 6), np.nan)
 
     return {
         "time": utc,

@@ -30,9 +30,10 @@ def time_finding(
 def check_stamps(survey: Survey) -> tuple[list[Finding], np.ndarray]:
     """The findings, and the times that are fit to judge the track by, with slips undone."""
     time = survey["time"]
-    written = without_nines(clock.split_stamp(survey["src_date"], survey["src_hhmm"]))
+    odd = np.flatnonzero(np.isnan(time))
+    written = without_nines(clock.split_stamp(survey["src_date"][odd], survey["src_hhmm"][odd]))
     findings = [
-        time_finding("impossible-date", "A", f"impossible {part}", np.flatnonzero(wrong))
+        time_finding("impossible-date", "A", f"impossible {part}", odd[wrong])
         for part, wrong in clock.impossible_parts(written)._asdict().items()
     ]
     outside = (time < EARLIEST) | (time > system_time.time() + clock.DAY)
