@@ -9,7 +9,7 @@ from mgd77kit.errors import GmtError
 from mgd77kit.geophysics.coverage import Bounds
 from mgd77kit.geophysics.track import AUTHALIC_RADIUS, has_position
 from mgd77kit.gmt.install import HOW_TO_INSTALL
-from mgd77kit.gmt.session import run_module
+from mgd77kit.gmt.session import run_module, through_program
 from mgd77kit.region import Region
 
 _BEARINGS = np.radians(np.arange(0, 360, 22.5))
@@ -67,5 +67,6 @@ def shorelines(near: Bounds) -> np.ndarray:
     with tempfile.TemporaryDirectory() as name:
         found = Path(name, "out")
         options = [f"-R{region}", f"-D{resolution}+f", "-M", "-W1/", "-bo2d", f"->{found}"]
-        run_module("pscoast", options, "shorelines")
+        with through_program():  # in PyGMT it would take on the projection of an open figure
+            run_module("pscoast", options, "shorelines")
         return np.fromfile(found).reshape(-1, 2).T if found.exists() else np.empty((2, 0))
