@@ -139,3 +139,10 @@ def test_a_merged_file_goes_through_the_other_commands(kit):
     kit("convert", "m.200", "-Tm")
     assert mgd77kit.read("m.200.m77t")["mag"][1] == 55.5
     assert "3 records" in kit("sniff", "m.200").out
+
+
+def test_exponents_and_many_decimals_are_numbers():
+    cells = Cells(Lines(b"2020+064:05:06:07 4.57279E+04 -23.672680999999997 3.5kHz2"))
+    np.testing.assert_array_equal(
+        [cells.numbers(k)[0] for k in (1, 2, 3)], [45727.9, -23.672680999999997, np.nan]
+    )

@@ -23,6 +23,7 @@ _STAMPS = [
         rb'(?P<one>\d\d?)/(?P<two>\d\d?)/(?P<year>\d{4})[ ,;\t"]{1,3}',
     )
 ]
+_LONG_NUMBER = re.compile(rb"[-+]?\d{1,15}(\.\d{0,30})?([eE][-+]?\d\d?)?")
 _BETWEEN = np.isin(np.arange(256), list(b' \t"'))
 
 
@@ -196,7 +197,12 @@ class Cells:
         """NaN where there is none. One letter of `unit` may follow it."""
         starts, ends = self.span(column)
         ends = ends - np.isin(self.lines.at(ends - 1), list(unit)) if unit else ends
-        return parse_decimals(self.lines.text, starts, ends)
+        values = parse_decimals(self.lines.text, starts, ends)
+        ends_in_digit = self.lines.at(ends - 1) - np.uint8(48) < 10
+        for row in np.flatnonzero(np.isnan(values) & ends_in_digit & (ends > starts)):
+            if _LONG_NUMBER.fullmatch(cell := self.lines.block[starts[row] : ends[row]]):
+                values[row] = float(cell)
+        return values
 
     def letters(self, column: int) -> np.ndarray:
         """The code of each cell that is one character, and else 0."""
