@@ -66,6 +66,8 @@ def sniff(
     """
     if review not in (None, "auto") or not (max_speed > 0 and max_gap >= 0):
         raise UsageError("review is None or 'auto', max_speed is above 0, and max_gap not below")
+    if not isinstance(grids or {}, Mapping):
+        raise UsageError('grids names the field of each, as in {"depth": "relief.nc"}')
     sampled = []
     for name, given in (grids or {}).items():
         if name not in (*MEASURED, "nav"):

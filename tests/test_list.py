@@ -334,3 +334,10 @@ def test_every_example_in_the_manual(kit, data):
 def test_numbers_are_written_as_c_writes_them(values):
     written = [row.tobytes().replace(b"\0", b"") for row in numerals.general(np.array(values))]
     assert written == [b"NaN" if np.isnan(x) else b"%.12g" % (x + 0.0) for x in values]
+
+
+@pytest.mark.parametrize("name", ["a.h77t", "other.m77t", "a.E77"])
+def test_a_listing_replaces_no_other_cruise_file(kit, name):
+    Path(name).write_text("kept")
+    assert "would replace" in kit("list", write_cruise(track(1)), "--output", name, status=2).err
+    assert Path(name).read_text() == "kept"

@@ -138,3 +138,7 @@ def test_a_table_that_does_not_fit_changes_nothing(kit, kind, text, describe, ca
     Path("table").write_text(text)
     assert cause in kit("manage", NAME, f"-A{kind}table", f"-I{describe}", status=1).err
     assert not Path(f"{NAME}.nc").exists()
+
+
+def test_a_column_that_hides_a_computed_one_gets_a_warning(kit):
+    assert "not the one that it computes" in kit("manage", NAME, "-Acm", "-Iigrf").err

@@ -258,3 +258,18 @@ def test_a_plain_call_is_read_as_typer_reads_it(call):
 @pytest.mark.parametrize("words", ["--help", "-En", "-W x", "-F", "--jobs=-1", "--exact=1", "-- a"])
 def test_any_other_call_is_left_to_typer(words):
     assert parser.plain_call(list_command.command, words.split()) is None
+
+
+def test_a_summary_survives_a_mistyped_name_and_a_partial_resume(kit):
+    kit("sniff", "in", "--summary=s.csv")
+    whole = summary()
+    kit("sniff", "inn", "--summary=s.csv", status=1)
+    assert summary() == whole
+    kit("sniff", "in/c3", "--summary=s.csv", "--resume")
+    assert sorted(summary(), key=lambda row: row["cruise"]) == whole
+
+
+def test_convert_says_which_cruises_it_passes_over(kit):
+    kit("convert", "in/c0", "-Tc")
+    Path("c0.nc").rename("in/only.nc")
+    assert "only.nc is in that format already" in kit("convert", "in", "-Tc").err

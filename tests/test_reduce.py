@@ -354,3 +354,14 @@ def test_the_jr378_log_gives_the_medians_of_its_archived_cruise(reduced, data):
     for name, tolerance in (("mtf1", 0.3), ("lat", 3e-4), ("lon", 3e-4)):
         off = np.abs(cruise[name] - medians(logged, archived[name], cruise["time"]))
         assert np.percentile(off, 99) < tolerance, name
+
+
+def test_a_late_tie_and_mixed_up_columns_are_named(reduced, hour):
+    sea.write_counts("bgm", hour)
+    assert (
+        "365 days before its first tie"
+        in reduced(f"{METER}[[tie]]\ntime = 2022-01-01\nmistie = 1")[1]
+    )
+    sea.write_log("xyz", hour.time, ["45000,177.5,-23.5"] * len(hour.time))
+    assert "lat_column right" in reduced("lon_column = 3\nlat_column = 2", "xyz", status=1)[1]
+    assert "both field and" in reduced('[magnetics]\nfiles = "xyz"\ndepth_column = 1', status=1)[1]

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from mgd77kit import convert
+from mgd77kit.archive import Archive
 from mgd77kit.cli import console
 from mgd77kit.cli.arguments import Cruises, Jobs, Resume, Verbosity, letters_of, one_letter
 from mgd77kit.cli.batch import Batch, find_cruises
@@ -11,6 +12,7 @@ from mgd77kit.cli.parser import Option
 from mgd77kit.cruise import Cruise
 from mgd77kit.errors import UsageError
 from mgd77kit.files import is_newer
+from mgd77kit.formats.naming import cruise_name
 from mgd77kit.formats.netcdf_writer import add_history
 
 GLUED_ONLY = {"-L": ("--log", "ew")}
@@ -106,6 +108,10 @@ def command(
         letter for letter in "acmt" if letter not in wanted or (not source and letter == kind)
     ]
     batch = find_cruises(cruises, passed_over, jobs)
+    taken = {cruise_name(path).lower() for path in batch.paths}
+    for other in Archive().find(cruises or []) if not source else []:
+        if isinstance(other, Path) and cruise_name(other).lower() not in taken:
+            console.warn(f"{other} is in that format already, so it is skipped; -F{kind} takes it")
     batch.refuse_namesakes()
     batch.run(convert_one)
     batch.finish()

@@ -22,6 +22,7 @@ from mgd77kit.cli.parser import Option
 from mgd77kit.cruise import Cruise
 from mgd77kit.errors import UsageError
 from mgd77kit.formats import origin
+from mgd77kit.formats.naming import FORMAT_OF_SUFFIX, may_be_cruise, suffix_of
 from mgd77kit.listing import sinks, style
 from mgd77kit.listing.binary import BinaryLayout, replace_missing
 from mgd77kit.listing.correction_table import read_corrections
@@ -46,6 +47,7 @@ _RECOMPUTE_HELP = (
     "Recompute carter (c), depth (d), faa (f) or mag (m) by a sum of method codes, with +f also "
     "where it is missing; mcLENGTH moves mtf1 to the ship; t invents times. Repeatable."
 )
+_NEVER_REPLACED = (*FORMAT_OF_SUFFIX, ".h77", ".h77t", ".e77")
 _Many = list[str] | None
 
 
@@ -189,6 +191,13 @@ def command(
         and any(output.samefile(holder(path) or path) for path in batch.paths)
     ):
         raise UsageError(f"--output {output} would replace a cruise that is being listed")
+    if (
+        output
+        and output.exists()
+        and suffix_of(output) in _NEVER_REPLACED
+        and may_be_cruise(output)
+    ):
+        raise UsageError(f"--output {output} would replace a cruise, a header or an errata table")
     if binary and kind in (".csv", ".parquet"):
         raise UsageError(f"-bo cannot be written to a {kind} file")
     has_header = bool(header) and header[0] != "i"

@@ -181,15 +181,18 @@ def command(
         raise UsageError("--resume needs -De or --summary, which show what is finished")
     if job.writes_table:
         batch.refuse_namesakes()
-    verdicts = set()
+    if not batch.paths:  # before an earlier summary is replaced by an empty one
+        batch.finish()
+    verdicts, others = set(), dict(job.earlier)
     with summary.writing(summary_file) if summary_file else nullcontext(lambda _: None) as write:
 
         def note(row: summary.Row) -> None:
             verdicts.add(row["verdict"])
+            others.pop((row.get("path", ""), row.get("cruise", "")), None)
             write(row)
 
         def failed(path: Path, problem: str) -> None:
-            write(
+            note(
                 {
                     "cruise": cruise_name(path),
                     "path": str(path),
@@ -199,6 +202,8 @@ def command(
             )
 
         batch.run(job, note, failed=failed, grids=settings.grid_files, is_finished=job.is_finished)
+        for row, _ in others.values():  # resuming some cruises keeps the rows of the rest
+            write(row)
     batch.finish(HAS_ERRORS if strict and "errors" in verdicts else 0)
 
 

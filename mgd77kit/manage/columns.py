@@ -11,6 +11,7 @@ from mgd77kit.fields import FIELDS, FLAG_BIT
 from mgd77kit.formats import packing
 from mgd77kit.formats.netcdf_writer import add_history
 from mgd77kit.header import as_number
+from mgd77kit.listing.columns import DERIVED
 from mgd77kit.listing.selection import SETS
 
 _TYPES = {"t": "S1", "b": "i1", "s": "i2", "f": "f4", "i": "i4", "d": "f8"}
@@ -90,6 +91,10 @@ def add_column(
                 f"{cruise.name}: {name} is rounded to steps of {column.storage.scale:g}"
             )
         values = kept
+    if name in DERIVED:
+        warnings.append(
+            f"{cruise.name}: list will show this {name}, and not the one that it computes"
+        )
     _forget(cruise, name)
     cruise.columns[name], cruise.storage[name] = values, column.storage
     add_history(cruise, f"Column {name} added ({how})")

@@ -15,6 +15,7 @@ from mgd77kit.sniffer.survey import Settings, Survey
 KEPT, REMOVED, RAW, GRID = "0/114/178", "213/94/0", "gray70", "black"
 TRACKS = (KEPT, "0/158/115", "204/121/167", "230/159/0", "86/180/233")
 LABELS = {"depth": "Depth (m)", "mag": "Magnetic anomaly (nT)", "faa": "Free-air anomaly (mGal)"}
+_MEASURED_FOR = {"depth": "twt", "mag": "mtf1", "faa": "gobs"}
 
 
 class Field(NamedTuple):
@@ -50,7 +51,9 @@ def series_of(cruise: Cruise, settings: Settings) -> Series:
     references, remarks = sample_references(survey)
     cruise.problems += [f"{cruise.name}: {each.message}" for each in remarks if each.kind == "W"]
     fields = {}
-    for name in dict.fromkeys([*filter(cruise.has, LABELS), *(each.field for each in references)]):
+    # Where there is no anomaly, the measurement behind it is worth seeing.
+    shown = [name if cruise.has(name) else _MEASURED_FOR[name] for name in LABELS]
+    for name in dict.fromkeys([*filter(cruise.has, shown), *(each.field for each in references)]):
         values, bad = view.whole(name), dropped | cruise.flagged(name)
         fields[name] = Field(
             np.where(bad, np.nan, values),

@@ -157,7 +157,7 @@ def _draw_marks(canvas: Canvas, cruises: list[Series], marks: Marks, across: flo
         if all(np.linalg.norm(xyz[k] - xyz[other]) > across / 8 for other in shown):
             shown.append(k)
     canvas.text(
-        (labels[k] for k in shown), "-F+f7p,Helvetica+jLB", "-D3p/3p", "-Gwhite@25", "-C0.5p"
+        (labels[k] for k in shown), "-F+f7p,Helvetica+jLB", "-D3p/3p", "-Gwhite@60", "-C0.5p"
     )
 
 

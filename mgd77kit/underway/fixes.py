@@ -47,9 +47,9 @@ def read_fixes(config: Config, account: Account, steering: Steering) -> Rows:
         if settings.lon_column:
             cells = Cells(lines)
             place = cells.numbers(settings.lon_column), cells.numbers(settings.lat_column)
-            parts.append(
-                np.array([lines.time, *np.where(track.has_position(*place), place, np.nan)])
-            )
+            nowhere = np.isfinite(place).all(0) & ~track.has_position(*place)
+            reason = "no such place; are lon_column and lat_column right?"
+            parts.append(account.drop(np.array([lines.time, *place]), nowhere, reason))
         elif is_nmea(lines):
             steering.add(sentences := Sentences(lines))
             fixes, error = _from_sentences(config, sentences, account)

@@ -57,11 +57,13 @@ def reduce_gravity(
         )
     account.notes.append(f"shift and drift from {error[0]:.2f} to {error[-1]:.2f} mGal, subtracted")
     account.notes += [f"records flagged as spikes: {spikes.sum()}"] * bool(spikes.any())
+    early = (min((tie.time for tie in config.tie), default=-np.inf) - track.time[0]) / clock.DAY
     for wrong, warning in (
         (
             (settings.scale, settings.bias) == (EWING_SCALE, EWING_BIAS),
             "scale and bias are those of the Ewing's meter",
         ),
+        (early > 1, f"the cruise begins {early:.0f} days before its first tie; check the dates"),
         (not config.tie, "there is no [[tie]], so the level is only the meter's own"),
         (
             rows.size and np.median(np.abs(columns["faa"][rows])) > _UNEARTHLY,

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mgd77kit import clock
+from mgd77kit.errors import FormatError
 from mgd77kit.formats.stamped import Cells, Lines
 from mgd77kit.geophysics import filters, igrf
 from mgd77kit.gmt.install import carter_table
@@ -78,6 +79,10 @@ def reduce_magnetics(config: Config, track: Track, account: Account) -> _Columns
     settings = config.magnetics
     reader = ColumnReader(settings.column, account, *filter(None, [settings.depth_column]))
     rows = read_stream(config, settings, account, reader)
+    if reader.column == settings.depth_column:
+        raise FormatError(
+            f"magnetics: column {reader.column} cannot be both field and depth_column"
+        )
     outside = (rows[1] < settings.low) | (rows[1] > settings.high)
     rows = account.drop(rows, outside, f"outside {settings.low:g} to {settings.high:g} nT")
     spikes = np.zeros(require_some(rows, account).shape[1], bool)
