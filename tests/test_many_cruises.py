@@ -70,7 +70,9 @@ def test_results_do_not_depend_on_jobs(kit, monkeypatch, command):
         runs.append((kit(*command, "in", "--jobs", jobs, status=1), results()))
         for name in runs[-1][1]:
             Path(name).unlink()
-    assert runs[0] == runs[1] and (runs[0][0].raw or len(runs[0][1]) >= 6)
+    (said, files), (said_again, files_again) = runs
+    assert said == said_again and (said.raw or len(files) >= 6)
+    assert [name for name in files | files_again if files.get(name) != files_again.get(name)] == []
     assert "c2b.m77t: the file is empty" in runs[0][0].err
 
 

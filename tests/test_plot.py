@@ -8,7 +8,8 @@ import pytest
 from helpers import track, write_cruise, write_errata, write_grid
 from PIL import Image
 
-from mgd77kit.gmt import session
+from mgd77kit.geophysics.coverage import Bounds
+from mgd77kit.gmt import coast, session
 from mgd77kit.plots.series import thinned
 from mgd77kit.plots.track_map import choose_view
 
@@ -96,3 +97,11 @@ def test_thinning_keeps_a_lone_spike():
     values[54_321] = 7
     x, y = thinned(np.arange(100_000.0), values, 100, 1)
     assert len(x) < 1100 and x[y == 7].tolist() == [54_321]
+
+
+def test_an_earlier_figure_does_not_change_the_shorelines(kit):
+    hawaii = Bounds(-159.9, -158.1, 20, 20)
+    before = coast.shorelines(hawaii)
+    kit("plot", write_cruise(track(5, lat=80)))
+    assert before.size
+    np.testing.assert_array_equal(coast.shorelines(hawaii), before)

@@ -19,6 +19,7 @@ from mgd77kit.gmt import install
 
 _OFFLINE = "--GMT_DATA_UPDATE_INTERVAL=off"
 _USE_PROGRAM = ContextVar("use_program", default=False)
+_DRAWING = ContextVar("drawing", default="mgd77kit_never_begun")
 _FIRST_PROCESS = os.getpid()  # forked workers would collide in PyGMT's one session
 
 
@@ -38,9 +39,7 @@ def run_module(module: str, arguments: list[str], needed_for: str) -> None:
         arguments = [*arguments[:-1], "-Ve", _OFFLINE, "--GMT_HISTORY=false", arguments[-1]]
     session = None if _USE_PROGRAM.get() or os.getpid() != _FIRST_PROCESS else _pygmt_session()
     if session is None:
-        command = [install.program(needed_for), module, *arguments]
-        with tempfile.TemporaryDirectory() as folder:  # for the gmt.history that it may leave
-            done = subprocess.run(command, cwd=folder, capture_output=True, input=b"", check=False)
+        done = _run_program([module, *arguments], needed_for)
         if done.returncode:
             raise GmtError(_first_complaint(done.stderr.decode(errors="replace"), module))
         return
@@ -60,15 +59,21 @@ def drawing_session() -> Iterator[None]:
     if _pygmt_session() is not None:
         yield
         return
-    before = os.environ.get("GMT_SESSION_NAME")
-    os.environ["GMT_SESSION_NAME"] = os.urandom(6).hex()
+    token = _DRAWING.set(os.urandom(6).hex())
     try:
-        subprocess.run([install.program("figures"), "begin"], capture_output=True, check=False)
+        _run_program(["begin"], "figures")
         yield
     finally:
-        subprocess.run([install.program("figures"), "end"], capture_output=True, check=False)
-        del os.environ["GMT_SESSION_NAME"]
-        os.environ.update({} if before is None else {"GMT_SESSION_NAME": before})
+        _run_program(["end"], "figures")
+        _DRAWING.reset(token)
+
+
+def _run_program(arguments: list[str], needed_for: str) -> "subprocess.CompletedProcess[bytes]":
+    """Outside the user's and PyGMT's sessions, whose region and projection it would take on."""
+    command = [install.program(needed_for), *arguments]
+    apart = os.environ | {"GMT_SESSION_NAME": _DRAWING.get()}
+    with tempfile.TemporaryDirectory() as folder:  # for the gmt.history that it may leave
+        return subprocess.run(command, cwd=folder, env=apart, capture_output=True, input=b"")
 
 
 @contextmanager
