@@ -156,9 +156,7 @@ def _draw_marks(canvas: Canvas, cruises: list[Series], marks: Marks, across: flo
     for k in range(len(labels)):  # labels that would touch are left out
         if all(np.linalg.norm(xyz[k] - xyz[other]) > across / 8 for other in shown):
             shown.append(k)
-    canvas.text(
-        (labels[k] for k in shown), "-F+f7p,Helvetica+jLB", "-D3p/3p", "-Gwhite@60", "-C0.5p"
-    )
+    canvas.text((labels[k] for k in shown), "-F+f7p,Helvetica+jLB", "-D3p/3p")
 
 
 def _when(seconds: float, step: float) -> str:
