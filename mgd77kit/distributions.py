@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mgd77kit.cruise import Cruise
-from mgd77kit.errata.corrected import Corrected
+from mgd77kit.errata.corrected import Corrected, removed_records
 from mgd77kit.fields import FIELDS, MEASURED
 from mgd77kit.geophysics import track
 from mgd77kit.sniffer import fits
 from mgd77kit.sniffer.gradients import steps_of
 from mgd77kit.sniffer.offsets import offset_runs
-from mgd77kit.sniffer.references import sample_references
+from mgd77kit.sniffer.references import with_usable_grids
 from mgd77kit.sniffer.survey import Settings, Survey
 
 _STEP = 0.001  # of the logarithm: each bin is a thousandth as wide as its distance from the origin
@@ -74,15 +74,13 @@ def distributions_of(cruise: Cruise, settings: Settings, corrected: bool) -> dic
     """A grid that is of no use is added to `cruise.problems`."""
     survey = Survey(cruise, settings)
     if corrected:
-        view, dropped = Corrected(cruise), cruise.flagged("lon") | cruise.flagged("lat")
+        view, dropped = Corrected(cruise), removed_records(cruise)
         for name in filter(cruise.has, ("time", *MEASURED)):
             survey = survey.with_column(
                 name, np.where(dropped | cruise.flagged(name), np.nan, view.whole(name))
             )
         survey = survey.with_track(survey.placed & ~dropped, survey["time"])
-    references, remarks = sample_references(survey)
-    cruise.problems += [f"{cruise.name}: {each.message}" for each in remarks if each.kind == "W"]
-    survey = survey.with_references(references)
+    survey = with_usable_grids(survey)
     lon, lat = (np.where(survey.trusted, survey[name], np.nan) for name in ("lon", "lat"))
     series = {
         ("Values", "lat", "degrees"): lat,
@@ -93,7 +91,7 @@ def distributions_of(cruise: Cruise, settings: Settings, corrected: bool) -> dic
         units = FIELDS[name].units
         series["Values", name, units] = survey[name]
         series["Gradients", name, f"{units}/km"] = np.abs(steps_of(survey, name).gradient)
-    for name in dict.fromkeys(reference.field for reference in references):
+    for name in dict.fromkeys(reference.field for reference in survey.references):
         units = FIELDS[name].units
         series["Offset areas", name, f"{units} km"] = np.abs(offset_runs(survey, name).areas)
         if (

@@ -89,10 +89,11 @@ class SniffJob:
         if self.summarised:
             return self.earlier[str(cruise.path), cruise.name][0]
         path = Path(f"{cruise.name}.e77")
-        table = e77.read_table(path)
+        written = read_text(path)
+        table = e77.parse(written, str(path))
         flags = [line.flag for line in table.header_lines if line.kind == "E"]
         flags += [line.flag for line in table.record_lines]
-        is_damaged = "# Note on file:" in read_text(path)
+        is_damaged = "# Note on file:" in written
         return {"verdict": "errors" * (is_damaged or any(flag != "N" for flag in flags))}
 
     def _print_dump(self, survey: Survey) -> None:

@@ -34,7 +34,7 @@ class Corrected:
         self.rows: np.ndarray | slice = slice(None)
         self.size = cruise.size
         if self._use_flags and not spared & {"lat", "lon"}:
-            kept = np.flatnonzero(~(cruise.flagged("lat") | cruise.flagged("lon")))
+            kept = np.flatnonzero(~removed_records(cruise))
             self.rows, self.size = kept, len(kept)
 
     def __getitem__(self, name: str) -> np.ndarray:
@@ -80,6 +80,11 @@ class Corrected:
             return measured - igrf.total_field(*place, np.where(np.isnan(measured), np.nan, year))
         eot = self.whole("eot") if correction.adjust == Adjust.FAA_FROM_GOBS_AND_EOT else 0
         return self.whole("gobs") + eot - normal_gravity(*place, IGF1980)
+
+
+def removed_records(cruise: Cruise) -> np.ndarray:
+    """A mask of the records whose position is flagged, which no listing shows."""
+    return cruise.flagged("lat") | cruise.flagged("lon")
 
 
 def total_field(column: Callable[[str], np.ndarray], sensor: int) -> np.ndarray:

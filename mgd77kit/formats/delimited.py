@@ -14,7 +14,7 @@ from mgd77kit.formats import records
 from mgd77kit.formats.decimals import parse_decimals
 
 MAX_FIELD_BYTES = 256
-_NO_VALUE = {b"", b"nan", b"na", b"n/a", b"#n/a", b"null"}
+NO_VALUE = {b"", b"nan", b"na", b"n/a", b"#n/a", b"null"}
 _GROUPED = re.compile(r"[-+]?\d{1,3}(,\d{3})+(\.\d*)?")
 
 
@@ -117,7 +117,7 @@ class Table:
 
 def parse_number(raw: bytes, decimal_comma: bool = False) -> float:
     """NaN for an empty cell, and infinity for one that is not a number."""
-    if raw.strip().lower() in _NO_VALUE:
+    if raw.strip().lower() in NO_VALUE:
         return np.nan
     text = decode(raw).strip().replace("\N{MINUS SIGN}", "-")
     if decimal_comma:

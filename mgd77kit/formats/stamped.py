@@ -50,10 +50,6 @@ def blocks(path: Path) -> Iterator[bytes]:
         start = end
 
 
-def has_stamp(line: bytes) -> bool:
-    return any(stamp.match(line) for stamp in _STAMPS)
-
-
 class Lines:
     """The lines of a block that are neither blank nor comments.
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from mgd77kit.cruise import Cruise
 from mgd77kit.errata.apply import Outcome, apply_table
+from mgd77kit.errata.corrected import removed_records
 from mgd77kit.errata.matching import find_table
 from mgd77kit.errata.table import Table, read_table
 from mgd77kit.errors import ErrataError
@@ -62,7 +63,7 @@ def has_errata(stored: Cruise, source: Cruise, request: ErrataRequest) -> bool:
 
 def _summary(outcome: Outcome) -> str:
     cruise = outcome.cruise
-    removed = cruise.flagged("lat") | cruise.flagged("lon")
+    removed = removed_records(cruise)
     parts = [f"{removed.sum()} of {cruise.size} records removed"]
     for name in cruise.columns:
         if count := (cruise.flagged(name) & ~removed).sum():

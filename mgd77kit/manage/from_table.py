@@ -9,16 +9,16 @@ import numpy as np
 
 from mgd77kit import clock, units
 from mgd77kit.cruise import Cruise
-from mgd77kit.errata.corrected import Corrected
+from mgd77kit.errata.corrected import Corrected, removed_records
 from mgd77kit.errors import FormatError, Mgd77Error
 from mgd77kit.files import decode, plain_lines, read_bytes
+from mgd77kit.formats.delimited import NO_VALUE
 from mgd77kit.geophysics import track
 from mgd77kit.geophysics.interpolation import interpolate
 from mgd77kit.listing.binary import BinaryLayout
 from mgd77kit.rows import split_rows
 
 _KEYS = {"a": "", "n": "record number", "d": "distance", "t": "time"}
-_NO_VALUE = ("", "nan", "na", "n/a", "#n/a", "null")
 _SAME_PLACE = 0.5  # m
 _SAME_TIME = 0.03  # s: half the resolution of MGD77
 
@@ -99,7 +99,7 @@ def _along(cruise: Cruise, source: TableSource) -> tuple[np.ndarray, float]:
         return np.arange(cruise.size, dtype=float), 0.0
     if source.kind in "tT":
         return np.where(cruise.flagged("time"), np.nan, cruise["time"]), _SAME_TIME
-    lon = np.where(cruise.flagged("lon") | cruise.flagged("lat"), np.nan, cruise["lon"])
+    lon = np.where(removed_records(cruise), np.nan, cruise["lon"])
     unit = units.METRES[source.distance_unit]
     return track.distance_along(lon, cruise["lat"], source.method) / unit, _SAME_PLACE / unit
 
@@ -150,7 +150,7 @@ def _parse(
 
 
 def _cell(text: str, is_time: bool = False) -> float:
-    if text.lower() in _NO_VALUE:
+    if text.lower().encode() in NO_VALUE:
         return np.nan
     if is_time:
         return clock.parse_time(text)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mgd77kit.cruise import Cruise
-from mgd77kit.errata.corrected import Corrected
+from mgd77kit.errata.corrected import Corrected, removed_records
 from mgd77kit.geophysics import track
-from mgd77kit.sniffer.references import sample_references
+from mgd77kit.sniffer.references import with_usable_grids
 from mgd77kit.sniffer.survey import Settings, Survey
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart; the symbols differ too.
@@ -42,24 +42,22 @@ class Series:
 def series_of(cruise: Cruise, settings: Settings) -> Series:
     """A grid that is of no use is added to `cruise.problems`."""
     view, lon, lat = Corrected(cruise), cruise["lon"], cruise["lat"]
-    dropped = cruise.flagged("lon") | cruise.flagged("lat")
+    dropped = removed_records(cruise)
     good = track.has_position(lon, lat) & ~dropped
     index, km = np.arange(cruise.size), np.zeros(cruise.size)
     if good.any():
         km = np.interp(index, index[good], track.distance_along(lon[good], lat[good]) / 1000)
-    survey = Survey(cruise, settings).with_track(good, cruise["time"])
-    references, remarks = sample_references(survey)
-    cruise.problems += [f"{cruise.name}: {each.message}" for each in remarks if each.kind == "W"]
+    survey = with_usable_grids(Survey(cruise, settings).with_track(good, cruise["time"]))
     fields = {}
     # Where there is no anomaly, the measurement behind it is worth seeing.
     shown = [name if cruise.has(name) else _MEASURED_FOR[name] for name in LABELS]
-    for name in dict.fromkeys([*filter(cruise.has, shown), *(each.field for each in references)]):
+    for name in dict.fromkeys([*filter(cruise.has, shown), *(x.field for x in survey.references)]):
         values, bad = view.whole(name), dropped | cruise.flagged(name)
         fields[name] = Field(
             np.where(bad, np.nan, values),
             np.where(bad, values, np.nan),
             np.where(values != cruise[name], cruise[name], np.nan),
-            survey.with_references(references).reference(name),
+            survey.reference(name),
         )
     ship = cruise.header["Platform_Name"].strip()
     survey_id = cruise.survey_id if cruise.survey_id.lower() != cruise.name.lower() else ""

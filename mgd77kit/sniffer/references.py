@@ -33,6 +33,13 @@ def sample_references(survey: Survey) -> tuple[list[Reference], list[Finding]]:
     return usable, findings
 
 
+def with_usable_grids(survey: Survey) -> Survey:
+    """For work that makes no findings: a grid of no use is added to the cruise's problems."""
+    (references, remarks), cruise = sample_references(survey), survey.cruise
+    cruise.problems += [f"{cruise.name}: {each.message}" for each in remarks if each.kind == "W"]
+    return survey.with_references(references)
+
+
 def _problem(survey: Survey, name: str, values: np.ndarray) -> str:
     both = np.isfinite(survey[name] + values)
     if not both.any():
