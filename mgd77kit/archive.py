@@ -106,12 +106,15 @@ class Archive:
 
     def _bundled(self, folders: list[Path], start: str) -> dict[str, Path]:
         """The cruises in the zip and tar files whose names begin with `start`."""
-        found = {}
+        found: dict[str, Path] = {}
         for path in (path for folder in folders if folder.is_dir() for path in folder.iterdir()):
             name = path.name.lower()
             if name.startswith(start) and name.endswith(bundles.SUFFIXES):
-                for member in cruises_in_bundle(path, self.ignore, required=False):
-                    found[cruise_name(member).lower()] = member
+                try:
+                    members = cruises_in_bundle(path, self.ignore, required=False)
+                except Mgd77Error:
+                    members = [path]  # so that reading it reports the cause, and the rest go on
+                found |= {cruise_name(member).lower(): member for member in members}
         return found
 
     def _index(self, folders: list[Path], only_suffix: str = "") -> dict[str, Path]:

@@ -342,3 +342,10 @@ def test_one_stray_byte_does_not_spoil_the_other_letters():
     Path("a.h77t").write_bytes(tabbed_header(chief=CHIEF).encode().replace(b"Test", b"T\xe9st"))
     header = mgd77kit.read("a.m77t").header
     assert (header["Source_Institution"], header["Chief_Scientist"]) == ("Tést institute", CHIEF)
+
+
+def test_a_damaged_download_does_not_cost_the_rest_of_its_folder(kit):
+    Path("good.m77t").write_text(tabbed_rows(COLUMNS))
+    Path("cut.zip").write_bytes(Path(pack("cut.zip", {"a.m77t": "x"})).read_bytes()[:40])
+    done = kit("list", ".", "-Flat", status=1)
+    assert done.out == "20.2\n" * 6 and "cut short" in done.err
