@@ -11,8 +11,10 @@ from hypothesis import strategies as st
 
 import mgd77kit
 from mgd77kit.formats import stamped
+from mgd77kit.formats.cells import Cells
 from mgd77kit.formats.decimals import parse_decimals
-from mgd77kit.formats.stamped import Cells, Lines
+from mgd77kit.formats.notation import Notation
+from mgd77kit.formats.stamped import Lines
 from mgd77kit.underway.nmea import Sentences
 from mgd77kit.underway.streams import Account
 
@@ -48,7 +50,7 @@ def test_every_form_of_stamp(stamp):
 def test_impossible_stamps_are_not_rolled_over_and_the_day_may_come_first():
     text = b"2021+366:00:00:00 1\n2021-02-29T00:00:00Z 1\n13/03/2022,00:00:00,1\n"
     assert np.isnan(Lines(text).time).all()
-    assert Lines(b"04/03/2020,05:06:07.25,1", day_first=True).time[0] == WHEN
+    assert Lines(b"04/03/2020,05:06:07.25,1", Notation(day_first=True)).time[0] == WHEN
 
 
 @pytest.mark.parametrize(

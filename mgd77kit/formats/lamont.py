@@ -8,8 +8,10 @@ import numpy as np
 from mgd77kit.cruise import Columns, Cruise
 from mgd77kit.errors import FormatError
 from mgd77kit.formats import records
+from mgd77kit.formats.cells import Cells
 from mgd77kit.formats.naming import cruise_name
-from mgd77kit.formats.stamped import Cells, Lines
+from mgd77kit.formats.notation import Notation
+from mgd77kit.formats.stamped import Lines
 
 _LINE = re.compile(rb"^\s*\d{2,4}\+\d{3}:[\d:.]+\s+[NS]\s+\d+\s+[\d.]+\s+[EW]\s", re.MULTILINE)
 _MERGED = "- set drift depth mtf1 mag faa raw eot meter_drift shift"
@@ -50,7 +52,7 @@ def positions(cells: Cells, first: int = 1) -> tuple[np.ndarray, np.ndarray]:
 
 
 def read(path: Path, text: bytes) -> list[Cruise]:
-    lines = Lines(text)
+    lines = Lines(text, Notation(decimal_mark=".", after_stamp="value"), path)
     lines = lines.only(np.arange(len(lines)) >= np.isfinite(lines.time).argmax())  # after a title
     cells = Cells(lines, b"")
     usual = int(np.bincount(cells.counts).argmax())
@@ -77,7 +79,8 @@ def read(path: Path, text: bytes) -> list[Cruise]:
 def _as_mgd77(cruise: Cruise, columns: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     for names in _ZERO_IS_MISSING:
         absent = np.all([columns.get(name, np.zeros(cruise.size)) == 0 for name in names], 0)
-        absent |= columns.get(names[0], 1) == 0 if names[0] != "salinity" else False
+        if names[0] != "salinity":  # fresh water has none, and still has a temperature
+            absent |= columns.get(names[0], 1) == 0
         for name in columns.keys() & names:
             columns[name] = np.where(absent, np.nan, columns[name])
     if "depth" in columns:

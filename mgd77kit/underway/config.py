@@ -5,7 +5,7 @@ Defaults are the values in Lamont's reports on the cruises EW0002 and EW0007, wh
 
 import json
 import tomllib
-from dataclasses import Field, dataclass, field, fields
+from dataclasses import KW_ONLY, Field, dataclass, field, fields
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
@@ -28,6 +28,18 @@ def _key(default: Any, about: str, least: float | None = 0, choices: tuple[Any, 
 @dataclass(frozen=True)
 class Log:
     files: tuple[str, ...] = _key((), "Names or patterns like raw/*.gps, relative to this file.")
+    _: KW_ONLY
+    delimiter: str = _key(
+        "",
+        "This key and the next two fit any log. Set them only if reduce asks.",
+        choices=("", ",", ";", "\t", " "),
+    )
+    decimal_mark: str = _key("", "Whether 4,396 is over 4000 or under 5.", choices=("", ".", ","))
+    after_stamp: str = _key(
+        "",
+        "What the likes of ,25 or -03 after the seconds are.",
+        choices=("", "fraction", "zone", "value"),
+    )
 
 
 @dataclass(frozen=True)
@@ -155,10 +167,20 @@ class Config:
     weather: Weather
     sea_temperature: SeaTemperature
     extra: list[Extra]
+    # Found from the logs, in s since 1970: stamps whole GPS week rollovers before it are restored.
+    latest_start: float = np.nan
+
+    @property
+    def logs(self) -> list[Log]:
+        """Every section that can name files."""
+        sections = [getattr(self, name) for name in _SECTIONS]
+        return [section for section in sections if isinstance(section, Log)] + list(self.extra)
 
 
 _SECTIONS: dict[str, Any] = {
-    each.name: getattr(each.type, "__args__", [each.type])[0] for each in fields(Config)[2:]
+    each.name: getattr(each.type, "__args__", [each.type])[0]
+    for each in fields(Config)
+    if each.name not in ("folder", "header", "latest_start")
 }
 # The ends of the names of the header items that only a person can give.
 _FOR_PEOPLE = (
@@ -172,15 +194,19 @@ def template() -> str:
     lines = ["# For mgd77kit reduce. A line that is commented out shows the default."]
     for name, section in _SECTIONS.items():
         lines += ["", f"# [[{name}]]" if name in _REPEATED else f"[{name}]"]
-        lines += [f"## {section.__doc__}"] * (section is not General)
-        for key in fields(section):
+        if section is not General:
+            lines.append(f"## {section.__doc__}")
+        for key in sorted(fields(section), key=lambda key: key.kw_only is True):
+            if key.kw_only and section is not Navigation:  # every log has these; show them once
+                continue
             about, choices = key.metadata["about"], key.metadata["choices"]
-            about += f" One of {', '.join(map(json.dumps, choices))}." * bool(choices)
+            if choices:
+                about += f" One of {', '.join(map(json.dumps, choices))}."
+            if about:
+                lines.append(f"## {about}")
             required = (name, key.name) in (("cruise", "id"), ("navigation", "files"))
-            value = json.dumps(key.default).replace("NaN", "nan")
-            lines += [f"## {about}"] * bool(about) + [
-                f"{'# ' * (not required)}{key.name} = {value}"
-            ]
+            setting = f"{key.name} = {json.dumps(key.default).replace('NaN', 'nan')}"
+            lines.append(setting if required else f"# {setting}")
     lines += [
         "",
         "[header]",
@@ -274,7 +300,7 @@ def _single(key: Field, kind: type, value: Any, where: str) -> Any:
     if isinstance(value, int | float):
         left_unset = np.isnan(value) and key.default is np.nan
         if not (left_unset or (-1e9 if least is None else least) <= value < 1e9):
-            lowest = f" and at least {least}" * (least is not None)
+            lowest = "" if least is None else f" and at least {least}"
             raise FormatError(f"{where}: it must be finite{lowest}")
     return value
 

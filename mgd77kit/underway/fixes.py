@@ -5,18 +5,28 @@ from typing import NamedTuple
 import numpy as np
 
 from mgd77kit import units
-from mgd77kit.errors import FormatError
 from mgd77kit.formats import lamont
-from mgd77kit.formats.stamped import Cells, Lines
+from mgd77kit.formats.cells import Cells
+from mgd77kit.formats.stamped import Lines
+from mgd77kit.formats.stamps import Doubt
 from mgd77kit.geophysics import filters, track
 from mgd77kit.geophysics.chain import longest_chain
 from mgd77kit.sniffer.judge import Judge
+from mgd77kit.underway.clocks import check_clocks
 from mgd77kit.underway.config import Config
 from mgd77kit.underway.nmea import Sentences, is_nmea
-from mgd77kit.underway.streams import Account, Rows, in_order, require_some, stamped_lines
+from mgd77kit.underway.streams import (
+    Account,
+    Rows,
+    in_order,
+    require_some,
+    stamped_lines,
+    warn_of_counting,
+)
 
 KNOT = units.METRES_PER_SECOND["n"]
-_CLOCKS_AGREE = 30.0  # s; beyond this the other instruments would be put in the wrong minute
+_HEADING_GAP = 60.0  # s; over a longer gap in the headings the ship may have turned unseen
+_CLOCK_SAMPLE = 10  # clocks drift slowly, so one sentence in so many is compared with its stamp
 
 
 class Steering(NamedTuple):
@@ -35,31 +45,30 @@ class Steering(NamedTuple):
         speed, heading = (x[:, np.argsort(x[0], kind="stable")] for x in (speed, heading))
         if not heading.size:
             return np.empty((3, 0))
-        time, knots = speed[:, filters.gap_around(heading[0], speed[0]) <= 60]
+        time, knots = speed[:, filters.gap_around(heading[0], speed[0]) <= _HEADING_GAP]
         angle = np.interp(time, heading[0], np.unwrap(np.radians(heading[1])))
         return np.array([time, KNOT * knots * np.sin(angle), KNOT * knots * np.cos(angle)])
 
 
 def read_fixes(config: Config, account: Account, steering: Steering) -> Rows:
     """Times, longitudes and latitudes. What the same files say of speed and heading is added."""
-    settings, parts, errors = config.navigation, [np.empty((3, 0))], [np.empty(0)]
+    settings, parts = config.navigation, [np.empty((3, 0))]
+    dated, undated = [np.empty((2, 0))], [np.empty((2, 0))]  # stamps, and their times by GPS
     for lines in stamped_lines(config, settings, account):
         if settings.lon_column:
-            cells = Cells(lines)
-            place = cells.numbers(settings.lon_column), cells.numbers(settings.lat_column)
-            nowhere = np.isfinite(place).all(0) & ~track.has_position(*place)
-            reason = "no such place; are lon_column and lat_column right?"
-            parts.append(account.drop(np.array([lines.time, *place]), nowhere, reason))
+            parts.append(_from_columns(config, lines, account))
         elif is_nmea(lines):
             steering.add(sentences := Sentences(lines))
-            fixes, error = _from_sentences(config, sentences, account)
-            parts.append(fixes)
-            errors.append(error)
+            stamp, lon, lat, gps = _from_sentences(config, sentences, account)
+            parts.append(np.array([gps if settings.time == "gps" else stamp, lon, lat]))
+            dated.append(sentences.dates()[:, ::_CLOCK_SAMPLE].copy())
+            undated.append(np.array([stamp, gps])[:, np.isfinite(gps)][:, ::_CLOCK_SAMPLE].copy())
         else:
             parts.append(np.array([lines.time, *lamont.positions(Cells(lines, b""))]))
-    _check_clocks(config, np.concatenate(errors), account)
+    is_dated = any(pairs.size for pairs in dated)
+    check_clocks(config, np.hstack(dated if is_dated else undated), is_dated, account)
     fixes = np.hstack(parts)
-    fixes = account.drop(fixes, np.isnan(fixes).any(0), "malformed")
+    fixes = account.drop(fixes, np.asarray(np.isnan(fixes).any(0)), "malformed")
     fixes = in_order(account.drop(fixes, (fixes[1] == 0) & (fixes[2] == 0), "no fix"), account)
     # Over a fraction of a second, the scatter of good fixes would look like speed.
     fixes = account.drop(
@@ -68,9 +77,30 @@ def read_fixes(config: Config, account: Account, steering: Steering) -> Rows:
     return require_some(_possible(fixes, settings.max_speed * KNOT, account), account)
 
 
-def _from_sentences(
-    config: Config, sentences: Sentences, account: Account
-) -> tuple[Rows, np.ndarray]:
+def _from_columns(config: Config, lines: Lines, account: Account) -> Rows:
+    """Stamps, and degrees east and north."""
+    columns, cells = (config.navigation.lon_column, config.navigation.lat_column), Cells(lines)
+    warn_of_counting(lines, account, *columns)
+    lon, lat = (cells.numbers(column) for column in columns)
+    is_read = np.isfinite(lon + lat)
+    is_placed = is_read & ((lon != 0) | (lat != 0))
+    is_whole = (lon == np.round(lon)) & (lat == np.round(lat))
+    has_more = cells.counts >= max(columns) + 2  # two split numbers make two more cells
+    if is_placed.any() and (is_whole & has_more)[is_placed].all() and not lines.notation.delimiter:
+        row = int(is_placed.argmax())
+        why = (
+            "gives whole degrees, as does every line. If decimal commas have split the numbers, "
+            "quote them or part the cells with semicolons. If not, check lon_column and "
+            "lat_column, and set delimiter"
+        )
+        raise lines.refusal(Doubt(int(lines.starts[row]), int(lines.ends[row]), why))
+    nowhere = is_read & ~track.has_position(lon, lat)
+    reason = "no such place; are lon_column and lat_column right?"
+    return account.drop(np.array([lines.time, lon, lat]), nowhere, reason)
+
+
+def _from_sentences(config: Config, sentences: Sentences, account: Account) -> Rows:
+    """Stamps, degrees east and north, and GPS's time of day on the date nearest the stamp."""
     settings, rows = config.navigation, sentences.fixes(account)
     rows = account.drop(rows, rows[4] == 0, "no fix")
     rows = account.drop(rows, rows[6] > settings.max_dop, f"DOP over {settings.max_dop:g}")
@@ -79,20 +109,7 @@ def _from_sentences(
     if (too_fast := np.sort(when[knots > settings.max_speed])).size:
         after, before = (np.searchsorted(too_fast, rows[0] + s) for s in (0.5, -0.5))
         rows = account.drop(rows, after > before, "impossible speed")
-    errors = sentences.clock_errors()
-    errors = errors if np.isfinite(errors).any() else (rows[3] - rows[0])[::10]
-    return rows[[3 if settings.time == "gps" else 0, 1, 2]], errors[np.isfinite(errors)]
-
-
-def _check_clocks(config: Config, errors: np.ndarray, account: Account) -> None:
-    error = float(np.median(errors)) if errors.size else 0.0
-    if abs(error) > _CLOCKS_AGREE and config.navigation.time == "gps":
-        raise FormatError(
-            f"navigation: GPS time is {error:.0f} s ahead of the stamps. Set clock_offset = "
-            f'{error + config.cruise.clock_offset:.0f}, check day_first, or set time = "logger"'
-        )
-    if abs(error) > 1:
-        account.notes.append(f"GPS time is {error:.1f} s ahead of the logger's stamps")
+    return rows[:4]
 
 
 def _possible(fixes: Rows, max_speed: float, account: Account) -> Rows:

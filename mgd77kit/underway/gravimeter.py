@@ -34,7 +34,7 @@ def anomalies(
     """`velocity` is m/s east and north. As MGD77 asks, gobs includes the Eotvos correction."""
     eot = gravity.eotvos(lat, np.hypot(*velocity), np.degrees(np.arctan2(*velocity)))
     gobs = raw + eot - error
-    normal = gravity.normal_gravity(0 * lat, lat, FORMULA_CODES[formula])
+    normal = gravity.normal_gravity(np.zeros_like(lat), lat, FORMULA_CODES[formula])
     return {"gobs": gobs, "eot": np.where(np.isnan(raw), np.nan, eot), "faa": gobs - normal}
 
 
@@ -56,7 +56,8 @@ def reduce_gravity(
             np.abs(faa - filters.running_median(faa, settings.spike_points)) > settings.spike
         )
     account.notes.append(f"shift and drift from {error[0]:.2f} to {error[-1]:.2f} mGal, subtracted")
-    account.notes += [f"records flagged as spikes: {spikes.sum()}"] * bool(spikes.any())
+    if spikes.any():
+        account.notes.append(f"records flagged as spikes: {spikes.sum()}")
     early = (min((tie.time for tie in config.tie), default=-np.inf) - track.time[0]) / clock.DAY
     for wrong, warning in (
         (
@@ -70,7 +71,8 @@ def reduce_gravity(
             f"faa is over {_UNEARTHLY:g} mGal; check scale and bias",
         ),
     ):
-        account.warnings += [f"gravity: {warning}"] * bool(wrong)
+        if wrong:
+            account.warnings.append(f"gravity: {warning}")
     return columns, spikes
 
 

@@ -40,7 +40,7 @@ def _axes(normals: np.ndarray) -> np.ndarray:
     lam, phi = np.radians(_degrees(normals))
     across = _EQUATOR / np.sqrt(1 - _E2 * np.sin(phi) ** 2)
     along = across**3 * (1 - _E2) / _EQUATOR**2
-    east = np.array([-np.sin(lam), np.cos(lam), 0 * lam])
+    east = np.array([-np.sin(lam), np.cos(lam), np.zeros_like(lam)])
     north = np.array([-np.sin(phi) * np.cos(lam), -np.sin(phi) * np.sin(lam), np.cos(phi)])
     return np.array([east / across, north / along])
 

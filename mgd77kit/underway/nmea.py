@@ -3,7 +3,9 @@
 import numpy as np
 
 from mgd77kit import clock
-from mgd77kit.formats.stamped import Cells, Lines
+from mgd77kit.formats.cells import Cells
+from mgd77kit.formats.notation import Notation
+from mgd77kit.formats.stamped import Lines
 from mgd77kit.underway.streams import Account, Rows
 
 _HEX = np.array(
@@ -11,6 +13,7 @@ _HEX = np.array(
 )
 _MEASURED = (1, 2, 3, 4, 5, 9)  # GGA's qualities, less none, estimated, manual and simulated
 _DIFFERENTIAL = (2, 3, 4, 5, 9)
+_GPS_BEGAN = 1980  # the first of the years that are written with two digits
 
 
 def is_nmea(lines: Lines) -> bool:
@@ -26,11 +29,14 @@ class Sentences:
         running = np.bitwise_xor.accumulate(lines.text)
         computed = running.take(star - 1, mode="clip") ^ running.take(dollar, mode="clip")
         self._sound = whole & (computed == 16 * _HEX[lines.at(star + 1)] + _HEX[lines.at(star + 2)])
-        self._kinds = sum(lines.at(dollar + 3 + k).astype(int) << 8 * k for k in range(3))
-        self._kinds *= (lines.at(dollar + 6) == ord(",")) & (dollar + 6 < lines.ends)
+        # The three letters of each sentence's kind, as one number.
+        kinds = sum(lines.at(dollar + 3 + k).astype(int) << 8 * k for k in range(3))
+        is_named = (lines.at(dollar + 6) == ord(",")) & (dollar + 6 < lines.ends)
+        self._kinds = np.where(is_named, kinds, 0)
         self._unchecked = star >= lines.ends
         self._lines = lines.only(np.arange(len(lines)))
         self._lines.starts, self._lines.ends = dollar + 7, np.minimum(star, lines.ends)
+        self._lines.notation = Notation(decimal_mark=".")  # the standard's, whatever the logger's
 
     def of(self, kind: bytes, account: Account | None = None) -> Cells | None:
         """The fields of the sound sentences of one kind, counted from 1 after its name."""
@@ -58,17 +64,23 @@ class Sentences:
         nearest = of_day + clock.DAY * np.round((logged - of_day) / clock.DAY)
         return np.array([logged, *place, nearest, *state])
 
-    def clock_errors(self) -> np.ndarray:
-        """Seconds by which the dated sentences are ahead of their stamps."""
-        if cells := self.of(b"ZDA"):
-            year, month, day = (cells.numbers(k) for k in (4, 3, 2))
-        elif cells := self.of(b"RMC"):
-            day, month, year = (cells.numbers(9) // 100**k % 100 for k in (2, 1, 0))
-            year = 1980 + (year - 1980) % 100
-        else:
-            return np.empty(0)
-        midnight = clock.to_seconds(clock.Calendar(year, month, day, 0 * day, 0 * day))
-        return (midnight + _seconds(cells.numbers(1)) - cells.lines.time)[::10]
+    def dates(self) -> Rows:
+        """The stamps of the dated sentences and the times that they give, in s since 1970."""
+        for kind in (b"ZDA", b"RMC"):
+            if not (cells := self.of(kind)):
+                continue
+            if kind == b"ZDA":
+                year, month, day = (cells.numbers(k) for k in (4, 3, 2))
+            else:
+                day, month, year = (cells.numbers(9) // 100**k % 100 for k in (2, 1, 0))
+                # Without a fix, a receiver counts from the date on which it was made.
+                year[cells.letters(2) == ord("V")] = np.nan
+            year = np.where(year < 100, _GPS_BEGAN + (year - _GPS_BEGAN) % 100, year)
+            midnight = clock.to_seconds(clock.Calendar(year, month, day, *np.zeros((2, len(day)))))
+            pairs = np.array([cells.lines.time, midnight + _seconds(cells.numbers(1))])
+            if (known := np.isfinite(pairs).all(0)).any():
+                return pairs[:, known]
+        return np.empty((2, 0))
 
     def ground_speeds(self) -> Rows:
         return self._series((b"VTG", 5), (b"RMC", 7))
@@ -88,7 +100,7 @@ class Sentences:
             depth, added = cells.numbers(3), np.array(draft)
         else:
             return np.empty((2, 0))
-        return np.array([cells.lines.time, depth + added * (depth > 0)])
+        return np.array([cells.lines.time, np.where(depth > 0, depth + added, depth)])
 
     def _series(self, *sources: tuple[bytes, int]) -> Rows:
         for kind, field in sources:

@@ -1,5 +1,7 @@
 """All the streams of a configuration, as one cruise with its header."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mgd77kit.bundles import safe_name
@@ -10,8 +12,8 @@ from mgd77kit.fields import FIELDS, FLAG_BIT, MEASURED
 from mgd77kit.formats.netcdf_writer import dated
 from mgd77kit.geophysics.gravity import FORMULAS
 from mgd77kit.manage.columns import NewColumn
-from mgd77kit.underway import fixes, sensors
-from mgd77kit.underway.config import Config
+from mgd77kit.underway import clocks, fixes, sensors
+from mgd77kit.underway.config import ColumnLog, Config
 from mgd77kit.underway.gravimeter import FORMULA_CODES, reduce_gravity
 from mgd77kit.underway.navigation import Track, reduce_track
 from mgd77kit.underway.streams import Account
@@ -28,12 +30,14 @@ def reduce_logs(config: Config) -> tuple[Cruise, list[Account]]:
         accounts.append(Account(name))
         return accounts[-1]
 
+    config = replace(config, latest_start=clocks.latest_start(config))
     steering = fixes.Steering([], [])
     positions = fixes.read_fixes(config, account("navigation"), steering)
     if config.speed_log.files:
         fixes.read_speed_log(config, account("speed log"), steering)
     track = reduce_track(config, positions, steering.velocity(), accounts[0])
     del positions, steering
+    accounts[0].warnings += clocks.doubts_of_date(config, track.time[0])
     cruise = _along(track, config.cruise.id.strip())
     columns = cruise.columns
     for name, log, reduce in (
@@ -41,20 +45,21 @@ def reduce_logs(config: Config) -> tuple[Cruise, list[Account]]:
         ("magnetics", config.magnetics, sensors.reduce_magnetics),
         ("shots", config.shots, sensors.reduce_shots),
     ):
-        columns.update(reduce(config, track, account(name)) if log.files else {})
+        if log.files:
+            columns.update(reduce(config, track, account(name)))
     if config.gravity.files:
         measured, spikes = reduce_gravity(config, track, account("gravity"))
         columns.update(measured, gqc=np.where(spikes, _SUSPECTED, np.nan))
-        cruise.flags = (spikes * (FLAG_BIT["gobs"] | FLAG_BIT["faa"])).astype(np.int32)
+        cruise.flags = np.where(spikes, FLAG_BIT["gobs"] | FLAG_BIT["faa"], 0).astype(np.int32)
     for name in columns.keys() & {"lon", "lat", *MEASURED}:
         columns[name] = np.round(columns[name], _DECIMALS.get(name, 1)) + 0.0
     if config.weather.files:
         for name, values in sensors.reduce_weather(config, track, account("weather")).items():
             _add(cruise, name, sensors.WEATHER[name][1], values)
-    logs = [("sea_temperature", "degree_C", config.sea_temperature)] * bool(
-        config.sea_temperature.files
-    )
-    for name, units, each in [*logs, *((x.name, x.units, x) for x in config.extra)]:
+    logs: list[tuple[str, str, ColumnLog]] = [(x.name, x.units, x) for x in config.extra]
+    if config.sea_temperature.files:
+        logs.insert(0, ("sea_temperature", "degree_C", config.sea_temperature))
+    for name, units, each in logs:
         _add(cruise, name, units, sensors.reduce_column(config, each, units, track, account(name)))
     for name, field in (("bathymetry", "twt"), ("magnetics", "mtf1"), ("gravity", "gobs")):
         if getattr(config, name).files and not cruise.has(field):
@@ -117,7 +122,7 @@ def _method_items(config: Config, cruise: Cruise) -> dict[str, str]:
     items["Gravity_Theoretical_Formula"] = FORMULAS[code].replace("International", "IGF")
     items["Gravity_Reference_System_Code"] = _SYSTEM_CODES.get(gravity.reference_system, "")
     items["Gravity_Reference_System"] = gravity.reference_system
-    items["Gravity_Corrections_Applied"] = "Eotvos" + ", DC shift and drift" * bool(config.tie)
+    items["Gravity_Corrections_Applied"] = "Eotvos, DC shift and drift" if config.tie else "Eotvos"
     widths = " and ".join(f"{width:g}" for width in gravity.filters) or "0"
     items["Additional_Documentation_2"] = (
         f"Gravity: counts x {gravity.scale!r} + {gravity.bias!r}; Gaussians of {widths} s."
@@ -129,5 +134,6 @@ def _method_items(config: Config, cruise: Cruise) -> dict[str, str]:
     ):
         for tie in near:
             items[f"Gravity_{port}_Base_Station_Name"] = tie.station
-            items[f"Gravity_{port}_Base_Station"] = f"{10 * tie.gravity:.0f}".replace("nan", "")
+            tenths = "" if np.isnan(tie.gravity) else f"{10 * tie.gravity:.0f}"
+            items[f"Gravity_{port}_Base_Station"] = tenths
     return items

@@ -4,7 +4,8 @@ import numpy as np
 
 from mgd77kit import clock
 from mgd77kit.errors import FormatError
-from mgd77kit.formats.stamped import Cells, Lines
+from mgd77kit.formats.cells import Cells
+from mgd77kit.formats.stamped import Lines
 from mgd77kit.geophysics import filters, igrf
 from mgd77kit.gmt.install import carter_table
 from mgd77kit.underway.config import ColumnLog, Config
@@ -56,7 +57,7 @@ def reduce_bathymetry(config: Config, track: Track, account: Account) -> _Column
         if not settings.column and is_nmea(lines):
             return Sentences(lines).depths(account, settings.draft)
         time, depth = by_column(lines)
-        return np.array([time, depth + settings.draft * (depth > 0)])
+        return np.array([time, np.where(depth > 0, depth + settings.draft, depth)])
 
     rows = read_stream(config, settings, account, parse)
     rows = require_some(account.drop(rows, rows[1] <= 0, "zero or negative"), account)
@@ -77,7 +78,8 @@ def reduce_bathymetry(config: Config, track: Track, account: Account) -> _Column
 
 def reduce_magnetics(config: Config, track: Track, account: Account) -> _Columns:
     settings = config.magnetics
-    reader = ColumnReader(settings.column, account, *filter(None, [settings.depth_column]))
+    others = [settings.depth_column] if settings.depth_column else []
+    reader = ColumnReader(settings.column, account, *others)
     rows = read_stream(config, settings, account, reader)
     if reader.column == settings.depth_column:
         raise FormatError(
@@ -102,8 +104,16 @@ def reduce_magnetics(config: Config, track: Track, account: Account) -> _Columns
     total = np.round(_average(config, time, field, track), 1)
     year = np.where(np.isnan(total), np.nan, clock.decimal_year(track.time))
     columns = {"mtf1": total, "mag": total - igrf.total_field(track.lon, track.lat, year)}
+    if (unreferred := np.isfinite(total) & np.isnan(columns["mag"])).any():
+        first, last = clock.iso_text(track.time[unreferred][[0, -1]])
+        account.warnings.append(
+            f"magnetics: {unreferred.sum()} records, from {first} to {last}, are outside the "
+            "years of IGRF-14 (1900.0 to 2030.0), so they have mtf1 but no mag"
+        )
     columns["msens"] = np.where(np.isnan(total), np.nan, 1.0)
-    return columns | ({"msd": _average(config, time, depths[0], track)} if depths else {})
+    if depths:
+        columns["msd"] = _average(config, time, depths[0], track)
+    return columns
 
 
 def reduce_column(

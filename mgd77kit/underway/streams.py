@@ -10,12 +10,18 @@ import numpy as np
 
 from mgd77kit import clock
 from mgd77kit.errors import FormatError
-from mgd77kit.formats.stamped import Cells, Lines, blocks
+from mgd77kit.formats.cells import Cells
+from mgd77kit.formats.notation import Notation
+from mgd77kit.formats.stamped import Lines, blocks, first_lines
 from mgd77kit.geophysics.chain import longest_chain
+from mgd77kit.underway import rollover
 from mgd77kit.underway.config import Config, Log
 
 Rows = np.ndarray  # with shape (columns, records); the first column is the time in s since 1970
 _GAPS_SHOWN = 20
+_FIRST_STAMPS = 9  # their median is a log's start, so that a damaged one does not decide it
+_LEAST_ZONE = 1800.0  # s; a smaller clock_offset is for a drifting clock, and not for a zone
+_COLUMNS_TRIED = 12  # in search of numbers; no instrument puts more words before its value
 
 
 @dataclass
@@ -32,6 +38,10 @@ class Account:
     def drop(self, rows: Rows, wrong: np.ndarray, reason: str) -> Rows:
         self.dropped[reason] += int(wrong.sum())
         return rows[:, ~wrong] if wrong.any() else rows
+
+    def warn_once(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
 
     def note_gaps(self, time: np.ndarray, longer_than: float) -> None:
         self.gaps += [
@@ -52,7 +62,8 @@ class Account:
         lines += [f"  {note}" for note in dict.fromkeys(self.notes)]
         for start, end, how in self.gaps if every_gap else self.gaps[:_GAPS_SHOWN]:
             ends = " to ".join(clock.iso_text(np.array([start, end])))
-            lines.append(f"  gap {ends} ({(end - start) / 60:.1f} min){how and ': '}{how}")
+            gap = f"  gap {ends} ({(end - start) / 60:.1f} min)"
+            lines.append(f"{gap}: {how}" if how else gap)
         if not every_gap and len(self.gaps) > _GAPS_SHOWN:
             lines.append(f"  and {len(self.gaps) - _GAPS_SHOWN} more gaps (--all shows them)")
         return "\n".join(lines)
@@ -74,31 +85,78 @@ def files_of(config: Config, log: Log) -> list[Path]:
     ]
 
 
+def _notation(config: Config, log: Log) -> Notation:
+    offset_given = abs(config.cruise.clock_offset) >= _LEAST_ZONE
+    return Notation(
+        config.cruise.day_first, log.delimiter, log.decimal_mark, log.after_stamp, offset_given
+    )
+
+
+def opening_lines(config: Config, log: Log, path: Path) -> Lines:
+    """The first lines of a file, with `clock_offset` added to their times."""
+    lines = Lines(first_lines(path), _notation(config, log), path)
+    lines.time += config.cruise.clock_offset
+    return lines
+
+
+def first_time(times: np.ndarray) -> float:
+    """When a series of times begins; infinite if none is known."""
+    known = np.sort(times[np.isfinite(times)][:_FIRST_STAMPS])
+    return float(known[len(known) // 2]) if known.size else np.inf
+
+
 def stamped_lines(config: Config, log: Log, account: Account) -> Iterator[Lines]:
     """The blocks of the files in the order of their times, since day 001 follows day 365."""
 
     def start(path: Path) -> float:
-        time = Lines(next(blocks(path), b"")[:65536], config.cruise.day_first).time
-        return (
-            float(np.nanmedian(time[np.isfinite(time)][:9])) if np.isfinite(time).any() else np.inf
-        )
+        times = opening_lines(config, log, path).time
+        return first_time(rollover.restored(times, config.latest_start))
 
     for path in sorted(files_of(config, log), key=start):
-        last, count = np.nan, 0
+        last, lines_before, example = np.nan, 0, ""
         for block in blocks(path):
-            lines = Lines(block, config.cruise.day_first)
-            lines.time += config.cruise.clock_offset
+            lines = Lines(block, _notation(config, log), path, lines_before)
+            if lines.doubt:
+                raise lines.refusal(lines.doubt)
+            lines_before = lines.lines_so_far
+            _correct_times(config, lines, account)
             # A block may begin within a burst of which only the first sentence is stamped.
-            lines.time[
-                np.logical_and.accumulate(np.isnan(lines.time) & (lines.at(lines.starts) == 36))
-            ] = last
+            is_bare = np.isnan(lines.time) & (lines.at(lines.starts) == ord("$"))
+            lines.time[np.logical_and.accumulate(is_bare)] = last
             stamped = np.isfinite(lines.time)
             account.dropped["no readable time stamp"] += int((~stamped).sum())
             if stamped.any():
-                last, count = lines.time[stamped][-1], count + 1
+                last = lines.time[stamped][-1]
                 yield lines.only(stamped)
-        if not count:
-            account.warnings.append(f"{path}: has no line with a time stamp that can be read")
+            elif len(lines):
+                end = int(lines.ends[len(lines) // 2])  # well past any title
+                text = lines.quote(lines.block.rfind(b"\n", 0, end) + 1, end)
+                example = f"; line {lines.numbers[len(lines) // 2]} is {text}"
+        if np.isnan(last):
+            account.warnings.append(
+                f"{path}: has no line with a time stamp that can be read{example}"
+            )
+
+
+def _correct_times(config: Config, lines: Lines, account: Account) -> None:
+    """Adds `clock_offset`, undoes week rollover, and says what was done to the stamps."""
+    offset = config.cruise.clock_offset
+    for ahead in lines.zones:
+        account.notes.append(f"stamps in the zone UTC{ahead / 3600:+g} were converted to UTC")
+        if abs(offset) >= _LEAST_ZONE and abs(offset + ahead) < _LEAST_ZONE:
+            account.warn_once(
+                f"{account.name}: the zone in the stamps is allowed for already, and "
+                f"clock_offset = {offset:g} moves them again"
+            )
+    logged = lines.time + offset
+    lines.time = rollover.restored(logged, config.latest_start)
+    if (moved := np.flatnonzero(lines.time > logged)).size:
+        was, now = logged[moved[0]], lines.time[moved[0]]
+        account.warn_once(
+            f"{lines.path}: GPS week rollover: stamps of {rollover.date(was)} are taken as "
+            f"{rollover.date(now)}, {(now - was) / (7 * clock.DAY):.0f} weeks later, to agree "
+            "with the latest dates in the logs"
+        )
 
 
 def read_stream(config: Config, log: Log, account: Account, parse: Callable[[Lines], Rows]) -> Rows:
@@ -130,18 +188,34 @@ class ColumnReader:
 
     def __init__(self, column: int, account: Account, *others: int) -> None:
         self.column, self.account, self.others = column, account, others
+        self._is_chosen = bool(column)
 
     def __call__(self, lines: Lines) -> Rows:
         cells = Cells(lines)
         if not self.column:
-            first = (
-                7 if np.isin(cells.letters(1), list(b"NS")).mean() > 0.5 else 1
-            )  # after a position
-            numeric = (
-                k for k in range(first, first + 12) if np.isfinite(cells.numbers(k)).mean() > 0.5
-            )
-            self.column = next(numeric, first)
+            self.column = _first_numeric(cells)
             self.account.notes.append(f"read from column {self.column}")
+        if self._is_chosen:
+            warn_of_counting(lines, self.account, self.column, *self.others)
+        cells.check_not_split(self.column)
         return np.array(
             [lines.time, *(cells.numbers(k, b"m") for k in (self.column, *self.others))]
+        )
+
+
+def _first_numeric(cells: Cells) -> int:
+    begins_with_position = np.isin(cells.letters(1), list(b"NS")).mean() > 0.5
+    first = 7 if begins_with_position else 1  # N 42 14.1536 W 063 25.5897 is six cells
+    for column in range(first, first + _COLUMNS_TRIED):
+        if np.isfinite(cells.numbers(column)).mean() > 0.5:
+            return column
+    return first
+
+
+def warn_of_counting(lines: Lines, account: Account, *columns: int) -> None:
+    """Someone who counted the UTC or PM of a stamp as cell 1 would get the wrong column."""
+    if lines.stamps_end_in_word and min(columns) > 1 and not lines.notation.after_stamp:
+        account.warn_once(
+            f"{account.name}: a zone, AM or PM is part of the stamp, and cell 1 comes after it. "
+            'If your columns are counted so, set after_stamp = "zone" to end this warning'
         )

@@ -1,0 +1,116 @@
+"""The logger's clock against the dates that GPS gives. Times are in s since 1970."""
+
+import numpy as np
+
+from mgd77kit import clock
+from mgd77kit.errors import FormatError
+from mgd77kit.underway import rollover
+from mgd77kit.underway.config import Config
+from mgd77kit.underway.nmea import Sentences
+from mgd77kit.underway.rollover import PERIOD, date
+from mgd77kit.underway.streams import Account, Rows, files_of, first_time, opening_lines
+
+_CLOCKS_AGREE = 30.0  # s; beyond this the other instruments would be put in the wrong minute
+_WORTH_A_NOTE = 1.0  # s; a sentence takes up to this long to reach the logger
+_EASTMOST_ZONE = 14 * 3600.0  # s; also the most by which a clock on local time is out
+
+
+def latest_start(config: Config) -> float:
+    """The latest time, not in the future, at which a log begins by its stamps or by GPS; or NaN.
+
+    Week rollover only makes dates early, so the latest is the one to trust.
+    """
+    starts = []
+    for log in config.logs:
+        for path in files_of(config, log):
+            lines = opening_lines(config, log, path)
+            starts.append(first_time(lines.time))
+            if log is config.navigation:
+                stamps, gps = Sentences(lines).dates()
+                starts.append(first_time(gps[rollover.periods_in(gps - stamps) > 0]))
+    return max((x for x in starts if np.isfinite(x) and not rollover.is_future(x)), default=np.nan)
+
+
+def check_clocks(config: Config, pairs: Rows, is_dated: bool, account: Account) -> None:
+    """Raises `FormatError` if the stamps and GPS disagree by more than week rollover explains.
+
+    `pairs` holds stamps and GPS times. Unless `is_dated`, GPS gave only the time of day.
+    """
+    if not pairs.size:
+        return
+    stamps, gps = pairs
+    periods = rollover.periods_in(gps - stamps)
+    error = float(np.median(gps - stamps - periods * PERIOD))
+    rolled = _name_rollover(config, stamps, gps, periods)
+    if abs(error) > _CLOCKS_AGREE and config.navigation.time == "gps":
+        advice = _advice(config, float(np.median(stamps)), error, is_dated)
+        if rolled:
+            advice += ". This allows for GPS week rollover, which the receiver's dates show"
+        raise FormatError(f"navigation: {advice}")
+    if rolled:
+        account.warnings.append(f"navigation: {rolled}")
+    if abs(error) > _WORTH_A_NOTE:
+        account.notes.append(f"GPS time is {error:.1f} s ahead of the logger's stamps")
+
+
+def _name_rollover(config: Config, stamps: np.ndarray, gps: np.ndarray, periods: np.ndarray) -> str:
+    """A warning if the stamps can stand in spite of rollover, and "" if there is none."""
+    if not periods.any():
+        return ""
+    k = int(np.flatnonzero(periods)[0])
+    found = (
+        f"GPS week rollover: the receiver says {date(gps[k])} where the stamps say "
+        f"{date(stamps[k])}, {1024 * abs(periods[k]):.0f} weeks apart"
+    )
+    earlier, later = sorted((stamps[k], gps[k]))
+    true_date = earlier if rollover.is_future(later) else later
+    if true_date == stamps[k] or config.navigation.time == "logger":
+        return f"{found}. The date of the stamps is used"
+    offset = config.cruise.clock_offset + periods[k] * PERIOD
+    raise FormatError(
+        f"navigation: {found}. Set clock_offset = {offset:.0f} to date the cruise "
+        f'{date(true_date)}, or time = "logger" to keep the date of the stamps'
+    )
+
+
+def _advice(config: Config, stamp: float, error: float, is_dated: bool) -> str:
+    """What to set when GPS is `error` seconds ahead at a `stamp`, with the date that results."""
+
+    def setting(change: float) -> str:
+        offset = config.cruise.clock_offset + change
+        return f"clock_offset = {offset:.0f}, which puts the cruise on {date(stamp + change)}"
+
+    if abs(error) <= _EASTMOST_ZONE + _CLOCKS_AGREE:
+        advice = f"GPS time is {error:.0f} s ahead of the stamps. Set {setting(error)}"
+        if not is_dated and error - clock.DAY >= -_EASTMOST_ZONE - _CLOCKS_AGREE:
+            advice += (
+                ", if the logger's zone is west of Greenwich. The fixes give no date, so if it "
+                f"is east set {setting(error - clock.DAY)}"
+            )
+        return f'{advice}. Or set time = "logger" if the stamps are right'
+    advice = (
+        f"the stamps say {date(stamp)} where GPS says {date(stamp + error)}. If day and month "
+        'are exchanged, change day_first. If the stamps are right, set time = "logger". '
+        f"If GPS is right, set {setting(error)}"
+    )
+    if not rollover.is_future(stamp + error + PERIOD):
+        advice += f". If the receiver has week rollover, set {setting(error + PERIOD)}"
+    return advice
+
+
+def doubts_of_date(config: Config, start: float) -> list[str]:
+    """Warnings for signs of week rollover that the logs cannot settle, given the track's start."""
+    offset, warnings = config.cruise.clock_offset, []
+    if rollover.periods_in(offset) < 0 and not rollover.is_future(start - offset):
+        warnings.append(
+            f"clock_offset moves the cruise from {date(start - offset)} back to {date(start)}, "
+            "as GPS week rollover does. Leave it out unless the earlier date is the true one"
+        )
+    periods = min((float(rollover.periods_in(tie.time - start)) for tie in config.tie), default=0)
+    if periods > 0:
+        warnings.append(
+            f"the logs begin on {date(start)}, about {1024 * periods:.0f} weeks before the ties, "
+            f"as after GPS week rollover. If they began on {date(start + periods * PERIOD)}, "
+            f"set clock_offset = {offset + periods * PERIOD:.0f}"
+        )
+    return warnings
