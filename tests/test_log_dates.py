@@ -117,6 +117,22 @@ def test_undated_fixes_leave_two_choices_near_the_date_line(reduced):
     assert_rightly_dated(reduced("cruise.clock_offset = -46800")[0])
 
 
+def test_the_order_of_day_and_month_is_not_guessed_in_silence(reduced):
+    def write(*dates):
+        stamps = [f"{date} 00:{minute:02}:00" for date in dates for minute in range(20)]
+        Path("nav").write_text("".join(f"{stamp} -30.5 20.5\n" for stamp in stamps))
+        Path("mag").write_text("".join(f"{stamp} 36000\n" for stamp in stamps))
+
+    columns = "navigation.lon_column = 1\nnavigation.lat_column = 2\n"
+    write("01/03/2024")
+    assert "they begin on 2024-01-03" in reduced(columns)[1]
+    cruise, said = reduced(f"{columns}cruise.day_first = true")
+    assert cruise["time"][0] == TRUE.timestamp() and "warning" not in said
+    assert "warning" not in reduced(f"{columns}cruise.day_first = false")[1]
+    write("12/03/2024", "13/03/2024")
+    assert "line 21: '13/03/2024 00:00:00' has no such month" in reduced(columns, status=1)[1]
+
+
 def test_a_date_past_igrf_is_warned_of(reduced):
     start = datetime(2029, 12, 31, 23, 55, tzinfo=UTC)
     write_logs(start, start)

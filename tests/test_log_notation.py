@@ -178,6 +178,10 @@ def test_the_zone_moves_the_values_to_their_hour(logged):
     assert logged("-0130,4396.03")[:2] == (5400 + 60, 4396.03)
 
 
+def test_a_column_with_no_number_is_shown(logged):
+    assert "'(17.5)' lacks a number in column 1" in logged(",(17.5)", status=1)
+
+
 def test_columns_counted_from_the_zone_are_warned_of(logged):
     _, value, said = logged(" UTC,1.5,2.5", "column = 2")
     assert value == 2.5 and "cell 1 comes after it" in said

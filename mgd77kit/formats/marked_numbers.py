@@ -70,4 +70,4 @@ def _as_floats(cells: np.ndarray, grouper: bytes) -> np.ndarray:
     text = b"\n".join(cells.tolist()).replace(_MINUS, b"-")
     for mark in (grouper, *_GROUPERS):
         text = text.replace(mark, b"")
-    return np.array(text.replace(b",", b".").split(b"\n"), float)
+    return np.array(text.replace(b",", b".").split(b"\n"), float) + 0.0  # -0.0 becomes 0.0

@@ -85,6 +85,7 @@ class Lines:
 
         stamps = Stamps(self.block, starts, self.notation)
         self.doubt, self.stamp_ends = stamps.doubt, stamps.ends
+        self.dates_could_swap = bool(stamps.could_swap[np.isfinite(stamps.time)].all())
         self.zones = np.unique(stamps.ahead[(stamps.ahead != 0) & np.isfinite(stamps.time)])
         self.stamps_end_in_word = 2 * stamps.has_word.sum() > len(starts)
         after = self.skip_padding(stamps.ends)
@@ -127,7 +128,7 @@ class Lines:
     def refusal(self, doubt: Doubt) -> FormatError:
         """The error to raise, with the file, the line, the text and the remedy."""
         line = self._lines_before + self.block.count(b"\n", 0, doubt.start) + 1
+        remedy = f"{doubt.why} in this log's section" if doubt.section else doubt.why
         return FormatError(
-            f"{self.path}, line {line}: {self.quote(doubt.start, doubt.end)} {doubt.why} "
-            "in this log's section of the configuration"
+            f"{self.path}, line {line}: {self.quote(doubt.start, doubt.end)} {remedy}"
         )

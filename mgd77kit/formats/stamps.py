@@ -24,6 +24,7 @@ _FIRST_YEAR = 1939  # of those written with two digits, as in MGD77
 _WESTMOST, _EASTMOST = -12, 14  # hours; the zones in use
 # A form that this share of the lines have is the log's own, and the other lines are damaged.
 _NEARLY_ALL = 0.9
+_FEW_DAMAGED = 10  # lines; more than noise on a serial line spoils in one and the same way
 # A ship's clock is seldom put on more than twice within one block, and a value changes often.
 _MOST_ZONES = 3
 # Several of these mean different hours in different countries, so none is read.
@@ -54,6 +55,7 @@ class Doubt(NamedTuple):
     start: int
     end: int
     why: str
+    section: bool = True  # whether the remedy is a key of the log's own section
 
 
 class Stamps:
@@ -62,6 +64,7 @@ class Stamps:
     `time` is UTC in s since 1970, and NaN where a line has no possible stamp. `ends` are the
     places just after the stamps. `ahead` is the zone, in s east of Greenwich. `has_word` marks
     the stamps that end in something like PM, UTC or +0100, which could be counted as a cell.
+    `could_swap` marks those like 03/04/2022, which are dates with either number as the month.
     """
 
     def __init__(self, block: bytes, starts: np.ndarray, notation: Notation) -> None:
@@ -70,8 +73,10 @@ class Stamps:
         self.ends = starts.copy()
         self.time, self._hour = np.full((2, len(starts)), np.nan)
         self.ahead, self.has_word = np.zeros(len(starts)), np.zeros(len(starts), bool)
+        self.could_swap, self._must_swap = np.zeros((2, len(starts)), bool)
         self.doubt: Doubt | None = None
         self._read_dates()
+        self._doubt_day_order()
         rows = np.flatnonzero(np.isfinite(self._hour))
         if not rows.size:
             return
@@ -139,6 +144,9 @@ class Stamps:
             part["day"], part["month"] = part["one"], part["two"]
         elif "one" in part:
             part["month"], part["day"] = part["one"], part["two"]
+        if "one" in part:
+            self.could_swap[rows] = (part["day"] <= 12) & (part["month"] <= 12)
+            self._must_swap[rows] = (part["day"] <= 12) & (part["month"] > 12)
         when = clock.Calendar(
             year, part.get("month", one), part.get("day", one), part["hour"], part["minute"]
         )
@@ -148,6 +156,14 @@ class Stamps:
             time = np.where(exists, time + (part["julian"] - 1) * clock.DAY, np.nan)
         self.time[rows], self._hour[rows] = time, part["hour"]
         self.ends[rows] = starts + found.end()
+
+    def _doubt_day_order(self) -> None:
+        """Dropping the dates that have no such month would leave the rest on wrong days."""
+        if self._must_swap.sum() > _FEW_DAMAGED:
+            row = self._must_swap.argmax()
+            setting = "false" if self._notation.day_first else "true"
+            why = f"has no such month. Set day_first = {setting} in [cruise]"
+            self.doubt = Doubt(int(self._starts[row]), int(self.ends[row]), why, section=False)
 
     def _read_fractions(self, rows: np.ndarray) -> None:
         end, time = self.ends[rows], self.time[rows]

@@ -167,6 +167,7 @@ class Config:
     weather: Weather
     sea_temperature: SeaTemperature
     extra: list[Extra]
+    day_order_given: bool = field(default=False, repr=False)  # whether day_first was written
     # Found from the logs, in s since 1970: stamps whole GPS week rollovers before it are restored.
     latest_start: float = np.nan
 
@@ -180,7 +181,7 @@ class Config:
 _SECTIONS: dict[str, Any] = {
     each.name: getattr(each.type, "__args__", [each.type])[0]
     for each in fields(Config)
-    if each.name not in ("folder", "header", "latest_start")
+    if each.name not in ("folder", "header", "day_order_given", "latest_start")
 }
 # The ends of the names of the header items that only a person can give.
 _FOR_PEOPLE = (
@@ -228,7 +229,9 @@ def read_config(path: Path) -> Config:
         tables = tables if isinstance(tables, list) and name in _REPEATED else [tables]
         read = [_section(section, table, f"{path}, [{name}]") for table in tables]
         sections[name] = read if name in _REPEATED else read[0]
-    config = Config(path.parent, _header(given.get("header", {}), f"{path}, [header]"), **sections)
+    header = _header(given.get("header", {}), f"{path}, [header]")
+    day_order_given = "day_first" in given.get("cruise", {})
+    config = Config(path.parent, header, **sections, day_order_given=day_order_given)
     navigation, ties = config.navigation, config.tie
     odd = navigation.smooth_points, config.gravity.velocity_points, config.gravity.spike_points
     for wrong, remedy in (

@@ -15,6 +15,7 @@ from mgd77kit.sniffer.judge import Judge
 from mgd77kit.underway.clocks import check_clocks
 from mgd77kit.underway.config import Config
 from mgd77kit.underway.nmea import Sentences, is_nmea
+from mgd77kit.underway.rollover import date
 from mgd77kit.underway.streams import (
     Account,
     Rows,
@@ -22,6 +23,7 @@ from mgd77kit.underway.streams import (
     require_some,
     stamped_lines,
     warn_of_counting,
+    warn_of_no_numbers,
 )
 
 KNOT = units.METRES_PER_SECOND["n"]
@@ -54,7 +56,9 @@ def read_fixes(config: Config, account: Account, steering: Steering) -> Rows:
     """Times, longitudes and latitudes. What the same files say of speed and heading is added."""
     settings, parts = config.navigation, [np.empty((3, 0))]
     dated, undated = [np.empty((2, 0))], [np.empty((2, 0))]  # stamps, and their times by GPS
+    could_swap, start = True, np.inf
     for lines in stamped_lines(config, settings, account):
+        could_swap, start = could_swap and lines.dates_could_swap, min(start, lines.time[0])
         if settings.lon_column:
             parts.append(_from_columns(config, lines, account))
         elif is_nmea(lines):
@@ -67,6 +71,11 @@ def read_fixes(config: Config, account: Account, steering: Steering) -> Rows:
             parts.append(np.array([lines.time, *lamont.positions(Cells(lines, b""))]))
     is_dated = any(pairs.size for pairs in dated)
     check_clocks(config, np.hstack(dated if is_dated else undated), is_dated, account)
+    if could_swap and np.isfinite(start) and not is_dated and not config.day_order_given:
+        account.warnings.append(
+            "navigation: nothing shows whether day or month comes first in the stamps. With the "
+            f"month first, they begin on {date(start)}. Set day_first = true or false in [cruise]"
+        )
     fixes = np.hstack(parts)
     fixes = account.drop(fixes, np.asarray(np.isnan(fixes).any(0)), "malformed")
     fixes = in_order(account.drop(fixes, (fixes[1] == 0) & (fixes[2] == 0), "no fix"), account)
@@ -83,6 +92,8 @@ def _from_columns(config: Config, lines: Lines, account: Account) -> Rows:
     warn_of_counting(lines, account, *columns)
     lon, lat = (cells.numbers(column) for column in columns)
     is_read = np.isfinite(lon + lat)
+    if not is_read.any():
+        warn_of_no_numbers(lines, account, *columns)
     is_placed = is_read & ((lon != 0) | (lat != 0))
     is_whole = (lon == np.round(lon)) & (lat == np.round(lat))
     has_more = cells.counts >= max(columns) + 2  # two split numbers make two more cells

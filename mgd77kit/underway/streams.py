@@ -131,7 +131,8 @@ def stamped_lines(config: Config, log: Log, account: Account) -> Iterator[Lines]
             elif len(lines):
                 end = int(lines.ends[len(lines) // 2])  # well past any title
                 text = lines.quote(lines.block.rfind(b"\n", 0, end) + 1, end)
-                example = f"; line {lines.numbers[len(lines) // 2]} is {text}"
+                number = lines.numbers[len(lines) // 2]
+                example = f". Line {number} is {text}, and should begin like 2014-08-01T00:00:00Z"
         if np.isnan(last):
             account.warnings.append(
                 f"{path}: has no line with a time stamp that can be read{example}"
@@ -198,9 +199,10 @@ class ColumnReader:
         if self._is_chosen:
             warn_of_counting(lines, self.account, self.column, *self.others)
         cells.check_not_split(self.column)
-        return np.array(
-            [lines.time, *(cells.numbers(k, b"m") for k in (self.column, *self.others))]
-        )
+        values = [cells.numbers(column, b"m") for column in (self.column, *self.others)]
+        if np.isnan(values[0]).all():
+            warn_of_no_numbers(lines, self.account, self.column)
+        return np.array([lines.time, *values])
 
 
 def _first_numeric(cells: Cells) -> int:
@@ -210,6 +212,16 @@ def _first_numeric(cells: Cells) -> int:
         if np.isfinite(cells.numbers(column)).mean() > 0.5:
             return column
     return first
+
+
+def warn_of_no_numbers(lines: Lines, account: Account, *columns: int) -> None:
+    """Shows a line of a block in which the wanted columns could not be read at all."""
+    row = len(lines) // 2
+    account.warnings.append(
+        f"{lines.path}, line {lines.numbers[row]}: like those around it, "
+        f"{lines.quote(lines.starts[row], lines.ends[row])} lacks a number in column "
+        f"{' or '.join(map(str, columns))}"
+    )
 
 
 def warn_of_counting(lines: Lines, account: Account, *columns: int) -> None:
