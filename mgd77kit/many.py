@@ -13,12 +13,13 @@ import numpy as np
 
 from mgd77kit.archive import Archive
 from mgd77kit.cruise import Cruise
-from mgd77kit.errors import Mgd77Error
+from mgd77kit.errors import GmtError, Mgd77Error
 from mgd77kit.formats import read_all
 from mgd77kit.formats.naming import cruise_name
 from mgd77kit.gmt import grids as gmt_grids
+from mgd77kit.gmt.grid_sampling import Samples
 from mgd77kit.gmt.grids import Grid
-from mgd77kit.gmt.session import through_program
+from mgd77kit.gmt.program import GmtTimeoutError
 
 Places = tuple[np.ndarray, np.ndarray]
 _GROUP_BYTES = 300 * 2**20  # of cruise files: some three million records
@@ -40,7 +41,8 @@ def in_groups(paths: Sequence[Path], most: int = 1000) -> Iterator[list[Path]]:
             group, total = [], 0
         group.append(path)
         total += size
-    yield from [group] * bool(group)
+    if group:
+        yield group
 
 
 def tracks_of(path: Path, unless: Callable[[Cruise], bool] = lambda _: False) -> list[Places]:
@@ -53,16 +55,22 @@ def tracks_of(path: Path, unless: Callable[[Cruise], bool] = lambda _: False) ->
 @contextmanager
 def sampled_ahead(grids: Sequence[Grid], tracks: list[Places], jobs: int = 1) -> Iterator[None]:
     """Within the block, sampling one of these grids along one of these tracks reads nothing."""
-    known: dict[tuple[Grid, bytes], np.ndarray] = {}
+    known: dict[tuple[Grid, bytes], Samples | GmtError] = {}
     if tracks:
         keys = [gmt_grids.track_key(*each) for each in tracks]
         lon, lat = (np.concatenate(each) for each in zip(*tracks, strict=True))
-        starts = np.cumsum([len(each[0]) for each in tracks])[:-1]
+        starts = np.cumsum([0, *(len(each[0]) for each in tracks)])
 
         def sample(grid: Grid) -> None:
-            with through_program(), suppress(Mgd77Error):  # each cruise will then report it
-                for key, values in zip(keys, np.split(grid.sample(lon, lat), starts), strict=True):
-                    known[grid, key] = values
+            try:
+                samples = grid.read_at(lon, lat)
+            except GmtTimeoutError as error:  # or every cruise would wait as long again
+                known.update({(grid, key): error for key in keys})
+            except Mgd77Error:  # each cruise will meet it again, and report it
+                pass
+            else:
+                for key, start, end in zip(keys, starts[:-1], starts[1:], strict=True):
+                    known[grid, key] = samples.part(slice(start, end))
 
         small = all(grid.path.stat().st_size < _SMALL_GRID for grid in grids)
         with ThreadPoolExecutor(jobs if small else 1) as threads:
@@ -140,7 +148,7 @@ def _task(
 ) -> list[BatchResult]:
     results = []
     tracks = [each for path in group for each in tracks_of(path)] if grids else []
-    with through_program(), sampled_ahead(grids, tracks):
+    with sampled_ahead(grids, tracks):
         for path in group:
             try:
                 cruises = read_all(path)

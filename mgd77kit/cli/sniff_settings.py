@@ -1,12 +1,13 @@
 """The options of `sniff` that take more than a number."""
 
 import re
+from dataclasses import replace
 
+from mgd77kit.cli import console
 from mgd77kit.cli.batch import Batch
 from mgd77kit.errors import UsageError, did_you_mean
 from mgd77kit.fields import MEASURED
 from mgd77kit.gmt.grids import Grid
-from mgd77kit.gmt.session import through_program
 from mgd77kit.header import as_number
 
 
@@ -43,17 +44,18 @@ def parse_ranges(options: list[str]) -> tuple[tuple[str, int, int], ...]:
 def parse_grids(
     options: list[str], interpolation: str, region: str, batch: Batch
 ) -> tuple[tuple[str, Grid], ...]:
-    """Each grid is tried here, so that a bad one is one error before any work."""
+    """Each grid is tried here, so that a bad one is one error, or one warning, before any work."""
     grids = []
     for text in options:
         name, file = _field("-G", text, "nav")
         if not file:
             raise UsageError(f"-G{text}: give field,grid")
         grids.append((name, Grid.parse(file, interpolation, region)))
-    with through_program(len(batch.paths) > 1):
-        for _, grid in grids:
-            grid.check()
-    return tuple(grids)
+    for_many = len(batch.paths) > 1
+    told = tuple(dict.fromkeys(warning for _, grid in grids for warning in grid.check(for_many)))
+    for warning in told:
+        console.warn(warning)
+    return tuple((name, replace(grid, told=told)) for name, grid in grids)
 
 
 def parse_review(text: str) -> bool:

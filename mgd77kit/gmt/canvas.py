@@ -1,6 +1,5 @@
 """One GMT figure. Numbers and text reach GMT through files, never as arguments."""
 
-import os
 import tempfile
 import unicodedata
 from collections.abc import Iterable, Iterator
@@ -12,7 +11,7 @@ import numpy as np
 
 from mgd77kit.errors import GmtError, UsageError
 from mgd77kit.files import write_bytes
-from mgd77kit.gmt.session import drawing_session, run_module
+from mgd77kit.gmt.session import Call, draw
 
 _FORMATS = {".png": "g", ".pdf": "f"}
 _MARGIN = 5.0  # cm of paper for the labels of the outer panels
@@ -37,6 +36,7 @@ class Canvas:
     def __init__(self, folder: Path) -> None:
         self._folder, self._numbers = folder, count()
         self.frame: list[str] = []
+        self.calls: list[Call] = []  # run together when the figure is complete
 
     def panel(self, region: str, projection: str, x: float, y: float) -> None:
         """Begin a panel whose lower left corner is at `x`, `y` cm."""
@@ -44,7 +44,7 @@ class Canvas:
         self.frame = [f"-R{region}", f"-J{projection}", f"-Xa{x:.3f}c", f"-Ya{y:.3f}c"]
 
     def call(self, module: str, *options: str) -> None:
-        run_module(module, [*_STYLE, *options, *self.frame], "figures")
+        self.calls.append((module, [*_STYLE, *options, *self.frame]))
 
     def plot(self, x: np.ndarray, y: np.ndarray, *options: str) -> None:
         """A line breaks where a value is NaN."""
@@ -88,11 +88,11 @@ def figure(path: Path) -> Iterator[Canvas]:
     """A canvas that is cropped and saved when the block ends without error."""
     check_format(path)
     suffix = path.suffix.lower()
-    with tempfile.TemporaryDirectory() as name, drawing_session():
-        run_module("figure", [f"mgd77kit{os.urandom(6).hex()}", "-"], "figures")
-        yield Canvas(Path(name))
+    with tempfile.TemporaryDirectory() as name:
+        canvas = Canvas(Path(name))
+        yield canvas
         options = ["-A", "-N+gwhite", "-I+m0.3c", "-E170", "-Qg4", "-Qt4", f"-T{_FORMATS[suffix]}"]
-        run_module("psconvert", [*options, f"-F{name}/figure"], "figures")
+        draw([*canvas.calls, ("psconvert", [*options, f"-F{name}/figure"])])
         if not (drawn := Path(name, f"figure{suffix}")).exists():
             raise GmtError("GMT made no figure; it needs Ghostscript for that")
         write_bytes(path, drawn.read_bytes())

@@ -9,7 +9,8 @@ from mgd77kit.errors import GmtError
 from mgd77kit.geophysics.coverage import Bounds
 from mgd77kit.geophysics.track import AUTHALIC_RADIUS, has_position
 from mgd77kit.gmt.install import HOW_TO_INSTALL
-from mgd77kit.gmt.session import run_module, through_program
+from mgd77kit.gmt.program import GmtTimeoutError
+from mgd77kit.gmt.session import run_module
 from mgd77kit.region import Region
 
 _BEARINGS = np.radians(np.arange(0, 360, 22.5))
@@ -28,6 +29,8 @@ def is_land(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         options = ["-Dh", "-Ns/k/s/k/s", "-A0+ag", "-fg", "-bi3d", "-bo3d", f"->{found}"]
         try:
             run_module("gmtselect", [str(given), *options], "shorelines")
+        except GmtTimeoutError:
+            raise
         except GmtError as error:
             raise GmtError(f"cannot read the shorelines ({error}): {HOW_TO_INSTALL}") from error
         if found.exists():
@@ -67,6 +70,5 @@ def shorelines(near: Bounds) -> np.ndarray:
     with tempfile.TemporaryDirectory() as name:
         found = Path(name, "out")
         options = [f"-R{region}", f"-D{resolution}+f", "-M", "-W1/", "-bo2d", f"->{found}"]
-        with through_program():  # in PyGMT it would take on the projection of an open figure
-            run_module("pscoast", options, "shorelines")
+        run_module("pscoast", options, "shorelines")
         return np.fromfile(found).reshape(-1, 2).T if found.exists() else np.empty((2, 0))

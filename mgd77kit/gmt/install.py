@@ -23,15 +23,17 @@ def program(needed_for: str) -> str:
     return found
 
 
+def ask(option: str, needed_for: str) -> str:
+    """What `gmt` prints for an option such as --show-sharedir."""
+    from mgd77kit.gmt.program import run
+
+    return run([program(needed_for), option], f"gmt {option}").stdout.strip()
+
+
 @cache
 def carter_table() -> CarterTable:
     """Carter's tables from GMT's share folder."""
-    import subprocess
-
-    share = os.environ.get("GMT_SHAREDIR")
-    if not share:
-        asking = [program("Carter's depth corrections"), "--show-sharedir"]
-        share = subprocess.run(asking, capture_output=True, text=True, check=False).stdout.strip()
+    share = os.environ.get("GMT_SHAREDIR") or ask("--show-sharedir", "Carter's depth corrections")
     path = Path(share, "mgg", "carter.d")
     try:
         return CarterTable.parse(path.read_text(encoding="latin-1"))

@@ -1,97 +1,103 @@
-"""Running a GMT module: through PyGMT, or through the `gmt` program where PyGMT will not load."""
+"""Running GMT's modules, always in another process.
 
+GMT in this process could not be stopped if it hung, and would share the settings of the user's
+own PyGMT session. Numbers come from the `gmt` program. A figure is drawn by PyGMT in a process of
+its own, which runs this file, or by the program where PyGMT will not load.
+"""
+
+import json
 import os
 import re
-import shutil
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
-from contextvars import ContextVar
 from functools import cache
 from io import StringIO
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from mgd77kit.errors import GmtError
-from mgd77kit.gmt import install
+from mgd77kit.gmt import install, program
 
-_OFFLINE = "--GMT_DATA_UPDATE_INTERVAL=off"
-_USE_PROGRAM = ContextVar("use_program", default=False)
-_DRAWING = ContextVar("drawing", default="mgd77kit_never_begun")
-_FIRST_PROCESS = os.getpid()  # forked workers would collide in PyGMT's one session
+Call = tuple[str, list[str]]  # a module and its arguments
+_NO_PYGMT = 3  # the exit status of a drawing process in which PyGMT did not load
+_CALL_FAILED = 4  # and of one that then printed the name of the module at fault
+
+
+class Said(NamedTuple):
+    """What a module printed, and each of its warnings once."""
+
+    output: str
+    warnings: tuple[str, ...]
 
 
 @contextmanager
 def through_program(wanted: bool = True) -> Iterator[None]:
-    """For work side by side: the program starts sooner than PyGMT loads, and shares no state."""
-    token = _USE_PROGRAM.set(wanted and shutil.which("gmt") is not None)
-    try:
-        yield
-    finally:
-        _USE_PROGRAM.reset(token)
+    """Does nothing, since grids and shorelines always go through the `gmt` program."""
+    yield
 
 
-def run_module(module: str, arguments: list[str], needed_for: str) -> None:
-    """Run a module whose results go to files. Paths must be absolute; `->FILE` comes last."""
-    if module != "figure":  # which takes no common options
-        arguments = [*arguments[:-1], "-Ve", _OFFLINE, "--GMT_HISTORY=false", arguments[-1]]
-    session = None if _USE_PROGRAM.get() or os.getpid() != _FIRST_PROCESS else _pygmt_session()
-    if session is None:
-        done = _run_program([module, *arguments], needed_for)
-        if done.returncode:
-            raise GmtError(_first_complaint(done.stderr.decode(errors="replace"), module))
+def run_module(module: str, arguments: list[str], needed_for: str) -> Said:
+    """Run a module through the `gmt` program. Paths must be absolute; `->FILE` comes last."""
+    command = [install.program(needed_for), module, *_with_common_options(arguments, "-Vw")]
+    done = program.run(command, f"gmt {module}")
+    if done.returncode:
+        raise GmtError(_first_complaint(done.stderr, module))
+    # GMT reports some errors and carries on. GDAL, inside it, has its own form of warning.
+    warnings = re.findall(r"(?:\[WARNING\]|\[ERROR\]|^Warning \d+): *(.*\S)", done.stderr, re.M)
+    return Said(done.stdout, tuple(dict.fromkeys(warnings)))
+
+
+def draw(calls: list[Call]) -> None:
+    """Run the calls that make one figure, in a new session of GMT's modern mode."""
+    gmt = install.program("figures")
+    calls = [(module, _with_common_options(arguments, "-Ve")) for module, arguments in calls]
+    calls.insert(0, ("figure", ["mgd77kit", "-"]))
+    if not os.environ.get("MGD77KIT_NO_PYGMT") and _drawn_by_pygmt(calls):
         return
-    from pygmt.exceptions import GMTError
-
-    said = StringIO()
-    try:
-        with _native_stderr_dropped(), redirect_stderr(said), session() as library:
-            library.call_module(module, arguments)
-    except GMTError as error:
-        raise GmtError(_first_complaint(said.getvalue() or str(error), module)) from error
+    with program.private_folder() as folder:  # the session is kept in it, so it needs no `end`
+        for module, arguments in [("begin", []), *calls]:
+            done = program.run([gmt, module, *arguments], f"gmt {module}", folder)
+            if done.returncode:
+                raise GmtError(_first_complaint(done.stderr, module))
 
 
-@contextmanager
-def drawing_session() -> Iterator[None]:
-    """GMT's modern mode, which PyGMT is always in, and which the program must be put into."""
-    if _pygmt_session() is not None:
-        yield
-        return
-    token = _DRAWING.set(os.urandom(6).hex())
-    try:
-        _run_program(["begin"], "figures")
-        yield
-    finally:
-        _run_program(["end"], "figures")
-        _DRAWING.reset(token)
-
-
-def _run_program(arguments: list[str], needed_for: str) -> "subprocess.CompletedProcess[bytes]":
-    """Outside the user's and PyGMT's sessions, whose region and projection it would take on."""
-    command = [install.program(needed_for), *arguments]
-    apart = os.environ | {"GMT_SESSION_NAME": _DRAWING.get()}
-    with tempfile.TemporaryDirectory() as folder:  # for the gmt.history that it may leave
-        return subprocess.run(command, cwd=folder, env=apart, capture_output=True, input=b"")
-
-
-@contextmanager
-def _native_stderr_dropped() -> Iterator[None]:
-    """GDAL, inside GMT, writes its own complaints past Python."""
-    saved = os.dup(2)
-    with Path(os.devnull).open("wb") as nowhere:
-        os.dup2(nowhere.fileno(), 2)
-    try:
-        yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
+def _with_common_options(arguments: list[str], verbosity: str) -> list[str]:
+    common = [verbosity, "--GMT_DATA_UPDATE_INTERVAL=off", "--GMT_HISTORY=false"]
+    return [*arguments[:-1], *common, arguments[-1]]
 
 
 def _first_complaint(text: str, module: str) -> str:
     found = re.search(r"\[ERROR\]: *(.+)", text)
     return f"gmt {module}: {found[1].strip() if found else 'it failed without a message'}"
+
+
+def _drawn_by_pygmt(calls: list[Call]) -> bool:
+    """False if PyGMT would not load or crashed, so that the program is to be tried."""
+    with program.private_folder() as folder:
+        (folder / "calls.json").write_text(json.dumps(calls))
+        done = program.run([sys.executable, "-m", __name__], "PyGMT", folder)
+    if done.returncode == _CALL_FAILED:
+        raise GmtError(_first_complaint(done.stderr, done.stdout.split()[-1]))
+    return done.returncode == 0
+
+
+def _draw_in_this_process() -> int:
+    """Run the calls in the current folder's calls.json, and return an exit status."""
+    session = _pygmt_session()
+    if session is None:
+        return _NO_PYGMT
+    from pygmt.exceptions import GMTError
+
+    for module, arguments in json.loads(Path("calls.json").read_text()):
+        try:
+            with session() as library:
+                library.call_module(module, arguments)
+        except GMTError:
+            print(module)
+            return _CALL_FAILED
+    return 0
 
 
 @cache
@@ -115,8 +121,7 @@ def _library_on_path() -> Iterator[None]:
     if "GMT_LIBRARY_PATH" in os.environ or "pygmt" in sys.modules or sys.platform != "linux":
         yield
         return
-    asking = [install.program("PyGMT"), "--show-library"]
-    named = Path(subprocess.run(asking, capture_output=True, text=True, check=True).stdout.strip())
+    named = Path(install.ask("--show-library", "PyGMT"))
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "libgmt.so").symlink_to(min(named.parent.glob(f"{named.name}*")))
         os.environ["GMT_LIBRARY_PATH"] = folder
@@ -124,3 +129,7 @@ def _library_on_path() -> Iterator[None]:
             yield
         finally:
             del os.environ["GMT_LIBRARY_PATH"]
+
+
+if __name__ == "__main__":
+    sys.exit(_draw_in_this_process())

@@ -31,7 +31,9 @@ def from_model(cruise: Cruise, code: str) -> np.ndarray:
 
 
 def from_grid(cruise: Cruise, grid: Grid) -> np.ndarray:
-    values = grid.sample(cruise["lon"], cruise["lat"])
+    """The grid at each record, in its own units and sign. Warnings go to `cruise.problems`."""
+    values, warnings = grid.sample_with_warnings(cruise["lon"], cruise["lat"])
+    cruise.problems += [f"{cruise.name}: {warning}" for warning in warnings]
     if np.isnan(values).all():
         raise Mgd77Error(f"{grid.path} covers none of {cruise.name}")
     return values

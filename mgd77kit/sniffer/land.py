@@ -9,12 +9,21 @@ from mgd77kit.sniffer.survey import Survey
 _HARBOUR = 2000.0  # m: shorelines leave out docks, and can be this far off in remote places
 _WATERWAY = 15000.0  # m from open water that a river port or a canal may lie
 _SLOW = 1.0  # m/s
+_MOST_INLAND = 0.9  # share of the fixes; a grid that puts more inland has the wrong sign or kind
 
 
 def metres_inland(survey: Survey) -> np.ndarray | None:
-    """From the `nav` grid, which is in cm and positive on land."""
+    """Metres from the coast, positive on land, by the `nav` grid; None if there is none."""
+    return _sample_nav(survey)[0]
+
+
+def _sample_nav(survey: Survey) -> tuple[np.ndarray | None, list[str]]:
+    """Metres inland from a grid that is in cm, and the warnings about the grid."""
     grid = next((grid for name, grid in survey.settings.grids if name == "nav"), None)
-    return grid.sample(survey["lon"], survey["lat"]) / 100 if grid else None
+    if grid is None:
+        return None, []
+    centimetres, warnings = grid.sample_with_warnings(survey["lon"], survey["lat"])
+    return centimetres / 100, warnings
 
 
 def _on_land(mask: np.ndarray, verdict: Verdict, sound: bool, reason: str) -> list[Finding]:
@@ -27,14 +36,21 @@ def _on_land(mask: np.ndarray, verdict: Verdict, sound: bool, reason: str) -> li
 
 def check_land(survey: Survey) -> list[Finding]:
     findings = _by_shorelines(survey) if survey.settings.coast else []
-    inland, limit = metres_inland(survey), survey.settings.max_inland
+    (inland, warnings), limit = _sample_nav(survey), survey.settings.max_inland
     if inland is None:
         return findings
+    findings += [remark("grid-problem", "nav", "", warning) for warning in warnings]
     if np.isnan(inland).all():
         return [
             *findings,
             remark("grid-problem", "nav", "", "The nav grid covers none of the track"),
         ]
+    if (inland > limit).sum() > _MOST_INLAND * survey.placed.sum():
+        message = (
+            "The nav grid puts nearly the whole track on land, so it is doubted and not used. "
+            "It must be positive inland; if it is, check the signs of the positions"
+        )
+        return [*findings, remark("grid-problem", "nav", "", message)]
     by_grid = _on_land(inland > limit, "Y", True, f"over {limit:g} m inland")
     by_grid += _on_land(
         (inland > 0) & (inland <= limit), "?", False, f"within {limit:g} m of water"

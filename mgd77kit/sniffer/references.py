@@ -5,14 +5,26 @@ import numpy as np
 from mgd77kit.geophysics.medians import median
 from mgd77kit.sniffer import fits
 from mgd77kit.sniffer.finding import Finding, remark
+from mgd77kit.sniffer.limits import DEFAULT_LIMITS
+from mgd77kit.sniffer.soundings import _KNOWN_FACTORS as DEPTH_FACTORS
 from mgd77kit.sniffer.survey import Reference, Survey
 
 _OTHER_UNITS = 30  # times: no fault of a ship makes legal values that much larger than the truth
 _EARTHLY = 2  # times a field's limits: smoothing overshoots a little, land a little more
+_ENOUGH = 20  # records; fewer cannot show that a grid and a ship have nothing in common
+_NEAR_DEPTH = 0.05  # share of the depth: what sound speed alone can explain
+_NEAR_DEPTH_REPAIRED = 0.15  # and what half the soundings are within, of even a coarse grid
+_NEAR_CELLS = 2  # regression cells, for other fields: in gravity, 10 mGal
+_NEAR_MAGNETIC = 100.0  # nT: a ship sees stripes this large that a global grid does not
+_AGREEING = 0.25  # share of records that must be near the grid as they are
+_AGREEING_REPAIRED = 0.5  # or after a repair, since one of many repairs may fit by chance
+_PARTS = 60  # of the track; unrelated changes between so many correlate by about 0.13
+_ALIKE_CHANGES = 0.5  # correlation of those changes that chance hardly ever reaches
+_ALIKE_VALUES = 0.9  # and of the values, where two long slopes reach much by chance
 
 
 def sample_references(survey: Survey) -> tuple[list[Reference], list[Finding]]:
-    """The usable grids, and a warning for each of the others."""
+    """The usable grids, in their fields' signs, and the warnings about all the grids."""
     usable, findings = [], []
     for name, grid in survey.settings.grids:
         if name == "nav":
@@ -21,15 +33,29 @@ def sample_references(survey: Survey) -> tuple[list[Reference], list[Finding]]:
             message = f"The cruise has no {name}, so {grid.path.name} is not used"
             findings.append(remark("grid-unused", name, "", message, "I"))
             continue
-        values = grid.sample(survey["lon"], survey["lat"]) * (-1 if name == "depth" else 1)
+        values, warnings = grid.sample_with_warnings(survey["lon"], survey["lat"])
+        if name == "depth":
+            values = -values
         values[~survey.trusted] = np.nan
+        subject = f"The grid {grid.path.name}"
         if problem := _problem(survey, name, values):
-            message = (
-                f"The grid {grid.path.name} {problem}. It is not used; the cruise is not at fault"
+            warnings.append(f"{subject} {problem}. It is not used; the cruise is not at fault")
+        elif not _has_something_in_common(survey, name, values):
+            warnings.append(
+                f"{subject} has nothing in common with the ship's {name}, in level or in shape. "
+                f"It is not used; check that it is a grid of {name} for this area, and if it is, "
+                "look at the cruise's values and positions"
             )
-            findings.append(remark("grid-problem", name, "", message))
         else:
+            impossible = np.abs(values) > _largest_possible(survey, name)
+            if impossible.any():  # a no-data number that resampling has mixed with real values
+                warnings.append(
+                    f"{subject} reaches {np.abs(values[impossible]).max():.4g} in size, which "
+                    f"{name} cannot; it is not used at {impossible.sum()} of the records"
+                )
+                values[impossible] = np.nan
             usable.append(Reference(name, grid.path.name, values))
+        findings += [remark("grid-problem", name, "", warning) for warning in warnings]
     return usable, findings
 
 
@@ -58,6 +84,60 @@ def _problem(survey: Survey, name: str, values: np.ndarray) -> str:
     if name == "depth" and median(np.abs(ship + grid)) < 0.2 * median(ship):
         return "is positive down, and relief must be negative below sea level"
     return ""
+
+
+def _largest_possible(survey: Survey, name: str) -> float:
+    limits = survey.settings.limits[name], DEFAULT_LIMITS[name]
+    return _EARTHLY * max(max(abs(limit.low), abs(limit.high)) for limit in limits)
+
+
+def _has_something_in_common(survey: Survey, name: str, values: np.ndarray) -> bool:
+    """Whether ship and grid agree in level or in shape, if need be after a known fault is undone.
+
+    A wrong scale, an offset or a lost sign leaves the shape, so such a cruise is still judged.
+    """
+    both = np.isfinite(survey[name] + values) & (survey[name] != 0)  # zero is often filler
+    if both.sum() < _ENOUGH:
+        return True
+    ship, grid = survey[name][both], values[both]
+    if _is_alike_in_shape(ship, grid) or _is_alike_in_shape(np.abs(ship), np.abs(grid)):
+        return True
+    cell = survey.settings.limits[name].bin
+    if name == "depth":
+        ship = np.abs(ship)  # they may be written as elevations
+        return _share_within(ship - grid, _NEAR_DEPTH * grid + cell) >= _AGREEING or any(
+            _share_within(ship * factor - grid, _NEAR_DEPTH_REPAIRED * grid) >= _AGREEING_REPAIRED
+            for factor in (1, *DEPTH_FACTORS)
+        )
+    near = _NEAR_MAGNETIC if name == "mag" else _NEAR_CELLS * cell
+    misfit = ship - grid
+    return (
+        _share_within(misfit, near) >= _AGREEING
+        or _share_within(misfit - median(misfit), near) >= _AGREEING_REPAIRED
+    )
+
+
+def _share_within(misfit: np.ndarray, allowed: np.ndarray | float) -> float:
+    return float(np.mean(np.abs(misfit) <= allowed))
+
+
+def _is_alike_in_shape(ship: np.ndarray, grid: np.ndarray) -> bool:
+    """Whether the two rise and fall together, or one against the other, along the track."""
+    of_ship, of_grid = (
+        np.array([median(part) for part in np.array_split(values, min(_PARTS, len(values)))])
+        for values in (ship, grid)
+    )
+    return (
+        abs(_rank_correlation(np.diff(of_ship), np.diff(of_grid))) >= _ALIKE_CHANGES
+        or abs(_rank_correlation(of_ship, of_grid)) >= _ALIKE_VALUES
+    )
+
+
+def _rank_correlation(first: np.ndarray, second: np.ndarray) -> float:
+    """Spearman's correlation, which a tare or a spike hardly moves; 0 if either is constant."""
+    ranks = [np.sign(values[:, None] - values).sum(1) for values in (first, second)]
+    size = np.linalg.norm(ranks[0]) * np.linalg.norm(ranks[1])
+    return float(ranks[0] @ ranks[1] / size) if size else 0.0
 
 
 def regress_on_grids(survey: Survey) -> list[Finding]:
