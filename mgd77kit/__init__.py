@@ -9,6 +9,8 @@ if TYPE_CHECKING:
         Examination,
         Finding,
         apply_errata,
+        read,
+        read_all,
         read_errata,
         sniff,
         write,
@@ -16,7 +18,6 @@ if TYPE_CHECKING:
     )
     from mgd77kit.cruise import Cruise
     from mgd77kit.errors import Mgd77Error
-    from mgd77kit.formats import read, read_all
     from mgd77kit.many import BatchResult, batch
 
 __version__ = "0.1.0"
@@ -37,7 +38,7 @@ __all__ = [
     "write",
     "write_errata",
 ]
-_HOMES = {"Cruise": "cruise", "Mgd77Error": "errors", "read": "formats", "read_all": "formats"}
+_HOMES = {"Cruise": "cruise", "Mgd77Error": "errors"}
 _HOMES |= {"batch": "many", "BatchResult": "many"}
 
 

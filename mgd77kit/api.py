@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
-from mgd77kit import convert
+from mgd77kit import convert, export, formats
 from mgd77kit.cruise import Columns, Cruise
 from mgd77kit.errata.table import Table as Errata
 from mgd77kit.errata.table import read_table
 from mgd77kit.errors import UsageError, did_you_mean
 from mgd77kit.fields import MEASURED
-from mgd77kit.formats import read
+from mgd77kit.formats import origin
 from mgd77kit.gmt.grids import Grid
 from mgd77kit.manage.errata import ErrataRequest, add_errata
 from mgd77kit.sniffer import to_errata, to_json, to_text
@@ -46,6 +46,31 @@ class Examination:
 
     def __str__(self) -> str:
         return to_text.report(self._survey, self.findings)
+
+
+def read(path: FilePath) -> Cruise:
+    """Read an MGD77, MGD77T or MGD77+ file, with the header file beside it if there is one.
+
+    Values come back as stored. A damaged record keeps its place and its readable fields, and is
+    described in `Cruise.problems`. Raises `Mgd77Error` for a file that is not one cruise. An
+    MGD77+ file whose source has changed gives a `UserWarning`.
+    """
+    cruise = formats.read(path)
+    _warn_if_stale(cruise)
+    return cruise
+
+
+def read_all(path: FilePath) -> list[Cruise]:
+    """Read every survey in a cruise file, or in a zip or tar file. FILE/NAME picks one of them."""
+    cruises = formats.read_all(path)
+    for cruise in cruises:
+        _warn_if_stale(cruise)
+    return cruises
+
+
+def _warn_if_stale(cruise: Cruise) -> None:
+    if stale := origin.staleness(cruise):
+        warnings.warn(stale, stacklevel=3)
 
 
 def sniff(
@@ -126,7 +151,7 @@ def write(cruise: Cruise, path: FilePath, *, overwrite: bool = False) -> None:
     """
     path = Path(path)
     kind = convert.kind_of(path)
-    content = cruise if kind == "c" else convert.as_corrected(cruise)
+    content = cruise if kind == "c" else export.as_corrected(cruise)
     for loss in convert.write(content, path, kind, overwrite)[1]:
         warnings.warn(f"{path}: {loss}", stacklevel=2)
 

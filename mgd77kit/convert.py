@@ -4,13 +4,13 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from mgd77kit.cruise import Columns, Cruise, Storage
-from mgd77kit.errata.corrected import Corrected
+from mgd77kit.cruise import Cruise, Storage
 from mgd77kit.errors import FormatError, Mgd77Error, UsageError
 from mgd77kit.fields import FIELDS
 from mgd77kit.files import locked, plain_lines, read_bytes, replacing, write_bytes
 from mgd77kit.formats import fixed, fixed_writer, netcdf_writer, plain, tabbed, tabbed_header
 from mgd77kit.formats.naming import companion, cruise_name
+from mgd77kit.formats.safeguards import check_cruise_output
 
 SUFFIXES = {"a": ".mgd77", "c": ".nc", "m": ".m77t", "t": ".dat"}
 _FINE_SCALES = {"mag": 1e-4, "diur": 1e-4, "msd": 1e-5, "eot": 1e-5, "faa": 1e-5}
@@ -24,26 +24,6 @@ def kind_of(path: Path) -> str:
     return kinds[path.suffix.lower()]
 
 
-def as_original(cruise: Cruise) -> Cruise:
-    """The cruise as it was before any errata."""
-    attributes = {name: value for name, value in cruise.attributes.items() if name != "E77"}
-    return replace(
-        cruise, header=cruise.header.original(), flags=None, extra_flags={}, corrections={},
-        wrap_period=0.0, attributes=attributes,
-    )  # fmt: skip
-
-
-def as_corrected(cruise: Cruise) -> Cruise:
-    """The cruise as a listing shows it, with its errata made part of the values."""
-    view = Corrected(cruise)
-    if not view.size:
-        raise Mgd77Error(f"{cruise.name}: its errata remove every record")
-    columns = Columns({name: view[name] for name in cruise.columns})
-    result = replace(as_original(cruise), size=view.size, columns=columns)
-    result.header.items |= cruise.header.revised
-    return result
-
-
 def write(
     cruise: Cruise, target: Path, kind: str, force: bool, fine: bool = False
 ) -> tuple[list[Path], list[str]]:
@@ -54,7 +34,9 @@ def write(
     header_file = target.with_suffix(".h77t")
     files = [target, header_file] if kind == "m" and cruise.header else [target]
     with locked(target):
-        _check_free(files + [header_file] * (kind == "m"), [cruise.path], force)
+        for file in (target, header_file) if kind == "m" else (target,):
+            check_cruise_output(file, cruise)
+            _check_free(file, force)
         if kind == "c":
             netcdf_writer.write(_with_fine_storage(cruise) if fine else cruise, target)
             return files, []
@@ -69,14 +51,9 @@ def write(
     return files, losses
 
 
-def _check_free(targets: list[Path], sources: list[Path | None], force: bool) -> None:
-    for target in (target for target in targets if target.exists()):
-        if any(source and source.exists() and target.samefile(source) for source in sources):
-            raise Mgd77Error(
-                f"{target} is the source, which is never replaced; run in another folder"
-            )
-        if not force:
-            raise Mgd77Error(f"{target} exists; add +f to -T, or pass overwrite, to replace it")
+def _check_free(target: Path, force: bool) -> None:
+    if target.exists() and not force:
+        raise Mgd77Error(f"{target} exists; add +f to -T, or pass overwrite, to replace it")
 
 
 def _with_fine_storage(cruise: Cruise) -> Cruise:
@@ -90,8 +67,8 @@ def _with_fine_storage(cruise: Cruise) -> Cruise:
     return replace(cruise, storage=storage)
 
 
-def join_header_and_records(given: Path, force: bool = False) -> Path:
-    """Put a .h77 and its .a77 together in the current folder, character for character."""
+def join_header_and_records(given: Path, folder: Path = Path()) -> Path:
+    """Put a .h77 and its .a77 together in `folder`, character for character."""
     name = cruise_name(given)
     parts = [companion(given, name, suffix) for suffix in (".h77", ".a77")]
     if parts[0] is None or parts[1] is None:
@@ -100,9 +77,10 @@ def join_header_and_records(given: Path, force: bool = False) -> Path:
     body = plain_lines(read_bytes(parts[1]))
     if not header or not fixed.detect(body):
         raise FormatError(f"{parts[bool(header)]}: is not fixed-width MGD77")
-    target = Path(f"{name}.mgd77")
+    target = folder / f"{name}.mgd77"
     with locked(target):
-        _check_free([target], parts, force)
+        if target.exists():
+            raise Mgd77Error(f"{target} exists, so it is kept; write elsewhere with --output")
         write_bytes(
             target, b"\n".join([*header, bytes(fixed.split_header(body)[1]).rstrip(b"\n"), b""])
         )

@@ -108,6 +108,7 @@ class Cruise:
     storage: dict[str, Storage] = field(default_factory=dict)
     attributes: dict[str, object] = field(default_factory=dict)  # MGD77+ globals, history too
     has_siblings: bool = False  # whether it was read with other surveys from one file
+    files: tuple[Path, ...] = ()  # the absolute paths of its records and of any header file
 
     def __len__(self) -> int:
         return self.size

@@ -118,6 +118,8 @@ def read_header_items(path: Path) -> dict[str, str]:
             )
         if value and ITEMS[name].numeric and as_number(value) is None:
             raise FormatError(f"{path}, line {number}: {name} must be a number, not {value!r}")
+        if name in items:
+            raise FormatError(f"{path}, line {number}: {name} is given twice; keep one of the two")
         items[name] = value.replace("\t", " ")
     if not items:
         raise FormatError(f"{path}: holds no header items")

@@ -84,11 +84,12 @@ def read_text(path: Path) -> str:
     return decode(text).replace("\xa0", " ")
 
 
-def is_newer(result: Path, source: Path | None) -> bool:
-    """Whether `result` exists, and `source` has not changed since it was written."""
-    if source is None or not result.is_file():
+def is_newer(result: Path, *sources: Path) -> bool:
+    """Whether `result` exists, and none of its sources has changed since it was written."""
+    if not sources or not result.is_file():
         return False
-    return result.stat().st_mtime_ns >= (bundles.holder(source) or source).stat().st_mtime_ns
+    changed = max((bundles.holder(source) or source).stat().st_mtime_ns for source in sources)
+    return result.stat().st_mtime_ns >= changed
 
 
 def _beside(real: Path, ending: str) -> Path:

@@ -1,5 +1,6 @@
 """A cruise as the tables of pandas and xarray."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -25,6 +26,7 @@ def _arrays(
         measured = (n for n in (*MEASURED, *cruise.extra_names) if cruise[n].dtype.kind == "f")
         names = ["lon", "lat", *filter(cruise.has, ("time", *measured))]
     names = names.split(",") if isinstance(names, str) else list(names)
+    known_problems = len(cruise.problems)
     selection = Selection(names, use_flags=corrected)
     values = Values(cruise, Options(selection, raw="" if corrected else "me"))
     arrays = {}
@@ -35,6 +37,8 @@ def _arrays(
             column = np.where(np.isnan(column), np.datetime64("NaT", "us"), micro)
         is_text = column.dtype.kind == "S"
         arrays[name] = np.strings.decode(column, errors="replace") if is_text else column.copy()
+    for problem in cruise.problems[known_problems:]:
+        warnings.warn(problem, stacklevel=4)
     return np.arange(1, cruise.size + 1)[values.stored.rows], arrays
 
 

@@ -9,7 +9,7 @@ import pytest
 from helpers import REAL, assert_same_columns, track, write_cruise, write_errata
 
 import mgd77kit
-from mgd77kit.fields import FIELDS
+from mgd77kit.fields import FIELDS, MEASURED
 
 NAME = "99010001"
 
@@ -40,9 +40,10 @@ def test_fixed_width_comes_back_from_every_format(kit, kind, suffix):
     original = write_cruise(columns).rename("original").read_text()
     Path(f"{NAME}.mgd77").write_text(original)
     kit("convert", NAME, "-Fa", f"-T{kind}")
-    assert_same_columns(mgd77kit.read(f"{NAME}.{suffix}"), mgd77kit.read("original"))
-    kit("convert", NAME, f"-F{kind}", "-Ta+f")
-    assert Path(f"{NAME}.mgd77").read_text() == original
+    names = ("time", "tz", "lon", "lat", *MEASURED) if kind == "m" else FIELDS
+    assert_same_columns(mgd77kit.read(f"{NAME}.{suffix}"), mgd77kit.read("original"), names)
+    kit("convert", NAME, f"-F{kind}", "-Ta", "--output=back")
+    assert Path(f"back/{NAME}.mgd77").read_text() == original
 
 
 def test_the_plain_table_is_gmts_both_ways(kit, gmt, data):
@@ -60,13 +61,13 @@ def test_errata_are_applied_or_taken_off(kit):
     original = write_cruise(columns).read_text()
     write_errata(columns, ["Y-E-faa-02: [10]", "Y-E-H02-03: [3]"], [("Y", 2, "C-0-0")])
     kit("manage", NAME, "-Ae")
-    assert "with its errata applied" in kit("convert", NAME, "-Fc", "-Ta+f").err
-    applied = mgd77kit.read(f"{NAME}.mgd77")
+    assert "with its errata applied" in kit("convert", NAME, "-Fc", "-Ta", "--output=out").err
+    applied = mgd77kit.read(f"out/{NAME}.mgd77")
     assert applied["faa"].tolist() == [10, 30, 40]
     assert applied["lon"].tolist() == [179.998, -179.999, -179.998]
     assert applied.header["Platform_Type_Code"] == "3"
-    kit("convert", NAME, "-FC", "-Ta+f")
-    assert Path(f"{NAME}.mgd77").read_text() == original
+    kit("convert", NAME, "-FC", "-Ta+f", "--output=out")
+    assert Path(f"out/{NAME}.mgd77").read_text() == original
 
 
 def test_the_mgd77t_header_keeps_each_item_in_its_place(kit):

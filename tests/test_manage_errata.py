@@ -121,7 +121,7 @@ def test_capital_e_takes_an_unverified_table_and_its_undecided_lines(kit):
 
 
 def test_scale_then_offset_and_both_can_be_turned_off(corrected):
-    header = ["Y-E-faa-03: [-5]", "Y-E-faa-02: [10]", "Y-E-faa-02: [7]", "N-E-faa-10: [1-2]"]
+    header = ["Y-E-faa-03: [-5]", "Y-E-faa-02: [10]", "N-E-faa-10: [1-2]"]
     listed = corrected(track(4, faa=[1, 2, 3, 4]), [*header, "Y-E-faa-08: [3-4]"])
     np.testing.assert_array_equal(listed("faa"), [5, 15, np.nan, np.nan])
     np.testing.assert_array_equal(listed("faa:"), [5, 15, 25, 35])
@@ -182,7 +182,7 @@ def test_depth_recomputed_by_carter(corrected):
     ("header", "added"),
     [
         (["Y-E-faa-06: [Recompute]"], 0),
-        (["Y-E-faa-15: [Recompute]", "Y-E-faa-02: [10]"], 12.5),
+        (["Y-E-faa-15: [Recompute]"], 12.5),
         (["Y-E-faa-06: [Recompute]", "Y-E-gobs-03: [-14]"], -14),
         (["Y-E-faa-06: [Recompute]", "Y-E-faa-16: [Adjust]"], 0),
     ],
@@ -248,12 +248,15 @@ def test_a_second_table_needs_f_and_replaces_the_first_cleanly(kit, corrected):
     assert Path(f"{ID}.mgd77").read_bytes() == source
 
 
-def test_blank_lines_and_wild_numbers_touch_no_other_record(kit):
+def test_blank_lines_and_gmts_wild_numbers_touch_no_other_record(kit):
     columns = track(5, depth=1)
-    table = write_errata(columns, ["Y-E-depth-10: [4-9]"], [("Y", 3, "0-L-0")] * 2)
-    table.write_text(f"{table.read_text()}\nY\t{ID}\tNaN\t99999999\tC-0-0\t x\n")
+    table = write_errata(
+        columns, ["Y-E-depth-10: Invalid data records: [4-9]"], [("Y", 3, "0-L-0")] * 2
+    )
+    wild = f"Y\t{ID}\tNaN\t99999999\tC-0-0\t NAV: excessive speed"
+    table.write_text(f"{table.read_text()}# Examined: by GMT\n\n{wild}\n")
     said = kit("manage", write_cruise(columns), "-Ae").err
-    assert "[4-9] is no range" in said and "did not match" in said
+    assert "[4-9] is no range" in said and "no record 99999999" in said
     np.testing.assert_array_equal(kit("list", ID, "-Fdepth").column, [1, 1, np.nan, 1, 1])
 
 

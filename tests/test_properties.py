@@ -47,9 +47,10 @@ def test_any_cruise_comes_back_from_any_format(kit, kind, records):
     for name, values in columns.items():
         np.testing.assert_array_equal(first[name], values, err_msg=name)
     kit("convert", source, f"-T{kind}+f")
-    assert_same_columns(first, mgd77kit.read(f"x.{SUFFIXES[kind]}"))
-    kit("convert", f"x.{SUFFIXES[kind]}", "-Ta+f")
-    assert source.read_text() == text
+    names = columns if kind == "m" else first.columns  # MGD77T leaves the nines of codes out
+    assert_same_columns(first, mgd77kit.read(f"x.{SUFFIXES[kind]}"), names)
+    kit("convert", f"x.{SUFFIXES[kind]}", "-Ta+f", "--output=back")
+    assert Path("back/x.mgd77").read_text() == text
 
 
 def mutated(data, random):

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import track, write_cruise, write_errata
+from helpers import track, write_cruise
 
 import mgd77kit
 
@@ -85,17 +85,6 @@ def test_runs_at_the_same_time_keep_each_others_columns():
     runs = [in_own_process(slowly, ["manage", source, "-Acg", f"-I{name}"]) for name in names]
     assert all("added" in run.communicate()[1] for run in runs)
     assert sorted(mgd77kit.read(f"{NAME}.nc").extra_names) == names
-
-
-def test_list_warns_when_the_source_is_newer(kit):
-    Path("raw").mkdir()
-    source = write_cruise(COLUMNS).rename(f"raw/{NAME}.mgd77")
-    write_errata(COLUMNS)
-    kit("manage", source, "-Ae")
-    assert kit("list", NAME).err == ""
-    later = Path(f"{NAME}.nc").stat().st_mtime + 1
-    os.utime(source, (later, later))
-    assert f"older than its source, raw/{NAME}.mgd77" in kit("list", NAME).err
 
 
 def test_adding_a_column_does_not_hide_that_the_source_changed(kit):

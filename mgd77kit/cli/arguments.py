@@ -93,6 +93,8 @@ def long_forms(words: list[str], glued_only: dict[str, tuple[str, str | None]]) 
         if letters:
             name, default = glued_only[letters]
             value = word.removeprefix(letters) or default
+            if word == letters and name == "--corrections" and _is_table(words[position + 1 :]):
+                value = None
             word = name if value is None else f"{name}={value}"
         elif word in bare and word not in _TAKE_NEXT_WORD:
             word = f"{word}={bare[word]}"
@@ -100,6 +102,18 @@ def long_forms(words: list[str], glued_only: dict[str, tuple[str, str | None]]) 
             word = "--help"
         rewritten.append(word)
     return rewritten
+
+
+def _is_table(following: list[str]) -> bool:
+    """Whether the word after a bare -L names its table, and not a cruise."""
+    from mgd77kit.formats.safeguards import what_it_holds
+
+    if not following or following[0].startswith(("-", "=")):
+        return False
+    path = Path(following[0])
+    if not path.exists():
+        return path.suffix.lower() in (".txt", ".csv", ".tsv")
+    return not path.is_dir() and not what_it_holds(path)
 
 
 def letters_of(option: str, text: str, allowed: str) -> str:

@@ -11,7 +11,7 @@ from mgd77kit.cli import console, workers
 from mgd77kit.cli.arguments import letters_of
 from mgd77kit.cruise import Cruise
 from mgd77kit.errors import Mgd77Error
-from mgd77kit.formats import read_all
+from mgd77kit.formats import origin, read_all
 from mgd77kit.formats.naming import cruise_name
 
 if TYPE_CHECKING:
@@ -152,5 +152,14 @@ def _outcomes(job: Callable[[Cruise], Any], path: Path) -> list[_Outcome]:
         finally:
             for problem in cruise.problems:
                 console.warn(problem)
+            warn_if_stale(cruise)
 
     return [_attempt(whole, cruise, path) for cruise in reading.result]
+
+
+def warn_if_stale(cruise: Cruise) -> None:
+    """The job may have brought the file up to date, so it is looked at again."""
+    if cruise.path and origin.staleness(cruise):
+        for each in read_all(cruise.path):
+            if stale := origin.staleness(each):
+                console.warn(stale)

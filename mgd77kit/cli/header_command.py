@@ -12,6 +12,9 @@ from mgd77kit.describe import header_from_records, read_header_items
 from mgd77kit.errors import UsageError
 from mgd77kit.formats import tabbed_header
 
+_ACRONYMS = {"r": "MGD77", "t": "MGD77T"}
+_ONLY_FIXED_WIDTH = ("Format_Type", "Format_Description")
+
 
 def command(
     cruises: Cruises = None,
@@ -44,6 +47,10 @@ def command(
     def build(cruise: Cruise) -> None:
         header = header_from_records(cruise)
         header.items |= given
+        for name in given if not names else []:
+            wrong_acronym = name == "Format_Acronym" and given[name] != _ACRONYMS[form]
+            if wrong_acronym or (form == "t" and name in _ONLY_FIXED_WIDTH):
+                console.warn(f"{table}: {name} is set by the format, so its row has no effect")
         if names:
             console.emit(header_views.item_lines(cruise.name, header, names))
         elif form == "t":

@@ -5,7 +5,6 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Any, cast
 
-from mgd77kit.bundles import holder
 from mgd77kit.cli import console, list_settings
 from mgd77kit.cli.arguments import (
     Cruises,
@@ -21,11 +20,10 @@ from mgd77kit.cli.batch import find_cruises
 from mgd77kit.cli.parser import Option
 from mgd77kit.cruise import Cruise
 from mgd77kit.errors import UsageError
-from mgd77kit.formats import origin
-from mgd77kit.formats.naming import FORMAT_OF_SUFFIX, may_be_cruise, suffix_of
+from mgd77kit.formats.safeguards import check_output
 from mgd77kit.listing import sinks, style
 from mgd77kit.listing.binary import BinaryLayout, replace_missing
-from mgd77kit.listing.correction_table import read_corrections
+from mgd77kit.listing.correction_table import Row, read_corrections, rows_for, unused_rows
 from mgd77kit.listing.options import Options
 from mgd77kit.listing.selection import parse_selection
 from mgd77kit.listing.table import tabulate
@@ -47,7 +45,6 @@ _RECOMPUTE_HELP = (
     "Recompute carter (c), depth (d), faa (f) or mag (m) by a sum of method codes, with +f also "
     "where it is missing; mcLENGTH moves mtf1 to the ship; t invents times. Repeatable."
 )
-_NEVER_REPLACED = (*FORMAT_OF_SUFFIX, ".h77", ".h77t", ".e77")
 _Many = list[str] | None
 
 
@@ -185,19 +182,11 @@ def command(
     if nodata:
         replace_missing([], nodata)
     batch, kind = find_cruises(cruises, ignore, jobs), output.suffix.lower() if output else ""
-    if (
-        output
-        and output.exists()
-        and any(output.samefile(holder(path) or path) for path in batch.paths)
-    ):
-        raise UsageError(f"--output {output} would replace a cruise that is being listed")
-    if (
-        output
-        and output.exists()
-        and suffix_of(output) in _NEVER_REPLACED
-        and may_be_cruise(output)
-    ):
-        raise UsageError(f"--output {output} would replace a cruise, a header or an errata table")
+    if output:
+        tables = [Path(name[1:]) for name in cruises or [] if name.startswith("=")]
+        if corrections:
+            tables.append(list_settings.correction_table_path(corrections))
+        check_output(output, [*batch.paths, *tables])
     if binary and kind in (".csv", ".parquet"):
         raise UsageError(f"-bo cannot be written to a {kind} file")
     has_header = bool(header) and header[0] != "i"
@@ -211,11 +200,17 @@ def command(
         marker=">" if segments else "#" * (has_header and len(batch.paths) > 1),
     )
 
-    def list_one(cruise: Cruise) -> Any:
-        if stale := origin.staleness(cruise):
-            console.warn(stale)
+    def list_one(cruise: Cruise) -> tuple[Any, str, list[Row]]:
         table = tabulate(cruise, options)
-        return table if kind == ".parquet" else layout.body(cruise.name, table)
+        body = table if kind == ".parquet" else layout.body(cruise.name, table)
+        return body, cruise.name, list(rows_for(options.corrections or {}, cruise).values())
+
+    used: dict[str, list[Row]] = {}
+
+    def take(result: tuple[Any, str, list[Row]]) -> None:
+        body, name, rows = result
+        used[name] = rows
+        write(body)
 
     with ExitStack() as stack:
         write: Callable[[Any], object] = console.emit
@@ -225,7 +220,9 @@ def command(
             write = stack.enter_context(sinks.parquet_sink(output, layout))
         else:
             write = stack.enter_context(sinks.file_sink(output, layout.heading()))
-        batch.run(list_one, write)
+        batch.run(list_one, take)
+        if options.corrections and (unused := unused_rows(options.corrections, used)):
+            console.warn(unused)
         if not batch.any_done:  # leaving by an exception keeps the file that was there
             batch.finish()
     batch.finish()

@@ -95,6 +95,9 @@ def command(
         float | None,
         Option("--nodata", metavar="VALUE", help="Or -diVALUE: in the table, this means NaN."),
     ] = None,
+    refresh: Annotated[
+        bool, Option("--refresh", help="Take the records again from a source that has changed.")
+    ] = False,
     jobs: Jobs = 0,
     resume: Resume = False,
     verbosity: Verbosity = "w",
@@ -105,8 +108,8 @@ def command(
     """
     console.set_verbosity(verbosity)
     interpolant = interpolant_of(console.gmt_settings(["GMT_INTERPOLANT"]))
-    if len(add or []) > 1 or not (add or delete):
-        raise UsageError("give one -A, or -D, or both; `mgd77kit manage --help` explains them")
+    if len(add or []) > 1 or not (add or delete or refresh):
+        raise UsageError("give one -A, -D or --refresh; `mgd77kit manage --help` explains them")
     given = add[0] if add else ""
     what, replace = given.removesuffix("+f"), given.endswith("+f")
     if match not in ("record", "time") or len(filler) != 1:
@@ -161,11 +164,16 @@ def command(
             raise UsageError(
                 f"-A{what[0]} is for one survey; name it as {source.path}/{source.name}"
             )
-        with editing(source, replace) as (cruise, target):
-            outcomes = [change(cruise) for change in changes]
+        with editing(source, replace or refresh) as edit:
+            outcomes = [change(edit.cruise) for change in changes]
+        done = [summary for summary, _ in outcomes]
+        if edit.new_source:
+            done.insert(0, f"took the records again from {edit.new_source.name}")
+        for line in edit.dropped:
+            console.warn(f"{edit.target}: {line}")
         for warning in (line for _, warnings in outcomes for line in warnings):
             console.warn(warning)
-        console.say(f"wrote {target}; {'; '.join(summary for summary, _ in outcomes)}")
+        console.say("; ".join([f"wrote {edit.target}", *done]))
 
     batch.refuse_namesakes(lambda path: path.suffix.lower() != ".nc")
     batch.run(manage, grids=sampled, is_finished=finished)

@@ -11,7 +11,7 @@ from mgd77kit.cli.batch import find_cruises
 from mgd77kit.cli.parser import Option
 from mgd77kit.cruise import Cruise
 from mgd77kit.errors import UsageError
-from mgd77kit.formats import origin
+from mgd77kit.formats.safeguards import check_output
 from mgd77kit.gmt import canvas, install
 from mgd77kit.manage.errata import ErrataRequest, add_errata
 from mgd77kit.plots.page import draw_figure
@@ -57,7 +57,6 @@ def command(
     settings = Settings(grids=sniff_settings.parse_grids(grids or [], "", "", batch))
 
     def gather(cruise: Cruise) -> Series:
-        cruise.problems += filter(None, [origin.staleness(cruise)])
         if errata:
             request = ErrataRequest(errata, unreviewed=True, force=True)
             cruise.problems += add_errata(cruise, request)[1]
@@ -67,6 +66,7 @@ def command(
     batch.run(gather, gathered.append, grids=settings.grid_files)
     if gathered:
         output = output or Path(f"{gathered[0].name if len(gathered) == 1 else 'cruises'}.png")
+        check_output(output, [*batch.paths, *(grid.path for grid in settings.grid_files)])
         draw_figure(gathered, output, regression, step, area, projection)
         console.say(f"wrote {output}")
     batch.finish()

@@ -7,7 +7,9 @@ from pathlib import Path
 from mgd77kit.cli import console, workers
 from mgd77kit.cruise import Cruise
 from mgd77kit.errata import table as e77
+from mgd77kit.errata.matching import version_of
 from mgd77kit.errors import UsageError
+from mgd77kit.export import mark_as_corrected
 from mgd77kit.files import is_newer, read_text
 from mgd77kit.formats import fixed_writer
 from mgd77kit.listing import text
@@ -76,12 +78,12 @@ class SniffJob:
             return False
         row, file = self.earlier.get((str(cruise.path), cruise.name), ({}, Path()))
         if self.summarised and not (
-            row.get("settings") == self.settings.key and is_newer(file, cruise.path)
+            row.get("settings") == self.settings.key and is_newer(file, *cruise.files)
         ):
             return False
         table = Path(f"{cruise.name}.e77")
         return not self.writes_table or (
-            is_newer(table, cruise.path)
+            is_newer(table, *cruise.files)
             and to_errata.settings_comment(self.settings) in read_text(table)
         )
 
@@ -99,7 +101,7 @@ class SniffJob:
     def _print_dump(self, survey: Survey) -> None:
         kind, all_records = self.dump[0], self.dump.endswith("r")
         if kind == "m":
-            content, losses = fixed_writer.render(dumps.adjusted_cruise(survey, all_records))
+            content, losses = fixed_writer.render(_adjusted(survey, all_records))
             console.emit(content)
             for loss in losses:
                 console.warn(f"{survey.cruise.name}: {loss}")
@@ -113,3 +115,15 @@ class SniffJob:
         console.emit("#" + "\t".join(names) + "\n")
         for lines in text.render(names, columns, self.style):
             console.emit(lines)
+
+
+def _adjusted(survey: Survey, all_records: bool) -> Cruise:
+    """Return the cruise for -Dm, as a new version if -A has changed its values."""
+    cruise = dumps.adjusted_cruise(survey, all_records)
+    changes = [
+        f"{name} times {scale:g} {offset:+g}"
+        for name, (scale, offset) in survey.settings.adjustments.items()
+    ]
+    if changes:
+        mark_as_corrected(cruise, version_of(survey.cruise), ", ".join(changes))
+    return cruise

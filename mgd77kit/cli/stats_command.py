@@ -13,6 +13,7 @@ from mgd77kit.distributions import Histogram, Key, distributions_of, limits_text
 from mgd77kit.errors import Mgd77Error, UsageError
 from mgd77kit.fields import STANDARD
 from mgd77kit.files import write_bytes
+from mgd77kit.formats.safeguards import check_output
 from mgd77kit.sniffer.survey import Settings
 
 _TABLES = ("Values", "Gradients", "Offset areas", "Regressions")
@@ -49,6 +50,8 @@ def command(
         raise Mgd77Error(f"{limits_file} exists; use --force to replace it")
     batch = find_cruises(cruises, ignore, jobs)
     settings = Settings(grids=sniff_settings.parse_grids(grids or [], "", "", batch))
+    if limits_file:
+        check_output(limits_file, [*batch.paths, *(grid.path for grid in settings.grid_files)])
     totals: dict[Key, Histogram] = defaultdict(Histogram)
 
     def add(found: dict[Key, Histogram]) -> None:

@@ -8,9 +8,9 @@ from functools import lru_cache
 import numpy as np
 
 from mgd77kit.cruise import Adjust, Correction, Cruise
-from mgd77kit.errata import matching
+from mgd77kit.errata import matching, wording
 from mgd77kit.errata.table import HeaderLine, RecordLine, Table
-from mgd77kit.errors import ErrataError
+from mgd77kit.errors import ErrataError, did_you_mean
 from mgd77kit.fields import FIELD_OF_LETTER, FIELDS, FLAG_BIT
 from mgd77kit.header import ITEM_OF_CODE, as_number
 
@@ -26,7 +26,8 @@ _RECOMPUTATIONS = {
     ("depth", "14"): Adjust.DEPTH_FROM_TWT,
     ("faa", "15"): Adjust.FAA_FROM_GOBS_AND_EOT,
 }
-_ONLY_INFORMATIVE = {"00", "01", "04", "05", "09", "11", "12"}
+_COMPLAINTS_SHOWN = 10
+_CODES = "use 02 for a scale, 03 for an offset, or 10 for a range of bad records"
 # Which characters of a ten-degree square's id each code replaces.
 _SQUARE_PARTS = {"03": slice(0, 1), "04": slice(1, 2), "05": slice(2, 4), "06": slice(0, 4)}
 
@@ -54,6 +55,7 @@ def apply_table(
     `match_time` finds records by time stamp, which suits a table for another version.
     """
     matching.check_identity(table, cruise)
+    matching.check_not_applied(table, cruise)
     conflict = matching.version_conflict(table, cruise)
     if conflict and not match_time:
         raise ErrataError(
@@ -66,27 +68,87 @@ def apply_table(
     clean.flags, clean.wrap_period = np.zeros(cruise.size, np.int32), 0.0
     clean.attributes = dict(cruise.attributes)
     outcome = Outcome(clean)
-    for line in table.header_lines:
-        is_item = bool(re.fullmatch(r"H\d\d", line.field))
-        wanted = line.flag in accepted and line.kind == "E" and "fh"[is_item] not in ignore
-        if not wanted or line.answer is None:
-            continue
-        where = f"{table.source}, line {line.line}"
-        if conflict:
-            what = f"{line.field}-{line.code} is not applied, as it may not hold for this version"
-            outcome.warnings.append(f"{where}: {what}")
-        elif is_item:
-            _revise_item(outcome, line, line.answer, where)
-        else:
-            _fix_column(outcome, line, line.answer.strip(), where)
-    lines = [line for line in table.record_lines if line.flag in accepted]
-    find = matching.by_time if conflict else matching.by_number
-    _flag_records(outcome, table, lines, find(lines, cruise), ignore)
+    header_lines = [
+        line
+        for line in table.header_lines
+        if line.flag in accepted and ("h" if wording.is_item(line) else "f") not in ignore
+    ]
+    record_lines = [line for line in table.record_lines if line.flag in accepted]
+    if conflict:
+        rows = matching.by_time(record_lines, cruise)
+        _report_other_version(outcome, table, header_lines, record_lines, rows)
+    else:
+        rows = matching.by_number(record_lines, cruise)
+        passed_over = _check_wording(outcome, table, header_lines, record_lines, rows)
+        _apply_header_lines(outcome, table, [x for x in header_lines if x not in passed_over])
+    _flag_records(outcome, record_lines, rows, ignore)
     if undecided := sum(line.flag not in (*accepted, "N") for line in table.record_lines):
         outcome.warnings.append(
             f"{table.source}: {undecided} undecided record lines are not applied"
         )
     return outcome
+
+
+def _check_wording(
+    outcome: Outcome,
+    table: Table,
+    header_lines: list[HeaderLine],
+    record_lines: list[RecordLine],
+    rows: np.ndarray,
+) -> list[HeaderLine]:
+    """Refuse the lines that would not do what they say. Return those that are only passed over."""
+    cruise = outcome.cruise
+    of_header = wording.header_complaints(table, header_lines, cruise)
+    complaints = list(of_header.values())
+    for line, row in zip(record_lines, rows.tolist(), strict=True):
+        if complaint := wording.record_complaint(table, line, cruise, row):
+            complaints.append(complaint)
+    stopping = [complaint for complaint in complaints if complaint.stops]
+    if stopping:
+        raise ErrataError(f"{table.source}, {_listed(stopping)}. Nothing was applied")
+    if complaints:
+        outcome.warnings.append(f"{table.source}, {_listed(complaints)}. That is not applied")
+    return list(of_header)
+
+
+def _listed(complaints: list[wording.Complaint]) -> str:
+    shown = [f"line {each.line}: {each.words}" for each in complaints[:_COMPLAINTS_SHOWN]]
+    if len(complaints) > _COMPLAINTS_SHOWN:
+        shown.append(f"{len(complaints) - _COMPLAINTS_SHOWN} more lines")
+    return ". Also ".join(shown)
+
+
+def _apply_header_lines(outcome: Outcome, table: Table, lines: list[HeaderLine]) -> None:
+    for line in lines:
+        if line.kind != "E" or line.answer is None:
+            continue
+        where = f"{table.source}, line {line.line}"
+        if wording.is_item(line):
+            _revise_item(outcome, line, line.answer, where)
+        else:
+            _fix_column(outcome, line, line.answer.strip(), where)
+
+
+def _report_other_version(
+    outcome: Outcome,
+    table: Table,
+    header_lines: list[HeaderLine],
+    record_lines: list[RecordLine],
+    rows: np.ndarray,
+) -> None:
+    """Say which lines of a table for another version are left out."""
+    for line in header_lines:
+        if line.kind == "E" and line.answer is not None:
+            what = f"{line.field}-{line.code} is not applied, as it may not hold for this version"
+            outcome.warnings.append(f"{table.source}, line {line.line}: {what}")
+    missed = [record_lines[k].line for k in np.flatnonzero(rows == matching.NO_RECORD)]
+    if missed:
+        shown = ", ".join(map(str, missed[:_COMPLAINTS_SHOWN]))
+        more = " ..." if len(missed) > _COMPLAINTS_SHOWN else ""
+        outcome.warnings.append(
+            f"{table.source}: {len(missed)} of {len(record_lines)} accepted record lines did not "
+            f"match a record by time stamp, and are not applied (line {shown}{more})"
+        )
 
 
 def _check_reviewed(table: Table, unreviewed: bool) -> None:
@@ -130,24 +192,22 @@ def _revise_item(outcome: Outcome, line: HeaderLine, answer: str, where: str) ->
 
 def _fix_column(outcome: Outcome, line: HeaderLine, answer: str, where: str) -> None:
     cruise, name, code = outcome.cruise, line.field, line.code
-    if code in _ONLY_INFORMATIVE or not answer:
-        return
     if name not in FIELDS and name not in cruise.columns:
-        raise ErrataError(f"{where}: {cruise.name} has no column {name!r}")
-    if code in ("08", "10"):
-        _flag_range(outcome, name, answer, where)
+        hint = "flag lat to remove records" if name == "nav" else did_you_mean(name, cruise.columns)
+        raise ErrataError(f"{where}: {cruise.name} has no column {name!r}; {hint}")
+    if code in wording.RANGE_CODES:
+        _flag_range(outcome, name, answer)
         return
     if cruise[name].dtype.kind == "S":
         raise ErrataError(f"{where}: {name} is text, so it cannot be corrected")
     correction = cruise.corrections.setdefault(name, Correction())
     if code in ("02", "03"):
         value = _number(answer, where, may_be_zero=code == "03")
-        what, attribute = ("scale", "factor") if code == "02" else ("offset", "offset")
-        if outcome.tally[f"{name} {what}"]:
-            outcome.warnings.append(f"{where}: a second {what} for {name} is not applied")
+        if code == "02":
+            correction.factor = value
         else:
-            setattr(correction, attribute, value)
-            outcome.tally.update([what, f"{name} {what}"])
+            correction.offset = value
+        outcome.tally["scale" if code == "02" else "offset"] += 1
         return
     if (name, code) in _RECOMPUTATIONS:
         correction.adjust = _RECOMPUTATIONS[name, code]
@@ -160,7 +220,7 @@ def _fix_column(outcome: Outcome, line: HeaderLine, answer: str, where: str) -> 
     elif (name, code) == ("faa", "16"):
         correction.from_igf1930 = True
     else:
-        raise ErrataError(f"{where}: {name}-{code} is not a correction that E77 defines")
+        raise ErrataError(f"{where}: {name}-{code} is not a correction that E77 defines; {_CODES}")
     outcome.tally["recalc"] += 1
 
 
@@ -172,15 +232,11 @@ def _number(answer: str, where: str, may_be_zero: bool) -> float:
     return value
 
 
-def _flag_range(outcome: Outcome, name: str, answer: str, where: str) -> None:
+def _flag_range(outcome: Outcome, name: str, answer: str) -> None:
     cruise = outcome.cruise
-    found = re.fullmatch(r"(\d+) *[-\N{EN DASH}] *(\d+)", answer)
-    if not found:
-        raise ErrataError(f"{where}: [{answer}] should be a range of records, such as [10-25]")
-    first, last = int(found[1]), int(found[2])
-    if not 1 <= first <= last <= cruise.size:
-        outcome.warnings.append(f"{where}: [{answer}] is no range within 1-{cruise.size}; skipped")
-        return
+    ends = wording.range_of(answer)
+    assert ends is not None
+    first, last = ends
     if name in FLAG_BIT and cruise.flags is not None:
         cruise.flags[first - 1 : last] |= FLAG_BIT[name]
     else:
@@ -205,9 +261,7 @@ def flag_bits(nav: str, val: str, grad: str, only_untimed: bool, ignore: str = "
     return bits
 
 
-def _flag_records(
-    outcome: Outcome, table: Table, lines: list[RecordLine], rows: np.ndarray, ignore: str
-) -> None:
+def _flag_records(outcome: Outcome, lines: list[RecordLine], rows: np.ndarray, ignore: str) -> None:
     cruise = outcome.cruise
     assert cruise.flags is not None
     untimed = lacks_only_time(cruise)
@@ -215,10 +269,3 @@ def _flag_records(
         if row != matching.NO_RECORD:
             cruise.flags[row] |= flag_bits(line.nav, line.val, line.grad, untimed[row], ignore)
     outcome.tally["flags"] = int(np.count_nonzero(cruise.flags))
-    missed = [lines[k].line for k in np.flatnonzero(rows == matching.NO_RECORD)]
-    if missed:
-        shown = ", ".join(map(str, missed[:10])) + (" ..." if len(missed) > 10 else "")
-        outcome.warnings.append(
-            f"{table.source}: {len(missed)} of {len(lines)} accepted record lines did not match "
-            f"a record by time stamp, and are not applied (line {shown})"
-        )

@@ -77,7 +77,8 @@ class Corrected:
                 measured = total_field(self.whole, correction.sensor)
                 bad_time = self.cruise.flagged("time") & ~self.cruise.flagged("lat")
                 year = approximate_years(np.where(bad_time, np.nan, self.whole("time")))
-            return measured - igrf.total_field(*place, np.where(np.isnan(measured), np.nan, year))
+            year = np.where(np.isnan(measured), np.nan, year)
+            return measured - reference_field(self.cruise, *place, year)
         eot = self.whole("eot") if correction.adjust == Adjust.FAA_FROM_GOBS_AND_EOT else 0
         return self.whole("gobs") + eot - normal_gravity(*place, IGF1980)
 
@@ -85,6 +86,46 @@ class Corrected:
 def removed_records(cruise: Cruise) -> np.ndarray:
     """A mask of the records whose position is flagged, which no listing shows."""
     return cruise.flagged("lat") | cruise.flagged("lon")
+
+
+def describe_errata(cruise: Cruise) -> str:
+    """Return what the cruise's errata do, such as "2 of 60 records removed, faa -14"."""
+    removed = removed_records(cruise)
+    parts = [f"{removed.sum()} of {cruise.size} records removed"]
+    for name in cruise.columns:
+        if count := (cruise.flagged(name) & ~removed).sum():
+            parts.append(f"{name} flagged in {count}")
+    for name, correction in cruise.corrections.items():
+        if correction.adjust and correction.adjust != Adjust.UNWRAP_TWT:
+            parts.append(f"{name} recomputed")
+            continue
+        if correction.factor != 1:
+            parts.append(f"{name} times {correction.factor:g}")
+        if correction.offset:
+            parts.append(f"{name} {correction.offset:+g}")
+        if correction.adjust:
+            parts.append(f"{name} unwrapped")
+        if correction.from_igf1930:
+            parts.append(f"{name} referred to the 1980 formula")
+    if cruise.header.revised:
+        parts.append(f"header items revised: {len(cruise.header.revised)}")
+    return ", ".join(parts)
+
+
+def reference_field(
+    cruise: Cruise, lon: np.ndarray, lat: np.ndarray, year: np.ndarray
+) -> np.ndarray:
+    """Return IGRF in nT. Dates that it does not reach give NaN, and a note in the problems."""
+    first, last = igrf.years_covered()
+    beyond = (year < first) | (year > last)
+    if beyond.any():
+        note = (
+            f"{cruise.name}: IGRF-14 covers {first:g} to {last:g}, so it and any anomaly from it "
+            f"are NaN in {beyond.sum()} records, the first dated {int(year[beyond][0])}"
+        )
+        if note not in cruise.problems:
+            cruise.problems.append(note)
+    return igrf.total_field(lon, lat, year)
 
 
 def total_field(column: Callable[[str], np.ndarray], sensor: int) -> np.ndarray:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from mgd77kit.cruise import Cruise
+from mgd77kit.errata import notes
 from mgd77kit.errata.table import TITLE, UNKNOWN_VERSION, RecordLine, Table, token
 from mgd77kit.errors import ErrataError
 from mgd77kit.files import decode, plain_lines
@@ -28,7 +29,8 @@ def find_table(cruise: Cruise) -> Path:
     folders = [Path(), *([cruise.path.parent] if cruise.path else [])]
     if home := os.environ.get("MGD77_HOME"):
         folders.append(Path(home, "E77"))
-    folders = list({folder.resolve(): folder for folder in folders}.values())
+    places = [folder.resolve() for folder in folders]
+    folders = [folder for k, folder in enumerate(folders) if places[k] not in places[:k]]
     names = list(dict.fromkeys(filter(None, (cruise.name, cruise.center_id))))
     for folder in folders:
         for name in names:
@@ -65,6 +67,24 @@ def check_identity(table: Table, cruise: Cruise) -> None:
         raise ErrataError(
             f"{table.source} is for cruise {table.cruise} (survey {table.survey}), "
             f"not {cruise.name} (survey {cruise.survey_id})"
+        )
+
+
+def check_not_applied(table: Table, cruise: Cruise) -> None:
+    """Refuse a table for a version whose errata are in this cruise's values already."""
+    header = cruise.header.original()
+    earlier = notes.corrected_versions(header)
+    version = table.version or UNKNOWN_VERSION
+    # Corrected on the day it was made, a cruise keeps its date, and only the mark tells them apart.
+    if (
+        earlier
+        and version in (*earlier, UNKNOWN_VERSION)
+        and table.follows != notes.mark_of(header)
+    ):
+        raise ErrataError(
+            f"{table.source} was made for version {version} of {cruise.name}, and this file's "
+            "header says that its errata are in the values already. To correct it further, "
+            "make a new table with `mgd77kit sniff -De`"
         )
 
 

@@ -2,6 +2,8 @@
 
 import hashlib
 import re
+import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +22,8 @@ _RECORD_LINE = re.compile(rf"(\S)\s+(\S+)\s+(\S+)\s+(\d{{1,12}})\s+{_GROUPS}(?:\
 _UNFLAGGED_RECORD_LINE = re.compile(rf"\S\S+\s+\S+\s+\d+\s+{_GROUPS}(\s|$)")
 _ANSWER = re.compile(r"(.*?) ?\[([^\[\]]*)\]")
 _CHECKSUM = "# Checksum when written: "
+_FOLLOWS = "# Follows corrections: "
+AUTOMATIC_REVIEWER = "mgd77kit automatic review"
 
 
 class HeaderLine(NamedTuple):
@@ -62,6 +66,24 @@ class Table:
     record_lines: list[RecordLine] = field(default_factory=list)
     source: str = "the errata table"  # how messages name it
     status_line: int = 0
+    examined_by: str = ""  # the program that wrote it: GMT, mgd77kit, or empty for neither
+    follows: str = ""  # the mark of the corrections that were in the values already
+    sealed: int | None = None  # its decisions as mgd77kit left them; None if they are not known
+
+    def seal(self) -> None:
+        """Note the decisions as they stand, so that any later change to them shows."""
+        self.sealed = self._decisions()
+
+    @property
+    def is_edited(self) -> bool:
+        """Whether mgd77kit wrote the table, and someone has changed it since."""
+        is_ours = self.examined_by == "mgd77kit" or self.verified_by == AUTOMATIC_REVIEWER
+        return is_ours and self.sealed != self._decisions()
+
+    def _decisions(self) -> int:
+        lines = [(line.flag, line.field, line.code, line.answer) for line in self.header_lines]
+        records = [line[:6] for line in self.record_lines]
+        return zlib.crc32(repr((self.verified, self.verified_by, lines, records)).encode())
 
 
 def read_table(path: Path) -> Table:
@@ -84,6 +106,8 @@ def parse(text: str, source: str) -> Table:
     table = Table(title[1], title[2], version, int(title[4]), source=source)
     for number, line in lines[:at] + lines[at + 1 :]:
         _parse_line(table, number, _without_quotes(line))
+    if is_unedited(text):
+        table.seal()
     return table
 
 
@@ -105,6 +129,11 @@ def _parse_line(table: Table, number: int, line: str) -> None:
     elif line.startswith("#"):
         if line.lower().startswith("# verified by:"):
             table.verified_by = line.partition(":")[2].strip()
+        elif line.startswith("# Examined:"):
+            table.examined_by = "mgd77kit" if "with mgd77kit" in line else "GMT"
+            table.comments.append(line.removeprefix("# "))
+        elif line.startswith(_FOLLOWS):
+            table.follows = line.removeprefix(_FOLLOWS).strip()
     elif found := _HEADER_LINE.fullmatch(line):
         flag, kind, named, name, code, text = found.groups()
         name = name.upper() if re.fullmatch(r"[Hh]\d\d", name) else name.lower()
@@ -144,6 +173,8 @@ def render(table: Table) -> str:
         "# Comments:",
         "# Errata: Header",
     ]
+    if table.follows:
+        lines.insert(1 + len(table.comments), _FOLLOWS + table.follows)
     for flag, kind, column, code, text, answer, _ in table.header_lines:
         ending = "" if answer is None else f" [{answer}]"
         lines.append(f"{flag}-{kind}-{name}-{column}-{code}: {text}{ending}")
@@ -153,16 +184,26 @@ def render(table: Table) -> str:
         for flag, stamp, record, nav, val, grad, text, _ in table.record_lines
     ]
     lines = [line.replace("\n", " ").replace("\r", " ") for line in lines]
-    lines.insert(1 + len(table.comments), _CHECKSUM + _digest(lines))
+    if not table.is_edited:  # or a person's work would pass for mgd77kit's, and be replaced
+        lines.insert(1 + len(table.comments), _CHECKSUM + _digest(map(_words, lines)))
     return "\n".join(lines) + "\n"
 
 
 def is_unedited(text: str) -> bool:
-    """Whether this is a table exactly as mgd77kit wrote it, so that it holds nobody's work."""
+    """Whether this is a table as mgd77kit wrote it, so that it holds nobody's work."""
     lines = [line.rstrip() for line in text.split("\n") if line.strip()]
-    sums = [line for line in lines if line.startswith(_CHECKSUM)]
-    return sums == [_CHECKSUM + _digest([line for line in lines if line not in sums])]
+    sums = [_words(line) for line in lines if _CHECKSUM in line]
+    others = [line for line in lines if _CHECKSUM not in line]
+    if len(sums) != 1:
+        return False
+    # Earlier releases took the sum of the lines with their blanks and quotes.
+    return sums[0].removeprefix(_CHECKSUM) in (_digest(map(_words, others)), _digest(others))
 
 
-def _digest(lines: list[str]) -> str:
-    return hashlib.sha256("\n".join(line.rstrip() for line in lines).encode()).hexdigest()[:12]
+def _words(line: str) -> str:
+    """Return the line without what an editor or a spreadsheet changes on its own."""
+    return " ".join(line.replace('"', "").split())
+
+
+def _digest(lines: Iterable[str]) -> str:
+    return hashlib.sha256("\n".join(lines).encode()).hexdigest()[:12]

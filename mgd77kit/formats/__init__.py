@@ -51,6 +51,13 @@ def _picked(path: Path, cruises: list[Cruise]) -> Cruise:
 
 
 def _read_file(path: Path) -> list[Cruise]:
+    cruises = _parse_file(path)
+    for cruise in cruises:
+        cruise.files = tuple(file.absolute() for file in (cruise.path or path, *cruise.files))
+    return cruises
+
+
+def _parse_file(path: Path) -> list[Cruise]:
     if data_suffix := _DATA_OF_HEADER.get(suffix_of(path)):
         path = companion(path, cruise_name(path), data_suffix) or path
     data = read_bytes(path)

@@ -69,8 +69,10 @@ def _surveys(text: bytes) -> list[bytes]:
 def _without_own_header(path: Path, table: "_Records") -> list[Cruise]:
     beside = companion(path, cruise_name(path), ".h77")
     header_lines = split_header(plain_lines(read_bytes(beside)))[0] if beside else []
-    if header_lines:
-        return [table.cruise(fixed_header.parse(header_lines))]
+    if beside and header_lines:
+        cruise = table.cruise(fixed_header.parse(header_lines))
+        cruise.files = (beside,)
+        return [cruise]
     parts = records.rows_of_surveys(table.text("id"))
     return [table.part(rows).cruise(Header()) for rows in parts] or [table.cruise(Header())]
 

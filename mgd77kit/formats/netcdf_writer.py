@@ -41,8 +41,6 @@ def _history(cruise: Cruise) -> str:
 
 def write(cruise: Cruise, path: Path) -> None:
     """Replace `path` in one step, with the stored values, the flags and the corrections."""
-    from netCDF4 import Dataset
-
     extras = [
         name
         for name in cruise.columns
@@ -50,18 +48,27 @@ def write(cruise: Cruise, path: Path) -> None:
     ]
     if len(extras) > MAX_EXTRA_COLUMNS:
         raise Mgd77Error(f"{path}: MGD77+ holds {MAX_EXTRA_COLUMNS} extra columns; delete some")
-    # Built in memory, so that a full disk is an ordinary write error and not a broken library.
+    attributes = origin.recorded_in(_globals(cruise), cruise, path)
+    with netcdf_file.LIBRARY_LOCK:
+        content = _rendered(cruise, attributes, extras)
+    write_bytes(path, content)
+
+
+def _rendered(cruise: Cruise, attributes: dict[str, object], extras: list[str]) -> bytes:
+    """Build the file in memory, so that a full disk is an ordinary write error."""
+    from netCDF4 import Dataset
+
     dataset = Dataset("memory", "w", format="NETCDF3_CLASSIC", memory=1)
-    dataset.setncatts(_globals(cruise) | origin.attributes(cruise, path))
+    dataset.setncatts(attributes)
     along = "time" if cruise.has("time") else "record_no"
     dataset.createDimension(along, None)
     names = [name for name in STANDARD if name != "time" or along == "time"] + extras
     contents = {name: _define_column(dataset, cruise, name, along) for name in names}
     contents |= _define_flags(dataset, cruise, extras, along)
     dataset.set_auto_maskandscale(False)
-    for name in [name for name in contents if along not in dataset[name].dimensions]:
-        dataset[name][...] = contents.pop(name)
-    write_bytes(path, netcdf_file.with_records(bytes(dataset.close()), contents))
+    for name, stored in contents.items():
+        dataset[name][...] = stored
+    return bytes(dataset.close())
 
 
 def _globals(cruise: Cruise) -> dict[str, object]:

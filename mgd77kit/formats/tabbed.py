@@ -179,6 +179,8 @@ class _Headers:
         if not named and (source is None or among_several):
             source = companion(self.path, survey, ".h77t")
             headers = self._read(source)
+        if source and source != self.path:
+            cruise.files = (source,)
         if named or source is None:
             return named[0] if named else Header()
         if not headers:
@@ -202,8 +204,17 @@ def render(cruise: Cruise) -> tuple[bytes, list[str]]:
         )
     cells = []
     for name in COLUMNS.values():
-        values = clock_parts[name] if name in clock_parts else cruise[name]
+        values = clock_parts[name] if name in clock_parts else _without_nines(cruise[name], name)
         cells.append(records.cells(values, whole_digits=4 if name == "hhmm" else 1))
     rows = ["\t".join(COLUMNS), *("\t".join(row).rstrip("\t") for row in zip(*cells, strict=True))]
     losses = [f"{name}: left out, as MGD77T has no such column" for name in cruise.extra_names]
     return ("\n".join(rows) + "\n").encode(), losses
+
+
+def _without_nines(values: np.ndarray, name: str) -> np.ndarray:
+    """Return the column with nothing where fixed width has nines for "unspecified"."""
+    if name in ("sln", "sspn"):
+        return np.where(values == b"9" * fixed_layout.TEXTS[name].width, b"", values)
+    if FIELDS[name].kind == "code" and name != "tz":
+        return np.where(values == (99 if name == "bcc" else 9), np.nan, values)
+    return values

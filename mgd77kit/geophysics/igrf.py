@@ -39,6 +39,12 @@ def total_field(lon: np.ndarray, lat: np.ndarray, year: np.ndarray) -> np.ndarra
     return field
 
 
+def years_covered() -> tuple[float, float]:
+    """Return the first and the last decimal year of the model."""
+    epochs = _model()[0]
+    return float(epochs[0]), float(epochs[-1])
+
+
 def _between_nodes(
     lon: np.ndarray, lat: np.ndarray, fraction: np.ndarray, models: np.ndarray
 ) -> np.ndarray:

@@ -7,10 +7,10 @@ import numpy as np
 
 from mgd77kit import clock, units
 from mgd77kit.cruise import Cruise
-from mgd77kit.errata.corrected import Corrected
+from mgd77kit.errata.corrected import Corrected, reference_field
 from mgd77kit.errors import Mgd77Error, UsageError, did_you_mean
 from mgd77kit.fields import FIELDS
-from mgd77kit.geophysics import gravity, igrf, track
+from mgd77kit.geophysics import gravity, track
 from mgd77kit.gmt.install import carter_table
 from mgd77kit.listing.options import Options
 from mgd77kit.listing.selection import SETS
@@ -129,7 +129,7 @@ DERIVED: dict[str, Callable[[Values], np.ndarray]] = {
     "vel": lambda v: v.motion.speed / units.METRES_PER_SECOND[v.options.speed_unit],
     "weight": lambda v: np.full(v.size, v.options.weight),
     "carter": lambda v: carter_table().depth(*v.place, v["twt"]) - 750 * v["twt"],
-    "igrf": lambda v: igrf.total_field(*v.place, v["ytime"]),
+    "igrf": lambda v: reference_field(v.cruise, *v.place, v["ytime"]),
     "ngrav": _normal_gravity,
     "ceot": lambda v: gravity.eotvos(v["lat"], v.motion.speed, v.motion.azimuth),
 }

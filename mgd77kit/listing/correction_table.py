@@ -3,10 +3,12 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
 
+from mgd77kit.cruise import Cruise
 from mgd77kit.errors import FormatError
 from mgd77kit.rows import read_rows
 
@@ -28,7 +30,7 @@ _FORM = "factor[*[cos|sin|exp]([scale](name[-origin]))[^power]]"
 
 @dataclass(frozen=True)
 class Term:
-    """factor x function(scale x (column - origin)) ^ power. No origin means the first record's."""
+    """factor x function(scale x (column - origin)) ^ power. No origin means the first value."""
 
     factor: float
     column: str | None = None
@@ -41,7 +43,9 @@ class Term:
         if self.column is None:
             return self.factor
         values = column(self.column)
-        origin = np.nan_to_num(values[:1]).sum() if self.origin is None else self.origin
+        origin = self.origin
+        if origin is None:
+            origin = next(iter(values[np.isfinite(values)]), np.nan)
         with np.errstate(all="ignore"):
             result = _FUNCTIONS[self.function](self.scale * (values - origin)) ** self.power
             return np.where(np.isfinite(result), self.factor * result, np.nan)
@@ -61,11 +65,13 @@ def read_corrections(path: Path) -> CorrectionTable:
     table: CorrectionTable = {}
     for number, cells in read_rows(path):
         where, words = f"{path}, line {number}", " ".join(cells).split()
-        if not table and len(words) > 2 and words[0].lower() in ("cruise", "cruiseid", "id"):
+        is_title = len(words) > 2 and not any(map(_TERM.fullmatch, words[2:]))
+        if not table and is_title and words[0].lower() in ("cruise", "cruiseid", "id"):
             continue
         if len(words) < 3:
             raise FormatError(f"{where}: give a cruise, a column and at least one term")
         cruise, column = words[0].lower(), words[1].lower()
+        column = "time" if column == "atime" else column
         cruise = "0" + cruise if cruise.isdigit() and len(cruise) == 7 else cruise
         rows = table.setdefault(cruise, {})
         if column in rows:
@@ -74,6 +80,57 @@ def read_corrections(path: Path) -> CorrectionTable:
     if not table:
         raise FormatError(f"{path}: holds no corrections")
     return table
+
+
+def rows_for(table: CorrectionTable, cruise: Cruise) -> dict[str, Row]:
+    """Return the cruise's rows by column: under its name, its data-centre id or its survey id.
+
+    Two files can share a survey id, so a row under the file's own name comes first.
+    """
+    rows: dict[str, Row] = {}
+    for key in dict.fromkeys(
+        name.lower() for name in (cruise.name, cruise.center_id, cruise.survey_id)
+    ):
+        for column, row in table.get(key, {}).items():
+            if column not in rows:
+                rows[column] = row
+                continue
+            note = f"{row.where}: not applied to {cruise.name}, which has {rows[column].where}"
+            if note not in cruise.problems:
+                cruise.problems.append(note)
+    return rows
+
+
+def unused_rows(table: CorrectionTable, used: dict[str, list[Row]]) -> str:
+    """Return a warning about rows that fit no listed cruise, or nothing.
+
+    `used` has the rows of each listed cruise. A table may well hold more cruises than are listed,
+    so a name can be a mistake only if some listed cruise found no row, or it is much like one.
+    """
+    applied = {row.where for rows in used.values() for row in rows}
+    without = [name for name, rows in used.items() if not rows]
+    listed = [name.lower() for name in used]
+    spare = [
+        (name, row)
+        for name, rows in table.items()
+        for row in rows.values()
+        if row.where not in applied and name not in listed
+    ]
+    if not without:
+        spare = [each for each in spare if _seems_mistyped(each[0], listed)]
+    if not spare:
+        return ""
+    name, row = spare[0]
+    more = f" (nor do {len(spare) - 1} more rows)" if len(spare) > 1 else ""
+    lacking = f"; no row is for {', '.join(without[:5])}" if without else ""
+    return f"{row.where}: {name} names none of the cruises listed{more}{lacking}"
+
+
+def _seems_mistyped(name: str, listed: list[str]) -> bool:
+    """Cruises of one ship differ in their digits, so only other differences count."""
+    numbers = re.sub(r"\D", "", name)
+    alike = [each for each in listed if re.sub(r"\D", "", each) == numbers]
+    return bool(get_close_matches(name, alike, cutoff=0.6))
 
 
 def _term(text: str, where: str) -> Term:

@@ -4,11 +4,14 @@ import numpy as np
 
 from mgd77kit.cruise import Cruise
 from mgd77kit.errors import FormatError
+from mgd77kit.fields import FIELDS
 from mgd77kit.listing.columns import Values
+from mgd77kit.listing.correction_table import Row, rows_for
 from mgd77kit.listing.options import EVERYTHING, Filters, Options
 from mgd77kit.listing.recompute import recomputed
 
 _POSITIVE_DOWN = ("depth", "carter", "msd")
+_COMPUTED_FROM = {"twt": "depth", "mtf1": "mag", "mtf2": "mag", "gobs": "faa", "eot": "faa"}
 
 
 def tabulate(cruise: Cruise, options: Options) -> list[np.ndarray]:
@@ -17,7 +20,9 @@ def tabulate(cruise: Cruise, options: Options) -> list[np.ndarray]:
     What the user should know about how they were made is added to `cruise.problems`.
     """
     values, selection = Values(cruise, options), options.selection
-    output = {name: _output(values, name) for name in selection.columns}
+    rows = rows_for(options.corrections, cruise) if options.corrections else {}
+    _check_rows(values, rows)
+    output = {name: _output(values, name, rows) for name in selection.columns}
     keep = _within(values, options.filters)
     for name in selection.required:
         keep &= output[name] != b"" if output[name].dtype.kind == "S" else ~np.isnan(output[name])
@@ -30,22 +35,36 @@ def tabulate(cruise: Cruise, options: Options) -> list[np.ndarray]:
     return [output[name] if keep.all() else output[name][keep] for name in selection.columns]
 
 
-def _output(values: Values, name: str) -> np.ndarray:
+def _output(values: Values, name: str, rows: dict[str, Row]) -> np.ndarray:
     """In GMT's order: recomputed, then signed, then less the correction table's terms."""
-    options, cruise = values.options, values.cruise
     column = recomputed(values, name)
     if name in _POSITIVE_DOWN:
-        column = column * options.depth_sign
-    table = options.corrections or {}
-    rows = table.get(cruise.name.lower()) or table.get(cruise.center_id.lower(), {})
+        column = column * values.options.depth_sign
+    row = rows.get("time" if name == "atime" else name)
+    if row is None:
+        return column
+    corrected = column - sum(term.value(values.__getitem__) for term in row.terms)
+    if lost := int((np.isnan(corrected) & np.isfinite(column)).sum()):
+        values.notes.append(f"{row.where}: a term is NaN in {lost} records, so {name} is too")
+    return corrected
+
+
+def _check_rows(values: Values, rows: dict[str, Row]) -> None:
+    """Refuse the rows that cannot be worked out, and note those that will have no effect."""
+    cruise, options = values.cruise, values.options
     for row in rows.values():
         named = [row.column, *(term.column for term in row.terms if term.column)]
         values.check_names(named, f"{row.where}: ")
-        if row.column == name:
-            if any(values[each].dtype.kind == "S" for each in named):
-                raise FormatError(f"{row.where}: a text column cannot take part in a correction")
-            column = column - sum(term.value(values.__getitem__) for term in row.terms)
-    return column
+        if any(values[each].dtype.kind == "S" for each in named):
+            raise FormatError(f"{row.where}: a text column cannot take part in a correction")
+        if row.column in FIELDS and not cruise.has(row.column):
+            values.notes.append(f"{row.where}: there are no {row.column} values to correct")
+        result = _COMPUTED_FROM.get(row.column, "")
+        if result in options.recomputation.recipes and result in options.selection.columns:
+            values.notes.append(
+                f"{row.where}: -A works from {row.column} as stored, so this row does not reach "
+                f"{result}; give {result} a row of its own"
+            )
 
 
 def _within(values: Values, filters: Filters) -> np.ndarray:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mgd77kit.cruise import Cruise
-from mgd77kit.errata.apply import Outcome, apply_table
-from mgd77kit.errata.corrected import removed_records
+from mgd77kit.errata.apply import apply_table
+from mgd77kit.errata.corrected import describe_errata
 from mgd77kit.errata.matching import find_table
 from mgd77kit.errata.table import Table, read_table
 from mgd77kit.errors import ErrataError
@@ -47,34 +47,24 @@ def add_errata(cruise: Cruise, request: ErrataRequest) -> tuple[str, list[str]]:
         for what in ("header", "scale", "offset", "recalc", "flags")
     )
     cruise.attributes[STATUS] = dated(f"E77 corrections applied to {counts}")
-    reviewer = f"verified by {table.verified_by or 'no name'}" if table.verified else "unverified"
-    notes = [reviewer] + ["undecided lines accepted"] * request.unreviewed
-    notes += [f"ignoring {request.ignore}"] * bool(request.ignore)
-    notes += ["matched by time"] * request.match_time
-    add_history(cruise, f"Applied errata {path.name} ({'; '.join(notes)})")
-    return f"applied {path}: {_summary(outcome)}", outcome.warnings
+    add_history(cruise, f"Applied errata {path.name} ({_how_reviewed(table, request)})")
+    return f"applied {path}: {describe_errata(cruise)}", outcome.warnings
+
+
+def _how_reviewed(table: Table, request: ErrataRequest) -> str:
+    notes = [f"verified by {table.verified_by or 'no name'}" if table.verified else "unverified"]
+    if table.is_edited:
+        notes.append("edited by a person after mgd77kit wrote it")
+    if request.unreviewed:
+        notes.append("undecided lines accepted")
+    if request.ignore:
+        notes.append(f"ignoring {request.ignore}")
+    if request.match_time:
+        notes.append("matched by time")
+    return "; ".join(notes)
 
 
 def has_errata(stored: Cruise, source: Cruise, request: ErrataRequest) -> bool:
     """Whether an MGD77+ file has errata, and its table has not changed since it was written."""
     table = request.table if isinstance(request.table, Path) else find_table(source)
     return bool(stored.attributes.get(STATUS) and stored.path and is_newer(stored.path, table))
-
-
-def _summary(outcome: Outcome) -> str:
-    cruise = outcome.cruise
-    removed = removed_records(cruise)
-    parts = [f"{removed.sum()} of {cruise.size} records removed"]
-    for name in cruise.columns:
-        if count := (cruise.flagged(name) & ~removed).sum():
-            parts.append(f"{name} flagged in {count}")
-    for name, correction in cruise.corrections.items():
-        if correction.adjust:
-            parts.append(f"{name} {'unwrapped' if name == 'twt' else 'recomputed'}")
-            continue
-        parts += [f"{name} times {correction.factor:g}"] * (correction.factor != 1)
-        parts += [f"{name} {correction.offset:+g}"] * (correction.offset != 0)
-        parts += [f"{name} referred to the 1980 formula"] * correction.from_igf1930
-    if revised := len(cruise.header.revised):
-        parts.append(f"header items revised: {revised}")
-    return ", ".join(parts)

@@ -2,42 +2,85 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import count
 from pathlib import Path
-
-import numpy as np
 
 from mgd77kit.cruise import Cruise
 from mgd77kit.errors import Mgd77Error
-from mgd77kit.fields import MEASURED
-from mgd77kit.files import is_newer, locked
-from mgd77kit.formats import netcdf_writer, read
+from mgd77kit.files import is_newer, locked, write_bytes
+from mgd77kit.formats import netcdf_writer, origin, read, read_all
+from mgd77kit.manage.refresh import has_same_data, refreshed
+
+
+@dataclass
+class Edit:
+    """The cruise to change, and the file that it goes to."""
+
+    cruise: Cruise
+    target: Path
+    new_source: Path | None = None  # the changed file from which its records were taken again
+    dropped: list[str] = field(default_factory=list)  # what did not fit those records
 
 
 @contextmanager
-def editing(source: Cruise, force: bool = False) -> Iterator[tuple[Cruise, Path]]:
-    """The cruise to change, and where it is written when the block ends without error.
+def editing(named: Cruise, refresh: bool = False) -> Iterator[Edit]:
+    """Yield the cruise to change, which is written when the block ends without error.
 
-    An MGD77+ file is changed in place. A text or packed cruise gets one in the current folder; if
-    that exists with the same data, it is the one changed, so that its added columns stay.
+    An MGD77+ file is changed in place, and a text or packed cruise gets one in the current folder.
+    With `refresh`, an MGD77+ file whose source has changed takes the new records.
     """
-    path, target = source.path or Path(source.name), _target(source)
+    path, target = named.path or Path(named.name), _target(named)
     is_text = target is not path
     if is_text and target.exists() and path.exists() and target.samefile(path):
         raise Mgd77Error(f"{path} is a text cruise, and {target} would replace it; rename it")
     with locked(target):
-        cruise = read(target) if target.exists() else source  # again, now that nobody else writes
-        if is_text and cruise is not source:
-            if _same_data(cruise, source):
-                cruise.path, cruise.format = source.path, source.format
-                cruise.problems = source.problems
-            elif force and set(cruise.extra_names) <= set(source.extra_names):
-                cruise = source
-            else:
-                added = ", ".join(cruise.extra_names)
-                remedy = f"It has added columns ({added}), so move it away" if added else "Add +f"
-                raise Mgd77Error(f"{target} holds other data than {path}. {remedy} to make it anew")
-        yield cruise, target
-        netcdf_writer.write(cruise, target)
+        edit = Edit(named, target)
+        if target.exists():
+            stored = edit.cruise = read(target)  # again, now that nobody else writes
+            stored.problems = named.problems
+            if is_text:
+                _take_records(edit, named, refresh)
+            elif refresh and origin.staleness(stored):
+                _take_records(edit, _read_source(stored), refresh)
+        yield edit
+        if edit.dropped:
+            edit.dropped.append(f"the file as it was is kept as {_keep_copy(target)}")
+        netcdf_writer.write(edit.cruise, target)
+
+
+def _take_records(edit: Edit, source: Cruise, refresh: bool) -> None:
+    stored = edit.cruise
+    if not has_same_data(stored, source):
+        if not refresh:
+            raise Mgd77Error(
+                f"{edit.target} holds other data than {source.path}. Add --refresh, or +f to -A, "
+                "to take the new records and keep what still fits them"
+            )
+        edit.new_source = source.path
+    elif source.format == "MGD77+":  # a packed copy of it, which has no more to give
+        return
+    result = refreshed(stored, source)
+    edit.cruise, edit.dropped = result.cruise, result.dropped
+
+
+def _read_source(stored: Cruise) -> Cruise:
+    file = origin.source_of(stored)
+    assert file is not None
+    surveys = read_all(file)
+    if len(surveys) > 1:
+        surveys = [each for each in surveys if each.survey_id.lower() == stored.survey_id.lower()]
+    if len(surveys) != 1:
+        raise Mgd77Error(f"{file} no longer holds one survey named {stored.survey_id}")
+    surveys[0].name = stored.name
+    return surveys[0]
+
+
+def _keep_copy(target: Path) -> Path:
+    names = (target.with_name(f"{target.name}.old{number}") for number in count(1))
+    copy = next(name for name in names if not name.exists())
+    write_bytes(copy, target.read_bytes())
+    return copy
 
 
 def _target(source: Cruise) -> Path:
@@ -48,17 +91,8 @@ def _target(source: Cruise) -> Path:
 
 
 def up_to_date(source: Cruise) -> Cruise | None:
-    """The MGD77+ file that `editing` would change, if it exists and is newer than the source."""
-    return read(_target(source)) if is_newer(_target(source), source.path) else None
-
-
-def _same_data(one: Cruise, other: Cruise) -> bool:
-    created = (cruise.header.original().date("File_Creation") for cruise in (one, other))
-    return (
-        one.size == other.size
-        and len(set(created)) == 1
-        and all(
-            np.allclose(one[name], other[name], rtol=0, atol=1e-6, equal_nan=True)
-            for name in ("time", "lat", "lon", *MEASURED)
-        )
-    )
+    """Return the MGD77+ file that `editing` would change, if it is newer than its source."""
+    if not is_newer(_target(source), *source.files):
+        return None
+    stored = read(_target(source))
+    return None if origin.staleness(stored) else stored

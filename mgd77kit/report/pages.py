@@ -78,7 +78,7 @@ def write_review(
 
 def earlier_entry(cruise: Cruise, settings: Settings, path: Path) -> Entry | None:
     """That of a page which is newer than its cruise, and was made with these settings."""
-    if not is_newer(path, cruise.path):
+    if not is_newer(path, *cruise.files):
         return None
     with path.open("rb") as file:
         found = re.search(r'name="entry" content="(.*?)"', file.read(8192).decode(errors="replace"))

@@ -48,13 +48,17 @@ def read_limits(path: Path, gradient: str) -> dict[str, Limit]:
     """
     limits = dict(DEFAULT_LIMITS)
     columns = ("low", "high", _GRADIENT_OF[gradient], "area")
-    used = 0
+    used: dict[str, int] = {}
     for number, cells in read_rows(path):
         name, where = cells[0].lower(), f"{path}, line {number}"
         if name not in limits:
-            if len(cells) > 2 and all(as_number(c) is not None or c == "-" for c in cells[1:]):
-                raise FormatError(f"{where}: no limits for {name!r}; {did_you_mean(name, limits)}")
-            continue  # a title, as in GMT
+            if not used and _is_title(cells):
+                continue
+            raise FormatError(f"{where}: no limits for {name!r}; {did_you_mean(name, limits)}")
+        if name in used:
+            raise FormatError(f"{where}: line {used[name]} is for {name} too; keep one of the two")
+        if len(cells) < 2:
+            raise FormatError(f"{where}: after the name, give min, max, gradient and area")
         changes = {}
         for column, cell in zip(columns, cells[1:], strict=False):
             value = as_number(cell)
@@ -67,10 +71,16 @@ def read_limits(path: Path, gradient: str) -> dict[str, Limit]:
             raise FormatError(f"{where}: min must not exceed max, nor gradient or area be negative")
         if len(cells) > 5:
             raise FormatError(f"{where}: has more than a name, min, max, gradient and area")
-        used += 1
+        used[name] = number
     if not used:
         raise FormatError(f"{path}: no row begins with a field name; `sniff -Dl` shows the form")
     return limits
+
+
+def _is_title(cells: list[str]) -> bool:
+    """A title may mention a year, but a row of limits has nothing but numbers after its name."""
+    is_number = [as_number(cell) is not None or cell == "-" for cell in cells[1:]]
+    return sum(is_number) < 2 and is_number != [True]
 
 
 def render_limits(limits: dict[str, Limit], gradient: str) -> str:

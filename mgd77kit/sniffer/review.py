@@ -6,8 +6,6 @@ import numpy as np
 
 from mgd77kit.sniffer.finding import Finding
 
-REVIEWER = "mgd77kit automatic review"
-
 
 def decide(findings: list[Finding]) -> list[Finding]:
     """The same findings, each Y or N, with the reason in its message."""

@@ -7,14 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from mgd77kit import clock
+from mgd77kit.errata import notes
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.matching import version_of
 from mgd77kit.errors import ErrataError
 from mgd77kit.fields import STANDARD
 from mgd77kit.files import locked, read_text, write_bytes
 from mgd77kit.formats.netcdf_writer import user_name
+from mgd77kit.formats.safeguards import ERRATA, check_output
 from mgd77kit.sniffer.finding import Finding
-from mgd77kit.sniffer.review import REVIEWER
 from mgd77kit.sniffer.survey import Settings, Survey
 
 _GROUPS = ("NAV", "VAL", "GRAD")
@@ -29,7 +30,7 @@ def make_table(survey: Survey, findings: list[Finding], arguments: str = "") -> 
     names = e77.token(cruise.name), e77.token(cruise.survey_id)
     table = e77.Table(*names, version_of(cruise), cruise.size)
     if survey.settings.automatic_review:
-        table.verified, table.verified_by = True, REVIEWER
+        table.verified, table.verified_by = True, e77.AUTOMATIC_REVIEWER
     table.comments = [
         f"Examined: {time.asctime(time.gmtime())} UTC by {user_name()} with mgd77kit",
         f"Arguments: {arguments[:900]}",  # GMT reads lines of limited length
@@ -42,6 +43,8 @@ def make_table(survey: Survey, findings: list[Finding], arguments: str = "") -> 
         if f.group == "header"
     ]
     table.record_lines = _record_lines(survey, [f for f in findings if f.per_record])
+    table.examined_by, table.follows = "mgd77kit", notes.mark_of(cruise.header.original())
+    table.seal()
     return table
 
 
@@ -81,10 +84,16 @@ def stamps_of(survey: Survey, records: np.ndarray) -> list[str]:
 
 
 def save_table(table: e77.Table, path: Path, force: bool = False) -> None:
+    """Write the table. One that holds a person's work is replaced only with `force`."""
     with locked(path):
-        earlier = read_text(path) if path.exists() and not force else ""
-        if earlier.strip() and not e77.is_unedited(earlier):
+        check_output(path, may_replace=ERRATA)
+        if path.exists() and not force and _holds_a_review(read_text(path)):
             raise ErrataError(
                 f"{path} has been reviewed or edited, so it is kept; use --force to replace it"
             )
         write_bytes(path, e77.render(table).encode())
+
+
+def _holds_a_review(text: str) -> bool:
+    is_signed = "\nY Errata table" in text and e77.AUTOMATIC_REVIEWER not in text
+    return bool(text.strip()) and (is_signed or not e77.is_unedited(text))
