@@ -202,6 +202,13 @@ def test_a_projected_grid_with_no_record_is_refused_everywhere(kit, units, cause
         mgd77kit.sniff(cruise, grids={"depth": grid})
 
 
+def test_a_grid_that_was_cut_short_is_refused():
+    file = Path(write_grid("g.nc", lambda lon, lat: lon))
+    file.write_bytes(file.read_bytes()[:-5000])
+    with pytest.raises(GmtError, match="cut short"):
+        sample("g.nc", [-160], [21.9])
+
+
 def holed(number, level=20.0):
     """A gentle slope with one odd node at 159 W, 20.2 N, and a wide patch of them further east."""
 

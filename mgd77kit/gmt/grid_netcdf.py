@@ -1,21 +1,23 @@
 """Describing and reading a netCDF grid by its own names and attributes."""
 
+import mmap
 import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO, cast
 
 import numpy as np
 
 from mgd77kit.errors import GmtError
+from mgd77kit.formats import netcdf_header
 from mgd77kit.gmt.grid_axes import Meaning, meaning_of, rising_axis
 from mgd77kit.gmt.grid_layout import Layout, NodeReader, require_degrees
 from mgd77kit.gmt.grid_projection import is_gmts_own, recorded_projection
 
-_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+_HDF = b"\x89HDF"  # how a netCDF-4 file begins
 _SELECTION = re.compile(r"\?([\w/]+)(?:([\[(])([-\d.,]+)[\])])?")
 _MAPPING_NAMES = ("grid_mapping", "spatial_ref", "crs")  # usual for the projection's variable
 _CHUNKS_KEPT = 9  # a tile and its margin touch three by three chunks of its own size or more
@@ -25,12 +27,24 @@ _LIBRARY = threading.RLock()  # the netCDF library serves one thread at a time
 def describe(path: Path, modifiers: str) -> Layout | None:
     """The layout, in which `suits_gmt` is yet to be confirmed. None for any other kind of file."""
     with path.open("rb") as file:
-        if file.read(4) not in _SIGNATURES or modifiers.startswith("=gd"):
-            return None
+        signature = file.read(4)
+        if signature in netcdf_header.CLASSIC:
+            _require_whole(file)
+    if signature not in (*netcdf_header.CLASSIC, _HDF) or modifiers.startswith("=gd"):
+        return None
     with _opened(path) as dataset:
         if "x_range" in dataset.variables:  # GMT's old form, with all values in one row
             return None
         return _layout(path, dataset, modifiers)
+
+
+def _require_whole(file: BinaryIO) -> None:
+    """GMT and the netCDF library both read the missing part of a classic file as zeros."""
+    with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        try:
+            netcdf_header.check(cast(bytes, content))
+        except (ValueError, LookupError) as error:
+            raise GmtError("it is damaged or cut short; fetch it again") from error
 
 
 @contextmanager
