@@ -9,7 +9,7 @@ from helpers import track, write_cruise, write_errata, write_grid
 from PIL import Image
 
 from mgd77kit.geophysics.coverage import Bounds
-from mgd77kit.gmt import coast, session
+from mgd77kit.gmt import coast
 from mgd77kit.plots.series import thinned
 from mgd77kit.plots.track_map import choose_view
 
@@ -30,7 +30,7 @@ def words(pdf):
 @pytest.mark.parametrize("through_pygmt", [True, False])
 def test_depth_goes_down_and_removed_values_stand_out(kit, monkeypatch, through_pygmt):
     if not through_pygmt:
-        monkeypatch.setattr(session, "_pygmt_session", lambda: None)
+        monkeypatch.setenv("MGD77KIT_NO_PYGMT", "1")
     columns = track(600, depth=np.linspace(1000, 5000, 600))
     source = write_cruise(columns)
     kit("plot", source)

@@ -2,7 +2,6 @@
 
 import mmap
 import re
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ import numpy as np
 
 from mgd77kit.errors import GmtError
 from mgd77kit.formats import netcdf_header
+from mgd77kit.formats.netcdf_file import LIBRARY_LOCK
 from mgd77kit.gmt.grid_axes import Meaning, meaning_of, rising_axis
 from mgd77kit.gmt.grid_layout import Layout, NodeReader, require_degrees
 from mgd77kit.gmt.grid_projection import is_gmts_own, recorded_projection
@@ -21,7 +21,6 @@ _HDF = b"\x89HDF"  # how a netCDF-4 file begins
 _SELECTION = re.compile(r"\?([\w/]+)(?:([\[(])([-\d.,]+)[\])])?")
 _MAPPING_NAMES = ("grid_mapping", "spatial_ref", "crs")  # usual for the projection's variable
 _CHUNKS_KEPT = 9  # a tile and its margin touch three by three chunks of its own size or more
-_LIBRARY = threading.RLock()  # the netCDF library serves one thread at a time
 
 
 def describe(path: Path, modifiers: str) -> Layout | None:
@@ -52,7 +51,7 @@ def _opened(path: Path) -> Iterator[Any]:
     import netCDF4
 
     try:
-        with _LIBRARY, netCDF4.Dataset(path) as dataset:
+        with LIBRARY_LOCK, netCDF4.Dataset(path) as dataset:
             dataset.set_auto_maskandscale(False)
             yield dataset
     except (OSError, RuntimeError) as error:

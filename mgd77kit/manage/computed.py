@@ -4,9 +4,9 @@ import numpy as np
 
 from mgd77kit import clock
 from mgd77kit.cruise import Cruise
-from mgd77kit.errata.corrected import Corrected
+from mgd77kit.errata.corrected import Corrected, reference_field
 from mgd77kit.errors import Mgd77Error
-from mgd77kit.geophysics import gravity, igrf
+from mgd77kit.geophysics import gravity
 from mgd77kit.gmt.grids import Grid
 from mgd77kit.gmt.install import carter_table
 from mgd77kit.listing.columns import header_formula
@@ -26,7 +26,7 @@ def from_model(cruise: Cruise, code: str) -> np.ndarray:
         return 750 * good("twt") - carter_table().depth(*place, good("twt"))
     if code[0] == "g":
         return gravity.normal_gravity(*place, int(code[1:] or header_formula(cruise)))
-    field = igrf.total_field(*place, clock.decimal_year(good("time")))
+    field = reference_field(cruise, *place, clock.decimal_year(good("time")))
     return field if code == "m" else good(f"mtf{code[1:] or 1}") - field
 
 

@@ -6,7 +6,7 @@ from mgd77kit.geophysics.medians import median
 from mgd77kit.sniffer import fits
 from mgd77kit.sniffer.finding import Finding, remark
 from mgd77kit.sniffer.limits import DEFAULT_LIMITS
-from mgd77kit.sniffer.soundings import _KNOWN_FACTORS as DEPTH_FACTORS
+from mgd77kit.sniffer.soundings import DEPTH_FACTORS
 from mgd77kit.sniffer.survey import Reference, Survey
 
 _OTHER_UNITS = 30  # times: no fault of a ship makes legal values that much larger than the truth

@@ -8,7 +8,7 @@ from mgd77kit.sniffer.finding import Finding, proposal, remark
 from mgd77kit.sniffer.survey import Survey
 
 METRES_PER_SECOND = 750.0  # of two-way time, at the nominal 1500 m/s
-_KNOWN_FACTORS = {
+DEPTH_FACTORS = {
     10: "a tenth of their size",
     0.1: "ten times their size",
     1.8288: "fathoms",
@@ -36,7 +36,7 @@ def _known_factor(ship: np.ndarray, other: np.ndarray, play: float) -> float | N
     if len(ship) < _ENOUGH or median(ship) <= 0:
         return None
     ratio = median(ship / other)
-    for factor in _KNOWN_FACTORS:
+    for factor in DEPTH_FACTORS:
         allowed = min(play, abs(np.log(factor)) / 2.5)
         if abs(ratio * factor - 1) <= max(allowed / 2, _SOUND_SPEED_PLAY):
             after, before = (_share_agreeing(ship * f, other, allowed) for f in (factor, 1))
@@ -89,7 +89,7 @@ def _scale_from_each_other(
 
 
 def _scale(name: str, factor: float, slope: float, against: str) -> Finding:
-    cause = f"; the values look like {_KNOWN_FACTORS[factor]}" if factor in _KNOWN_FACTORS else ""
+    cause = f"; the values look like {DEPTH_FACTORS[factor]}" if factor in DEPTH_FACTORS else ""
     cause = cause if name == "depth" else ""
     message = f"Slope {slope:.4g} against {against} is different from 1{cause}. Recommended:"
     finding = proposal("scale", name, "02", message, f"{factor:g}", "")
