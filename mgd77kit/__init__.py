@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from mgd77kit.api import (
+    from mgd77kit.api.one_cruise import (
         Errata,
         Examination,
         Finding,
@@ -16,37 +16,113 @@ if TYPE_CHECKING:
         write,
         write_errata,
     )
-    from mgd77kit.cruise import Cruise
-    from mgd77kit.errors import Mgd77Error
-    from mgd77kit.many import BatchResult, batch
+    from mgd77kit.columns.frames import Cruise
+    from mgd77kit.conversion.job import Converted, convert
+    from mgd77kit.description.catalogue import Catalogue
+    from mgd77kit.description.description import Description
+    from mgd77kit.description.job import MadeHeader, describe, find_cruises, make_headers
+    from mgd77kit.distributions.job import Statistics, stats
+    from mgd77kit.listing.job import list_cruises
+    from mgd77kit.management.job import manage
+    from mgd77kit.model.errors import Mgd77Error
+    from mgd77kit.parallel.batches import batch
+    from mgd77kit.parallel.outcomes import BatchResult
+    from mgd77kit.parallel.run import RunOptions
+    from mgd77kit.plots.job import PlotOptions, plot, save_plot
+    from mgd77kit.reports.job import report
+    from mgd77kit.sniffer.job import sniff_cruises
+    from mgd77kit.sniffer.options import CheckOptions
+    from mgd77kit.sniffer.task import SniffResult
+    from mgd77kit.synthetic.job import write_demo
+    from mgd77kit.underway.job import ReducedCruise, reduce
+    from mgd77kit.underway.ties import Worksheet, tie
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "BatchResult",
+    "Catalogue",
+    "CheckOptions",
+    "Converted",
     "Cruise",
+    "Description",
     "Errata",
     "Examination",
     "Finding",
+    "MadeHeader",
     "Mgd77Error",
+    "PlotOptions",
+    "ReducedCruise",
+    "RunOptions",
+    "SniffResult",
+    "Statistics",
+    "Worksheet",
     "__version__",
     "apply_errata",
     "batch",
+    "convert",
+    "describe",
+    "find_cruises",
+    "list_cruises",
+    "make_headers",
+    "manage",
+    "plot",
     "read",
     "read_all",
     "read_errata",
+    "reduce",
+    "report",
+    "save_plot",
     "sniff",
+    "sniff_cruises",
+    "stats",
+    "tie",
     "write",
+    "write_demo",
     "write_errata",
 ]
-_HOMES = {"Cruise": "cruise", "Mgd77Error": "errors"}
-_HOMES |= {"batch": "many", "BatchResult": "many"}
+
+_NAMES_IN = {
+    "api.one_cruise": [
+        "Errata",
+        "Examination",
+        "Finding",
+        "apply_errata",
+        "read",
+        "read_all",
+        "read_errata",
+        "sniff",
+        "write",
+        "write_errata",
+    ],
+    "columns.frames": ["Cruise"],
+    "conversion.job": ["Converted", "convert"],
+    "description.catalogue": ["Catalogue"],
+    "description.description": ["Description"],
+    "description.job": ["MadeHeader", "describe", "find_cruises", "make_headers"],
+    "distributions.job": ["Statistics", "stats"],
+    "listing.job": ["list_cruises"],
+    "management.job": ["manage"],
+    "model.errors": ["Mgd77Error"],
+    "parallel.batches": ["batch"],
+    "parallel.outcomes": ["BatchResult"],
+    "parallel.run": ["RunOptions"],
+    "plots.job": ["PlotOptions", "plot", "save_plot"],
+    "reports.job": ["report"],
+    "sniffer.job": ["sniff_cruises"],
+    "sniffer.options": ["CheckOptions"],
+    "sniffer.task": ["SniffResult"],
+    "synthetic.job": ["write_demo"],
+    "underway.job": ["ReducedCruise", "reduce"],
+    "underway.ties": ["Worksheet", "tie"],
+}
 
 
 def __getattr__(name: str) -> Any:
     """Names load when first used, so that no command pays for the others."""
-    if name not in __all__:
-        raise AttributeError(f"module 'mgd77kit' has no attribute {name!r}")
-    return getattr(import_module(f"mgd77kit.{_HOMES.get(name, 'api')}"), name)
+    for module, names in _NAMES_IN.items():
+        if name in names:
+            return getattr(import_module(f"mgd77kit.{module}"), name)
+    raise AttributeError(f"module 'mgd77kit' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

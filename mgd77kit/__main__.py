@@ -1,3 +1,4 @@
 from mgd77kit.cli import main
 
-raise SystemExit(main())
+if __name__ == "__main__":  # a spawned worker imports this file too
+    raise SystemExit(main())

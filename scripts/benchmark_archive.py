@@ -43,7 +43,7 @@ def write_synthetic(names, size, step=60):
     import numpy as np
 
     import mgd77kit
-    from mgd77kit import demo
+    from mgd77kit.synthetic import demo
 
     cruise = demo.clean_cruise()
     way = np.abs((np.arange(size) + cruise.size - 1) % (2 * cruise.size - 2) - cruise.size + 1)
@@ -59,7 +59,7 @@ def write_grid(name, field, minutes, dtype="f4"):
     import netCDF4
     import numpy as np
 
-    from mgd77kit import demo
+    from mgd77kit.synthetic import demo
 
     with netCDF4.Dataset(name, "w", format="NETCDF3_64BIT_OFFSET") as grid:
         grid.node_offset = 1

@@ -10,8 +10,8 @@ import netCDF4
 import numpy as np
 
 import mgd77kit
-from mgd77kit.cruise import Columns, Cruise
-from mgd77kit.fields import FIELDS
+from mgd77kit.model.cruise import Columns, Cruise
+from mgd77kit.model.fields import FIELDS
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"
@@ -204,7 +204,7 @@ def tabbed_rows(columns, survey="TEST01"):
 
 
 def tabbed_header(survey="TEST01", chief=""):
-    from mgd77kit.formats.tabbed_header import NAMES
+    from mgd77kit.formats.mgd77t.tabbed_header import NAMES
 
     cells = [survey, "MGD77T", "", "50500", "19900102", "Test institute", "", "", "1", "", chief]
     return "\t".join(NAMES) + "\n" + "\t".join(cells + [""] * 46 + ["none"]) + "\n"

@@ -1,4 +1,4 @@
-"""The `mgd77kit` command. Only the module of the command that was asked for is loaded."""
+"""The `mgd77kit` command: each module turns words into one call, and prints its result."""
 
 import os
 import sys
@@ -6,12 +6,17 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from mgd77kit import __version__
-from mgd77kit.cli import console, parser
+from mgd77kit.cli import console
+from mgd77kit.model import messages
 
-COMMANDS = (
-    "sniff", "manage", "list", "convert", "info", "header", "path", "plot", "report", "stats",
-    "reduce", "tie", "demo",
-)  # fmt: skip
+COMMANDS = {
+    "sniff": "Clean cruises", "report": "Clean cruises", "manage": "Clean cruises",
+    "list": "Use them", "plot": "Use them", "convert": "Use them",
+    "info": "Look round an archive", "path": "Look round an archive",
+    "stats": "Look round an archive",
+    "reduce": "Make a cruise", "tie": "Make a cruise", "header": "Make a cruise",
+    "demo": "Make a cruise",
+}  # fmt: skip
 INTERRUPTED = 130
 _SUMMARY = """Find, correct and list errors in MGD77 marine geophysical cruises.
 
@@ -28,35 +33,43 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"mgd77kit {__version__}")
         return 0
     chosen = words[0] if words and words[0] in COMMANDS else ""
-    console.start(chosen, words[1:])
+    terminal = console.start(chosen, words[1:])
     try:
         try:
-            _run(chosen, [word for word in words if not console.GMT_SETTING.fullmatch(word)])
+            with messages.heard_by(terminal):
+                status = _run(chosen, [x for x in words if not console.GMT_SETTING.fullmatch(x)])
         finally:
+            terminal.end_progress()
             sys.stdout.flush()
     except SystemExit as leaving:
         return int(leaving.code or 0)
     except KeyboardInterrupt:
-        console.say("interrupted; every file is either as it was or complete", "e")
-        return INTERRUPTED
+        status = INTERRUPTED
     except (BrokenPipeError, console.ReaderGoneError):
         # Python flushes stdout once more on its way out, and that must not complain either.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
     except Exception as error:
-        return console.report(error)
-    return 0
+        return terminal.report(error)
+    if status == INTERRUPTED:
+        terminal.say("interrupted; every file is either as it was or complete", "e")
+        return INTERRUPTED
+    return terminal.status() or status
 
 
-def _run(chosen: str, words: list[str]) -> None:
-    from mgd77kit.cli.arguments import long_forms
+def _run(chosen: str, words: list[str]) -> int:
+    """Return the status that the command asks for. Only its own module is loaded."""
+    import typer
 
-    names = [chosen] if chosen else COMMANDS
-    modules = {name: import_module(f"mgd77kit.cli.{name}_command") for name in names}
-    if chosen:
-        words[1:] = long_forms(words[1:], getattr(modules[chosen], "GLUED_ONLY", {}))
-        if (given := parser.plain_call(modules[chosen].command, words[1:])) is not None:
-            modules[chosen].command(**given)
-            return
-    parser.call_through_typer(
-        {name: each.command for name, each in modules.items()}, _SUMMARY, words
-    )
+    from mgd77kit.cli.arguments import help_text, long_forms
+
+    app = typer.Typer(rich_markup_mode="rich")
+    app.callback(help=_SUMMARY)(lambda: None)
+    for name in [chosen] if chosen else COMMANDS:
+        module = import_module(f"mgd77kit.cli.{name}_command")
+        example = help_text(f"Example: mgd77kit {name} {module.EXAMPLE}")
+        app.command(name, epilog=example, rich_help_panel=COMMANDS[name])(module.command)
+        if chosen:
+            words[1:] = long_forms(words[1:], getattr(module, "GLUED_ONLY", {}))
+    command = typer.main.get_command(app)
+    return command.main(words or ["--help"], "mgd77kit", standalone_mode=False) or 0

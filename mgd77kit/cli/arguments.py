@@ -1,17 +1,42 @@
 """GMT's ways of writing options, and the arguments that most commands share."""
 
-from collections.abc import Mapping
+import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from mgd77kit.cli.parser import Argument, Option
-from mgd77kit.errors import UsageError
-from mgd77kit.geophysics.interpolation import INTERPOLANTS
+import typer
+
+from mgd77kit.model.errors import UsageError
+
+Words = list[str] | None  # of an option that may be repeated
+# The groups in which --help shows the options.
+OUTPUT, RECORDS, VALUES = "Output", "Choosing records", "Values"
+COMPARING, JUDGING, RUNNING = "What to compare with", "How to judge", "Running"
+
+
+def help_text(text: str) -> str:
+    """Return the text with its square brackets kept from being read as markup."""
+    return re.sub(r"\[(?=[a-z#/@])", r"\\[", text)
+
+
+def option(
+    names: str, metavar: str | None, words: str, group: str | None = None, **more: Any
+) -> Any:
+    """Declare an option. `names` are parted by blanks, and `group` is its place in --help."""
+    return typer.Option(
+        *names.split(),
+        metavar=metavar,
+        help=help_text(words),
+        rich_help_panel=group,
+        show_default=False,
+        **more,
+    )
+
 
 Cruises = Annotated[
-    list[str] | None,
-    Argument(
-        metavar="[CRUISES]...",
+    Words,
+    typer.Argument(
+        metavar="CRUISES",
         show_default=False,
         help="Files, folders, ids, 2- or 4-character id prefixes, or =FILE listing them. "
         "With none, every cruise in the current folder and $MGD77_HOME/mgd77_paths.txt.",
@@ -19,60 +44,64 @@ Cruises = Annotated[
 ]
 Verbosity = Annotated[
     str,
-    Option(
+    option(
         "--verbosity",
-        metavar="LEVEL",
-        show_default=False,
-        help="Or -V[LEVEL]: q silent, e errors only, w also warnings (default), i also progress.",
+        "LEVEL",
+        "Or -V[LEVEL]: q silent, e errors only, w also warnings (default), i also progress.",
+        RUNNING,
     ),
 ]
 IgnoredFormats = Annotated[
-    list[str] | None,
-    Option(
-        "-I",
-        "--ignore-format",
-        metavar="a|c|m|t",
-        help="When looking up an id, pass over MGD77 (a), MGD77+ (c), MGD77T (m) or tables (t).",
+    Words,
+    option(
+        "-I --ignore-format",
+        "a|c|m|t",
+        "When looking up an id, pass over MGD77 (a), MGD77+ (c), MGD77T (m) or tables (t).",
+        RUNNING,
     ),
-]
-Grids = Annotated[
-    list[str] | None,
-    Option(
-        "-G",
-        "-g",
-        "--grid",
-        metavar="FIELD,GRID",
-        help="Compare FIELD, or nav, with GRID or with FILE.img,SCALE,MODE[,MAXLAT]. Repeatable.",
-    ),
-]
-ErrataFile = Annotated[
-    Path | None, Option("--errata", metavar="FILE", help="Show the effect of this E77 table.")
-]
-Review = Annotated[
-    str,
-    Option(
-        "--review", metavar="auto", help="Decide every finding Y or N, and mark the table verified."
-    ),
-]
-Coast = Annotated[bool, Option("--coast", help="Look for fixes on land, by GMT's shorelines.")]
-LimitsFile = Annotated[
-    Path | None, Option("-L", "--limits", help="Rows of field, min, max, gradient and area.")
 ]
 Jobs = Annotated[
     int,
-    Option(
-        "--jobs",
-        min=0,
-        metavar="N",
-        show_default=False,
-        help="Processes. [default: every core, for many cruises]",
+    option("--jobs", "N", "Processes; by default every core, for many cruises.", RUNNING, min=0),
+]
+Scheduler = Annotated[
+    str | None,
+    option(
+        "--scheduler", "ADDRESS", "Run on this Dask cluster, which must share the files.", RUNNING
     ),
 ]
-Resume = Annotated[bool, Option("--resume", help="Skip the cruises that are finished already.")]
+Resume = Annotated[
+    bool, option("--resume", None, "Skip the cruises that are finished already.", RUNNING)
+]
+Grids = Annotated[
+    Words,
+    option(
+        "-G -g --grid",
+        "FIELD,GRID",
+        "Compare FIELD, or nav, with GRID or with FILE.img,SCALE,MODE[,MAXLAT]. Repeatable.",
+        COMPARING,
+    ),
+]
+Coast = Annotated[
+    bool, option("--coast", None, "Look for fixes on land, by GMT's shorelines.", COMPARING)
+]
+Review = Annotated[
+    str,
+    option(
+        "--review", "auto", "Decide every finding Y or N, and mark the table verified.", JUDGING
+    ),
+]
+LimitsFile = Annotated[
+    Path | None,
+    option("-L --limits", "FILE", "Rows of field, min, max, gradient and area.", JUDGING),
+]
 DistanceMethod = Annotated[
     str,
-    Option("-j", "--distances", metavar="e|f|g", help="Ellipsoidal, flat-earth or great-circle."),
+    option(
+        "-j --distances", "e|f|g", "Ellipsoidal, flat-earth or (by default) great-circle.", VALUES
+    ),
 ]
+
 # Long options that always have a value, which may therefore come as the next word.
 _TAKE_NEXT_WORD = ("--verbosity", "--corrections", "--decimate", "--show")
 
@@ -116,22 +145,12 @@ def _is_table(following: list[str]) -> bool:
     return not path.is_dir() and not what_it_holds(path)
 
 
-def letters_of(option: str, text: str, allowed: str) -> str:
-    """`text` without commas, once each of its letters is known to be allowed."""
-    text = text.replace(",", "")
-    if wrong := [letter for letter in text if letter not in allowed]:
-        raise UsageError(f"{option}: {wrong[0]!r} is not one of {', '.join(allowed)}")
-    return text
-
-
-def one_letter(option: str, text: str, allowed: str) -> str:
-    if len(text) != 1 or text not in allowed:
-        raise UsageError(f"{option}{text}: give one of {', '.join(allowed)}")
-    return text
-
-
-def interpolant_of(settings: Mapping[str, str]) -> str:
-    kind = settings.get("GMT_INTERPOLANT", INTERPOLANTS[0]).lower()
-    if kind not in INTERPOLANTS:
-        raise UsageError(f"--GMT_INTERPOLANT={kind}: choose from {', '.join(INTERPOLANTS)}")
-    return kind
+def grid_pairs(words: Words) -> list[tuple[str, str]]:
+    """Return the field and the grid of each -G."""
+    pairs = []
+    for word in words or []:
+        field, _, grid = word.partition(",")
+        if not grid:
+            raise UsageError(f"-G{word}: give field,grid")
+        pairs.append((field, grid))
+    return pairs

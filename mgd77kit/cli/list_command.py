@@ -1,42 +1,35 @@
 """mgd77kit list"""
 
-from collections.abc import Callable
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Any, cast
 
-from mgd77kit.cli import console, list_settings
+import mgd77kit
+from mgd77kit.cli import console, limit_words
 from mgd77kit.cli.arguments import (
+    OUTPUT,
+    RECORDS,
+    VALUES,
     Cruises,
     DistanceMethod,
     IgnoredFormats,
     Jobs,
+    Scheduler,
     Verbosity,
-    interpolant_of,
-    letters_of,
-    one_letter,
+    Words,
+    option,
 )
-from mgd77kit.cli.batch import find_cruises
-from mgd77kit.cli.parser import Option
-from mgd77kit.cruise import Cruise
-from mgd77kit.errors import UsageError
-from mgd77kit.formats.safeguards import check_output
-from mgd77kit.listing import sinks, style
-from mgd77kit.listing.binary import BinaryLayout, replace_missing
-from mgd77kit.listing.correction_table import Row, read_corrections, rows_for, unused_rows
-from mgd77kit.listing.options import Options
-from mgd77kit.listing.selection import parse_selection
-from mgd77kit.listing.table import tabulate
+from mgd77kit.columns.correction_table import DEFAULT_TABLE
+from mgd77kit.model.errors import one_letter
 
+EXAMPLE = "elt03 -F lon,lat,MAG -R-80/-70/-35/0"
 GLUED_ONLY = {
     "-T": ("--uncorrected", "me"),
-    "-L": ("--corrections", list_settings.DEFAULT_TABLE),
+    "-L": ("--corrections", DEFAULT_TABLE),
     "-h": ("--header", "o"),
     "-bo": ("--binary", "d"),
     "-do": ("--nodata", None),
     "-:": ("--swap", "o"),
 }
-SETTINGS = (*style.SETTINGS, *list_settings.TIME_SETTINGS, "GMT_INTERPOLANT")
 _COLUMNS_HELP = (
     "Such as lon,lat,faa, or a set: all, allt, dat, geo, mgd77, mgd77t. A name in upper case must "
     "have a value. Then tests such as depth>100, then :+faa to choose by flag or : to ignore flags."
@@ -45,184 +38,139 @@ _RECOMPUTE_HELP = (
     "Recompute carter (c), depth (d), faa (f) or mag (m) by a sum of method codes, with +f also "
     "where it is missing; mcLENGTH moves mtf1 to the ship; t invents times. Repeatable."
 )
-_Many = list[str] | None
 
 
 def command(
     cruises: Cruises = None,
-    columns: Annotated[str, Option("-F", "--columns", metavar="NAMES", help=_COLUMNS_HELP)] = "all",
-    output: Annotated[
-        Path | None,
-        Option(
-            "--output", metavar="FILE", help="Write .csv, .parquet, or else text, to this file."
-        ),
-    ] = None,
-    recompute: Annotated[
-        _Many, Option("-A", "--recompute", metavar="HOW", help=_RECOMPUTE_HELP)
-    ] = None,
-    dates: Annotated[
-        _Many,
-        Option(
-            "-D",
-            "--date",
-            metavar="a|bTIME",
-            help="Start (a) or stop (b); A or B also drops untimed records.",
-        ),
-    ] = None,
-    exact: Annotated[
-        bool, Option("-E", "--exact", help="Only records that have every column.")
-    ] = False,
-    records: Annotated[
-        _Many,
-        Option("-G", "--records", metavar="a|bN", help="First (a) or last (b) record, from 0."),
-    ] = None,
-    ignore: IgnoredFormats = None,
+    columns: Annotated[str, option("-F --columns", "NAMES", _COLUMNS_HELP, VALUES)] = "all",
+    recompute: Annotated[Words, option("-A --recompute", "HOW", _RECOMPUTE_HELP, VALUES)] = None,
     corrections: Annotated[
         str,
-        Option(
+        option(
             "--corrections",
-            metavar="FILE",
-            help="Or -L[FILE]: subtract the terms of a correction table.",
+            "FILE",
+            "Or -L[FILE]: subtract the terms of a correction table.",
+            VALUES,
+        ),
+    ] = "",
+    raw: Annotated[
+        str,
+        option(
+            "--uncorrected",
+            "m|e",
+            "Or -T[m|e]: no corrections, or none of standard or extra columns.",
+            VALUES,
         ),
     ] = "",
     unit: Annotated[
-        _Many,
-        Option(
-            "-N",
-            "--unit",
-            metavar="d|sUNIT",
-            help="Of distance (d) or speed (s): e f k M n u. [default: km, m/s]",
+        Words,
+        option(
+            "-N --unit",
+            "d|sUNIT",
+            "Of distance (d) or speed (s): e f k M n u. By default km and m/s.",
+            VALUES,
         ),
+    ] = None,
+    weight: Annotated[
+        float, option("-W --weight", "NUMBER", "The value of the weight column.", VALUES)
+    ] = 1,
+    sign: Annotated[
+        str, option("-Z --depth-sign", "n|p", "Depth negative or positive below sea level.", VALUES)
+    ] = "p",
+    method: DistanceMethod = "g",
+    dates: Annotated[
+        Words,
+        option(
+            "-D --date",
+            "a|bTIME",
+            "Start (a) or stop (b); A or B also drops untimed records.",
+            RECORDS,
+        ),
+    ] = None,
+    exact: Annotated[
+        bool, option("-E --exact", None, "Only records that have every column.", RECORDS)
+    ] = False,
+    records: Annotated[
+        Words, option("-G --records", "a|bN", "First (a) or last (b) record, from 0.", RECORDS)
     ] = None,
     motion: Annotated[
-        _Many,
-        Option(
-            "-Q",
-            "--motion",
-            metavar="a|c|C|vMIN/MAX",
-            help="Limit azimuth, course change, its size, or speed.",
+        Words,
+        option(
+            "-Q --motion",
+            "a|c|C|vMIN/MAX",
+            "Limit azimuth, course change, its size, or speed.",
+            RECORDS,
         ),
     ] = None,
-    region: Annotated[
-        str, Option("-R", "--region", metavar="W/E/S/N", help="Only records inside.")
-    ] = "",
+    region: Annotated[str, option("-R --region", "W/E/S/N", "Only records inside.", RECORDS)] = "",
     distances: Annotated[
-        _Many,
-        Option(
-            "-S",
-            "--distance",
-            metavar="a|bLENGTH",
-            help="Start (a) or stop (b) along track; metres, or add a unit.",
+        Words,
+        option(
+            "-S --distance",
+            "a|bLENGTH",
+            "Start (a) or stop (b) along track; metres, or add a unit.",
+            RECORDS,
         ),
     ] = None,
-    raw: Annotated[
-        str,
-        Option(
-            "--uncorrected",
-            metavar="m|e",
-            help="Or -T[m|e]: no corrections, or none of standard or extra columns.",
-        ),
-    ] = "",
-    weight: Annotated[float, Option("-W", "--weight", help="The value of the weight column.")] = 1,
-    sign: Annotated[
-        str,
-        Option(
-            "-Z", "--depth-sign", metavar="n|p", help="Depth negative or positive below sea level."
-        ),
-    ] = "p",
+    output: Annotated[
+        Path | None,
+        option("--output", "FILE", "Write .csv, .parquet, or else text, to this file.", OUTPUT),
+    ] = None,
     binary: Annotated[
-        str, Option("--binary", metavar="TYPE", help="Or -bo[TYPE]: binary records, as in GMT.")
+        str, option("--binary", "TYPE", "Or -bo[TYPE]: binary records, as in GMT.", OUTPUT)
     ] = "",
     nodata: Annotated[
-        str, Option("--nodata", metavar="VALUE", help="Or -doVALUE: write this for NaN.")
+        str, option("--nodata", "VALUE", "Or -doVALUE: write this for NaN.", OUTPUT)
     ] = "",
     header: Annotated[
-        str, Option("--header", metavar="", help="Or -h: begin with the column names.")
+        str, option("--header", "", "Or -h: begin with the column names.", OUTPUT)
     ] = "",
-    method: DistanceMethod = "g",
     segments: Annotated[
-        bool, Option("-n", "--segments", help="Begin each cruise with a > line.")
+        bool, option("-n --segments", None, "Begin each cruise with a > line.", OUTPUT)
     ] = False,
-    swap: Annotated[str, Option("--swap", metavar="", help="Or -: to exchange lon and lat.")] = "",
+    swap: Annotated[str, option("--swap", "", "Or -: to exchange lon and lat.", OUTPUT)] = "",
+    ignore: IgnoredFormats = None,
     jobs: Jobs = 0,
+    scheduler: Scheduler = None,
     verbosity: Verbosity = "w",
 ) -> None:
     """List cruises as a table, with their corrections and flags applied.
 
-    GMT's --FORMAT_FLOAT_OUT, --FORMAT_GEO_OUT, --FORMAT_DATE_OUT, --FORMAT_CLOCK_OUT,
-    --TIME_SYSTEM, --TIME_EPOCH, --TIME_UNIT, --IO_COL_SEPARATOR and --GMT_INTERPOLANT apply.
+    These settings of GMT's apply, as --NAME=value:
+    FORMAT_FLOAT_OUT, FORMAT_GEO_OUT, FORMAT_DATE_OUT, FORMAT_CLOCK_OUT,
+    TIME_SYSTEM, TIME_EPOCH, TIME_UNIT, IO_COL_SEPARATOR and GMT_INTERPOLANT.
     """
-    console.set_verbosity(verbosity)
-    settings, selection = console.gmt_settings(SETTINGS), parse_selection(columns, exact)
-    if swap not in ("", "i") and {"lon", "lat"} <= set(selection.columns):
-        selection.columns = [
-            {"lon": "lat", "lat": "lon"}.get(name, name) for name in selection.columns
-        ]
-    distance_unit, speed_unit = list_settings.parse_units(unit or [])
-    epoch, time_unit = list_settings.parse_time_system(settings)
-    options = Options(
-        selection,
-        raw=letters_of("-T", raw, "me"),
-        method=cast(Any, one_letter("-j", method, "efg")),
+    settings = console.begin(verbosity, takes_settings=True)
+    start, stop = limit_words.times(dates)
+    turns, units = limit_words.motion(motion), limit_words.unit_letters(unit)
+    mgd77kit.list_cruises(
+        cruises,
+        columns,
+        exact=exact,
+        recompute=recompute or [],
+        corrections=corrections,
+        uncorrected=raw,
+        start=start,
+        stop=stop,
+        timed_only=any(word[0] in "AB" for word in dates or []),
+        distance=limit_words.metres(distances),
+        records=limit_words.record_numbers(records),
+        azimuth=turns.get("a"),
+        course_change=turns.get("c"),
+        turn=turns.get("C"),
+        speed=turns.get("v"),
+        region=region,
+        distance_unit=units["d"],
+        speed_unit=units["s"],
+        method=cast(Any, method),
         weight=weight,
-        distance_unit=distance_unit,
-        speed_unit=speed_unit,
-        depth_sign=-1 if one_letter("-Z", sign, "np-+") in "n-" else 1,
-        epoch=epoch,
-        time_unit=time_unit,
-        interpolant=interpolant_of(settings),
-        recomputation=list_settings.parse_recomputation(recompute or []),
-        filters=list_settings.parse_filters(
-            dates or [], records or [], distances or [], motion or [], region
-        ),
-        corrections=read_corrections(list_settings.correction_table_path(corrections))
-        if corrections
-        else None,
-    )
-    if nodata:
-        replace_missing([], nodata)
-    batch, kind = find_cruises(cruises, ignore, jobs), output.suffix.lower() if output else ""
-    if output:
-        tables = [Path(name[1:]) for name in cruises or [] if name.startswith("=")]
-        if corrections:
-            tables.append(list_settings.correction_table_path(corrections))
-        check_output(output, [*batch.paths, *tables])
-    if binary and kind in (".csv", ".parquet"):
-        raise UsageError(f"-bo cannot be written to a {kind} file")
-    has_header = bool(header) and header[0] != "i"
-    layout = sinks.Layout(
-        selection.columns,
-        style.Style.from_settings(settings),
-        binary=BinaryLayout.parse(binary) if binary else None,
-        csv=kind == ".csv",
+        negative_depth=one_letter("-Z", sign, "np-+") in "n-",
+        swap=swap not in ("", "i"),
         nodata=nodata,
-        header=has_header,
-        marker=">" if segments else "#" * (has_header and len(batch.paths) > 1),
+        settings=settings,
+        output=output or console.emit,
+        binary=binary,
+        header=header[:1] not in ("", "i"),
+        segments=segments,
+        **console.running(jobs, scheduler, ignore),
     )
-
-    def list_one(cruise: Cruise) -> tuple[Any, str, list[Row]]:
-        table = tabulate(cruise, options)
-        body = table if kind == ".parquet" else layout.body(cruise.name, table)
-        return body, cruise.name, list(rows_for(options.corrections or {}, cruise).values())
-
-    used: dict[str, list[Row]] = {}
-
-    def take(result: tuple[Any, str, list[Row]]) -> None:
-        body, name, rows = result
-        used[name] = rows
-        write(body)
-
-    with ExitStack() as stack:
-        write: Callable[[Any], object] = console.emit
-        if output is None:
-            console.emit(layout.heading())
-        elif kind == ".parquet":
-            write = stack.enter_context(sinks.parquet_sink(output, layout))
-        else:
-            write = stack.enter_context(sinks.file_sink(output, layout.heading()))
-        batch.run(list_one, take)
-        if options.corrections and (unused := unused_rows(options.corrections, used)):
-            console.warn(unused)
-        if not batch.any_done:  # leaving by an exception keeps the file that was there
-            batch.finish()
-    batch.finish()

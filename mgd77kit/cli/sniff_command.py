@@ -1,12 +1,15 @@
 """mgd77kit sniff"""
 
 import re
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Any, cast
 
-from mgd77kit.cli import console, sniff_settings
+import mgd77kit
+from mgd77kit.cli import console
 from mgd77kit.cli.arguments import (
+    COMPARING,
+    JUDGING,
+    OUTPUT,
     Coast,
     Cruises,
     Grids,
@@ -14,27 +17,18 @@ from mgd77kit.cli.arguments import (
     LimitsFile,
     Resume,
     Review,
+    Scheduler,
     Verbosity,
-    letters_of,
-    one_letter,
+    Words,
+    grid_pairs,
+    option,
 )
-from mgd77kit.cli.batch import find_cruises
-from mgd77kit.cli.parser import Option
-from mgd77kit.cli.sniff_job import SniffJob
-from mgd77kit.errors import UsageError
-from mgd77kit.formats.naming import cruise_name
-from mgd77kit.listing.binary import BinaryLayout
-from mgd77kit.listing.style import Style
-from mgd77kit.sniffer import dumps, summary
-from mgd77kit.sniffer.finding import TOPICS
-from mgd77kit.sniffer.limits import DEFAULT_LIMITS, read_limits, render_limits
-from mgd77kit.sniffer.survey import Settings
+from mgd77kit.model.errors import UsageError
+from mgd77kit.model.header import as_number
+from mgd77kit.model.units import METRES_PER_SECOND
 
-GLUED_ONLY = {
-    "-H": ("--decimate", "d"),
-    "-bo": ("--binary", "d"),
-    "-do": ("--nodata", None),
-}
+EXAMPLE = "elt03 -Gdepth,relief.nc -De --review auto"
+GLUED_ONLY = {"-H": ("--decimate", "d"), "-bo": ("--binary", "d"), "-do": ("--nodata", None)}
 HAS_ERRORS = 3  # the exit status of --strict
 _DUMP_HELP = (
     "e: write CRUISE.e77; E: the same without regressions; or print d grid differences, f steps, "
@@ -42,183 +36,190 @@ _DUMP_HELP = (
     "Add r to include rejected fixes."
 )
 _WARN_HELP = (
-    "Show only: " + ", ".join(f"{letter} {topic}" for letter, topic in TOPICS.items()) + "."
+    "Show only: c codes, g gradients, o offsets from grids, s speed and position, t time, "
+    "v values, x summaries."
 )
 
 
 def command(
     cruises: Cruises = None,
-    dump: Annotated[str, Option("-D", "--dump", metavar="LETTER", help=_DUMP_HELP)] = "",
+    dump: Annotated[str, option("-D --dump", "LETTER", _DUMP_HELP, OUTPUT)] = "",
+    as_json: Annotated[
+        bool,
+        option("--json", None, "Print findings and evidence as a line of JSON per cruise.", OUTPUT),
+    ] = False,
+    summary: Annotated[
+        Path | None, option("--summary", "FILE", "Write a row of CSV for each cruise.", OUTPUT)
+    ] = None,
+    warn: Annotated[str, option("-W --warn", "LETTERS", _WARN_HELP, OUTPUT)] = "",
+    full: Annotated[
+        bool, option("--all", None, "Show every place, not only the first few.", OUTPUT)
+    ] = False,
+    nautical: Annotated[
+        bool, option("-N --nautical", None, "Use knots and nautical miles.", OUTPUT)
+    ] = False,
+    binary: Annotated[
+        str, option("--binary", "TYPE", "Or -bo[TYPE]: dump as binary.", OUTPUT)
+    ] = "",
+    nodata: Annotated[
+        str, option("--nodata", "VALUE", "Or -doVALUE: dump this for NaN.", OUTPUT)
+    ] = "",
+    strict: Annotated[
+        bool, option("--strict", None, "Exit 3 if any cruise has errors.", OUTPUT)
+    ] = False,
+    force: Annotated[
+        bool, option("--force", None, "Replace an E77 table that was reviewed.", OUTPUT)
+    ] = False,
     grids: Grids = None,
-    review: Review = "",
     coast: Coast = False,
+    interpolation: Annotated[
+        str,
+        option("-n --interpolation", "b|c|l|n", "Of grids, as in GMT; c by default.", COMPARING),
+    ] = "",
+    region: Annotated[
+        str, option("-R --region", "W/E/S/N", "Read only this part of the grids.", COMPARING)
+    ] = "",
+    review: Review = "",
     adjust: Annotated[
-        list[str] | None,
-        Option(
-            "-A",
-            "--adjust",
-            metavar="FIELD,SCALE,OFFSET",
-            help="Correct a field first, and put that in the table.",
+        Words,
+        option(
+            "-A --adjust",
+            "FIELD,SCALE,OFFSET",
+            "Correct a field first, and put that in the table.",
+            JUDGING,
         ),
     ] = None,
     invalid: Annotated[
-        list[str] | None,
-        Option(
-            "-I", "--invalid", metavar="FIELD,FIRST,LAST", help="Mark records bad, counting from 1."
-        ),
+        Words,
+        option("-I --invalid", "FIELD,FIRST,LAST", "Mark records bad, counting from 1.", JUDGING),
     ] = None,
     max_speed: Annotated[
         float | None,
-        Option("-C", "--max-speed", help="In m/s, or knots with -N. [default: 10 m/s]"),
+        option("-C --max-speed", "SPEED", "In m/s, or knots with -N; 10 m/s by default.", JUDGING),
     ] = None,
     reverse: Annotated[
         bool,
-        Option("-E", "--reverse-navigation", help="Keep the rejected fixes, and reject the kept."),
+        option(
+            "-E --reverse-navigation",
+            None,
+            "Keep the rejected fixes, and reject the kept.",
+            JUDGING,
+        ),
     ] = False,
     decimate: Annotated[
         str,
-        Option(
+        option(
             "--decimate",
-            metavar="b|d|f",
-            help="Or -H[b|d|f]: regress both ways, never decimate, or always.",
+            "b|d|f",
+            "Or -H[b|d|f]: regress both ways, never decimate, or always.",
+            JUDGING,
         ),
     ] = "b",
-    limits_file: LimitsFile = None,
+    limits: LimitsFile = None,
     inland: Annotated[
         float,
-        Option("-M", "--max-inland", min=0, help="Metres inland from which a fix is rejected."),
+        option(
+            "-M --max-inland",
+            "METRES",
+            "From how far inland a fix is rejected; 100 by default.",
+            JUDGING,
+            min=0,
+        ),
     ] = 100,
-    nautical: Annotated[
-        bool, Option("-N", "--nautical", help="Use knots and nautical miles.")
-    ] = False,
-    region: Annotated[
-        str, Option("-R", "--region", metavar="W/E/S/N", help="Read only this part of the grids.")
-    ] = "",
     gradient: Annotated[
         str,
-        Option(
-            "-S", "--gradient", metavar="s|t|d", help="Judge change per km, per second or per step."
+        option(
+            "-S --gradient",
+            "s|t|d",
+            "Judge change per km (the default), per second or per step.",
+            JUDGING,
         ),
     ] = "s",
     gap: Annotated[
         float,
-        Option(
-            "-T", "--max-gap", min=0, help="km beyond which no gradient is judged; 0 judges all."
+        option(
+            "-T --max-gap",
+            "KM",
+            "Beyond which no gradient is judged: 5 by default; 0 judges all.",
+            JUDGING,
+            min=0,
         ),
     ] = 5,
-    warn: Annotated[str, Option("-W", "--warn", metavar="LETTERS", help=_WARN_HELP)] = "",
     level: Annotated[
         float | None,
-        Option("-Z", "--percentile", help="Report fits in this outer per cent of the archive's."),
-    ] = None,
-    interpolation: Annotated[
-        str,
-        Option(
-            "-n", "--interpolation", metavar="b|c|l|n", help="Of grids, as in GMT. [default: c]"
+        option(
+            "-Z --percentile",
+            "PERCENT",
+            "Report fits in this outer share of the archive's.",
+            JUDGING,
         ),
-    ] = "",
-    binary: Annotated[
-        str, Option("--binary", metavar="TYPE", help="Or -bo[TYPE]: dump as binary.")
-    ] = "",
-    nodata: Annotated[
-        str, Option("--nodata", metavar="VALUE", help="Or -doVALUE: dump this for NaN.")
-    ] = "",
-    as_json: Annotated[
-        bool, Option("--json", help="Print findings and evidence as a line of JSON per cruise.")
-    ] = False,
-    strict: Annotated[bool, Option("--strict", help="Exit 3 if any cruise has errors.")] = False,
-    force: Annotated[
-        bool, Option("--force", help="Replace an E77 table that was reviewed.")
-    ] = False,
-    full: Annotated[
-        bool, Option("--all", help="Show every place, not only the first few.")
-    ] = False,
-    summary_file: Annotated[
-        Path | None, Option("--summary", metavar="FILE", help="Write a row of CSV for each cruise.")
     ] = None,
     jobs: Jobs = 0,
+    scheduler: Scheduler = None,
     resume: Resume = False,
     verbosity: Verbosity = "w",
-) -> None:
+) -> int:
     """Check cruises for errors, and report them or write an errata table."""
-    console.set_verbosity(verbosity)
-    style = Style.from_settings(console.gmt_settings(("FORMAT_FLOAT_OUT", "FORMAT_GEO_OUT")))
-    gradient = one_letter("-S", gradient, "std")
-    limits = read_limits(limits_file, gradient) if limits_file else dict(DEFAULT_LIMITS)
-    kind = _check_dump(dump, grids or [], as_json, bool(warn), bool(binary or nodata))
-    if kind == "l":
-        console.emit(render_limits(limits, gradient))
-        return
-    if max_speed is not None and not max_speed > 0:
-        raise UsageError(f"-C{max_speed:g}: the speed limit must be above 0")
-    topics = letters_of("-W", warn, "".join(TOPICS)) or "".join(TOPICS)
-    layout = BinaryLayout.parse(binary) if binary else None
-    batch = find_cruises(cruises, jobs=jobs)
-    settings = Settings(
-        limits=limits,
-        max_speed=max_speed * (dumps.KNOT if nautical else 1) if max_speed else Settings.max_speed,
-        max_gap=gap,
-        gradient=cast(Any, gradient),
+    settings = console.begin(verbosity, takes_settings=True)
+    speed_unit = METRES_PER_SECOND["n" if nautical else "e"]
+    with_errors = []
+
+    def show(result: "mgd77kit.SniffResult") -> None:
+        console.emit(result.output)
+        if result.has_errors:
+            with_errors.append(result.name)
+
+    mgd77kit.sniff_cruises(
+        cruises,
+        dump=dump,
+        topics=warn,
+        full=full,
+        nautical=nautical,
+        as_json=as_json,
+        binary=binary,
+        nodata=nodata,
+        settings=settings,
+        summary=summary,
+        strict=strict,
+        force=force,
+        resume=resume,
+        arguments=console.arguments(cruises),
+        grids=grid_pairs(grids),
+        interpolation=interpolation,
+        region=region,
         coast=coast,
+        review=cast(Any, review or None),
+        limits=limits,
+        max_speed=10.0 if max_speed is None else max_speed * speed_unit,
+        max_gap=gap,
         max_inland=inland,
-        adjustments=sniff_settings.parse_adjustments(adjust or []),
-        bad_ranges=sniff_settings.parse_ranges(invalid or []),
-        regressions=kind in ("", "e") or (strict and kind != "E"),
-        decimation=cast(Any, one_letter("-H", decimate, "bdf")),
-        percentile=sniff_settings.parse_percentile(level),
+        gradient=cast(Any, gradient),
+        adjust=_adjustments(adjust),
+        invalid=_ranges(invalid),
         reverse_navigation=reverse,
-        automatic_review=sniff_settings.parse_review(review),
-        grids=sniff_settings.parse_grids(grids or [], interpolation, region, batch),
+        decimation=cast(Any, decimate),
+        percentile=level,
+        **console.running(jobs, scheduler, on_result=show),
     )
-    if (adjust or invalid) and len(batch.paths) > 1:
-        raise UsageError("-A and -I describe one cruise, and several are named")
-    job = SniffJob(
-        settings, dump, topics, full, nautical, layout, nodata, style, as_json, force,
-        console.arguments(cruises), resume, bool(summary_file),
-        summary.earlier_rows(summary_file) if summary_file and resume else {},
-    )  # fmt: skip
-    if resume and not (job.writes_table or summary_file):
-        raise UsageError("--resume needs -De or --summary, which show what is finished")
-    if job.writes_table:
-        batch.refuse_namesakes()
-    if not batch.paths:  # before an earlier summary is replaced by an empty one
-        batch.finish()
-    verdicts, others = set(), dict(job.earlier)
-    with summary.writing(summary_file) if summary_file else nullcontext(lambda _: None) as write:
-
-        def note(row: summary.Row) -> None:
-            verdicts.add(row["verdict"])
-            others.pop((row.get("path", ""), row.get("cruise", "")), None)
-            write(row)
-
-        def failed(path: Path, problem: str) -> None:
-            note(
-                {
-                    "cruise": cruise_name(path),
-                    "path": str(path),
-                    "verdict": "failed",
-                    "problem": problem,
-                }
-            )
-
-        batch.run(job, note, failed=failed, grids=settings.grid_files, is_finished=job.is_finished)
-        for row, _ in others.values():  # resuming some cruises keeps the rows of the rest
-            write(row)
-    batch.finish(HAS_ERRORS if strict and "errors" in verdicts else 0)
+    return HAS_ERRORS if strict and with_errors else 0
 
 
-def _check_dump(dump: str, grids: list[str], as_json: bool, warn: bool, numeric: bool) -> str:
-    """The letter of -D, once it is known to go with the other options."""
-    if not re.fullmatch("([deEflmnsv]r?)?", dump):
-        raise UsageError(f"-D{dump}: give one of d, e, E, f, l, m, n, s and v, and perhaps r")
-    kind, fields = dump[:1], {grid.partition(",")[0].lower() for grid in grids}
-    for wrong, message in (
-        (kind == "d" and not fields - {"nav"}, "-Dd needs a grid: add -G field,grid"),
-        (kind == "n" and "nav" not in fields, "-Dn needs a grid: add -G nav,grid"),
-        (as_json and kind not in "eE", f"--json and -D{kind} would share the output"),
-        (warn and kind, "-W chooses from the report, and -D replaces the report"),
-        (numeric and kind not in tuple("dfnsv"), "-bo and -do are for -Dd, -Df, -Dn, -Ds and -Dv"),
-    ):
-        if wrong:
-            raise UsageError(message)
-    return kind
+def _adjustments(words: Words) -> dict[str, tuple[float, float]]:
+    adjustments = {}
+    for word in words or []:
+        name, _, rest = word.lower().partition(",")
+        scale, offset, *surplus = map(as_number, [*rest.split(","), "0"])
+        if not scale or offset is None or len(surplus) > 1 or name in adjustments:
+            raise UsageError(f"-A{word}: give field,scale,offset once, with a scale other than 0")
+        adjustments[name] = scale, offset
+    return adjustments
+
+
+def _ranges(words: Words) -> list[tuple[str, int, int]]:
+    ranges = []
+    for word in words or []:
+        found = re.fullmatch(r"(\w+),(\d+),(\d+)", word)
+        if not found:
+            raise UsageError(f"-I{word}: give field,first,last, counting records from 1")
+        ranges.append((found[1], int(found[2]), int(found[3])))
+    return ranges

@@ -1,1 +1,1 @@
-"""E77 errata tables: reading, writing, finding and applying them, and the corrected view."""
+"""E77 errata tables: reading, writing, finding and applying them."""

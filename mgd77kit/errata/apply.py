@@ -7,12 +7,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from mgd77kit.cruise import Adjust, Correction, Cruise
 from mgd77kit.errata import matching, wording
 from mgd77kit.errata.table import HeaderLine, RecordLine, Table
-from mgd77kit.errors import ErrataError, did_you_mean
-from mgd77kit.fields import FIELD_OF_LETTER, FIELDS, FLAG_BIT
-from mgd77kit.header import ITEM_OF_CODE, as_number
+from mgd77kit.model.cruise import Adjust, Correction, Cruise
+from mgd77kit.model.errors import ErrataError, did_you_mean
+from mgd77kit.model.fields import FIELD_OF_LETTER, FIELDS, FLAG_BIT
+from mgd77kit.model.header import ITEM_OF_CODE, as_number
 
 PARTS = {"h": "header items", "f": "column fixes", "n": "NAV", "v": "VAL", "s": "GRAD"}
 _TIME, _POSITION = FLAG_BIT["time"], FLAG_BIT["lat"] | FLAG_BIT["lon"]

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from mgd77kit.cruise import Cruise
 from mgd77kit.errata import notes
 from mgd77kit.errata.table import TITLE, UNKNOWN_VERSION, RecordLine, Table, token
-from mgd77kit.errors import ErrataError
-from mgd77kit.files import decode, plain_lines
-from mgd77kit.formats.naming import companion
+from mgd77kit.model.cruise import Cruise
+from mgd77kit.model.errors import ErrataError
+from mgd77kit.storage.files import decode, plain_lines
+from mgd77kit.storage.naming import companion
 
 _STAMP_TOLERANCE = 0.06  # s: 0.001 minute, the resolution of MGD77
 NO_RECORD = -1

@@ -4,7 +4,7 @@ import hashlib
 import re
 import textwrap
 
-from mgd77kit.header import ITEMS, Header
+from mgd77kit.model.header import ITEMS, Header
 
 _LINES = [name for name in ITEMS if name.startswith("Additional_Documentation")]
 _WIDTH = ITEMS[_LINES[0]].width

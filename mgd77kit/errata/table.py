@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from mgd77kit.errors import ErrataError
-from mgd77kit.files import read_text
+from mgd77kit.model.errors import ErrataError
+from mgd77kit.storage.files import read_text
 
 UNKNOWN_VERSION = "00000000"
 TITLE = re.compile(

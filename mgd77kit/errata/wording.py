@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mgd77kit import clock
-from mgd77kit.cruise import Cruise
 from mgd77kit.errata.table import HeaderLine, RecordLine, Table
-from mgd77kit.fields import FIELD_OF_LETTER, FIELDS
-from mgd77kit.header import ITEM_OF_CODE, as_number
+from mgd77kit.model import clock
+from mgd77kit.model.cruise import Cruise
+from mgd77kit.model.fields import FIELD_OF_LETTER, FIELDS
+from mgd77kit.model.header import ITEM_OF_CODE, as_number
 
 RANGE_CODES, NUMBER_CODES = ("08", "10"), ("02", "03", "13")
 _INFORMATIVE_CODES = ("00", "01", "04", "05", "09", "11", "12")

@@ -4,12 +4,15 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from mgd77kit import bundles, capacity
-from mgd77kit.cruise import Cruise
-from mgd77kit.errors import FormatError, did_you_mean
-from mgd77kit.files import plain_lines, read_bytes
-from mgd77kit.formats import fixed, lamont, netcdf, netcdf_file, plain, tabbed
-from mgd77kit.formats.naming import companion, cruise_name, cruises_in_bundle, suffix_of
+from mgd77kit.formats import lamont, plain
+from mgd77kit.formats.mgd77 import fixed
+from mgd77kit.formats.mgd77plus import netcdf, netcdf_file
+from mgd77kit.formats.mgd77t import tabbed
+from mgd77kit.model.cruise import Cruise
+from mgd77kit.model.errors import FormatError, did_you_mean
+from mgd77kit.storage import bundles, capacity
+from mgd77kit.storage.files import plain_lines, read_bytes
+from mgd77kit.storage.naming import companion, cruise_name, cruises_in_bundle, suffix_of
 
 _DATA_OF_HEADER = {".h77": ".a77", ".h77t": ".m77t"}
 

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from mgd77kit.errors import FormatError
-from mgd77kit.files import decode
 from mgd77kit.formats import records
 from mgd77kit.formats.decimals import parse_decimals
+from mgd77kit.model.errors import FormatError
+from mgd77kit.storage.files import decode
 
 MAX_FIELD_BYTES = 256
 NO_VALUE = {b"", b"nan", b"na", b"n/a", b"#n/a", b"null"}

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from mgd77kit.cruise import Columns, Cruise
-from mgd77kit.errors import FormatError
 from mgd77kit.formats import records
-from mgd77kit.formats.cells import Cells
-from mgd77kit.formats.naming import cruise_name
-from mgd77kit.formats.notation import Notation
-from mgd77kit.formats.stamped import Lines
+from mgd77kit.formats.logs.cells import Cells
+from mgd77kit.formats.logs.notation import Notation
+from mgd77kit.formats.logs.stamped import Lines
+from mgd77kit.model.cruise import Columns, Cruise
+from mgd77kit.model.errors import FormatError
+from mgd77kit.storage.naming import cruise_name
 
 _LINE = re.compile(rb"^\s*\d{2,4}\+\d{3}:[\d:.]+\s+[NS]\s+\d+\s+[\d.]+\s+[EW]\s", re.MULTILINE)
 _MERGED = "- set drift depth mtf1 mag faa raw eot meter_drift shift"

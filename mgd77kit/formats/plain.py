@@ -5,15 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from mgd77kit import clock
-from mgd77kit.cruise import Columns, Cruise
-from mgd77kit.fields import FIELDS
-from mgd77kit.formats import fixed_header, records
+from mgd77kit.formats import records
 from mgd77kit.formats.delimited import Table
-from mgd77kit.formats.fixed import split_header
-from mgd77kit.formats.fixed_layout import NUMBERS, TEXTS
-from mgd77kit.formats.naming import cruise_name
-from mgd77kit.header import Header
+from mgd77kit.formats.mgd77 import fixed_header
+from mgd77kit.formats.mgd77.fixed import split_header
+from mgd77kit.formats.mgd77.fixed_layout import NUMBERS, TEXTS
+from mgd77kit.model import clock
+from mgd77kit.model.cruise import Columns, Cruise
+from mgd77kit.model.fields import FIELDS
+from mgd77kit.model.header import Header
+from mgd77kit.storage.naming import cruise_name
 
 _ORDER = [*NUMBERS, *TEXTS]
 _NAMES = (

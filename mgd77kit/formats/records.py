@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from mgd77kit import clock
-from mgd77kit.cruise import Cruise, Decoder
-from mgd77kit.files import decode
+from mgd77kit.model import clock
+from mgd77kit.model.cruise import Cruise, Decoder
+from mgd77kit.storage.files import decode
 
 LARGEST = 1e15  # beyond any measurement, and small enough to do arithmetic with
 _BLOCK = 2**16  # records whose work arrays stay in cache

@@ -5,12 +5,14 @@ import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
-from mgd77kit import bundles
-from mgd77kit.cruise import Cruise
-from mgd77kit.errors import Mgd77Error, UsageError
-from mgd77kit.files import plain_lines
-from mgd77kit.formats import fixed, lamont, netcdf_file, origin, plain, read
-from mgd77kit.formats.naming import cruise_name, suffix_of
+from mgd77kit.formats import lamont, plain, read
+from mgd77kit.formats.mgd77 import fixed
+from mgd77kit.formats.mgd77plus import netcdf_file, origin
+from mgd77kit.model.cruise import Cruise
+from mgd77kit.model.errors import Mgd77Error, UsageError
+from mgd77kit.storage import bundles
+from mgd77kit.storage.files import plain_lines
+from mgd77kit.storage.naming import cruise_name, suffix_of
 
 CRUISE, HEADER, GRID = "a cruise", "a cruise's header", "a grid"
 ERRATA, BUNDLE = "an errata table", "a zip or tar file"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mgd77kit.errors import Mgd77Error
+from mgd77kit.model.errors import Mgd77Error
 
 _DEGREE = 13
 _REFERENCE_RADIUS = 6371.2  # km

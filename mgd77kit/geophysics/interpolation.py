@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from mgd77kit.model.errors import UsageError
+
 INTERPOLANTS = ("akima", "cubic", "linear", "none")
 
 
@@ -31,3 +33,10 @@ def interpolate(
         )
         result[inside] = curve(wanted[inside])
     return result
+
+
+def interpolant_named(name: str) -> str:
+    """Return one of `INTERPOLANTS`, from the value of GMT's GMT_INTERPOLANT in any case."""
+    if name.lower() not in INTERPOLANTS:
+        raise UsageError(f"--GMT_INTERPOLANT={name}: choose from {', '.join(INTERPOLANTS)}")
+    return name.lower()

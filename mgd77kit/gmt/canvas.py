@@ -2,16 +2,17 @@
 
 import tempfile
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from mgd77kit.errors import GmtError, UsageError
-from mgd77kit.files import write_bytes
-from mgd77kit.gmt.session import Call, draw
+from mgd77kit.gmt.session import Call, draw, draw_here
+from mgd77kit.model.errors import GmtError, UsageError
+from mgd77kit.storage.files import write_bytes
 
 _FORMATS = {".png": "g", ".pdf": "f"}
 _MARGIN = 5.0  # cm of paper for the labels of the outer panels
@@ -96,3 +97,15 @@ def figure(path: Path) -> Iterator[Canvas]:
         if not (drawn := Path(name, f"figure{suffix}")).exists():
             raise GmtError("GMT made no figure; it needs Ghostscript for that")
         write_bytes(path, drawn.read_bytes())
+
+
+def pygmt_figure(draw_on: Callable[[Canvas], None]) -> Any:
+    """Return a PyGMT figure whose origin, region and projection are those of the last panel."""
+    with tempfile.TemporaryDirectory() as name:
+        canvas = Canvas(Path(name))
+        draw_on(canvas)
+        drawn = draw_here(canvas.calls)
+    region, projection, x, y = (option[2:].removeprefix("a") for option in canvas.frame)
+    drawn.shift_origin(xshift=x, yshift=y)
+    drawn.basemap(region=region, projection=projection, frame="+n")
+    return drawn

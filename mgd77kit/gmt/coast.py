@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from mgd77kit.errors import GmtError
 from mgd77kit.geophysics.coverage import Bounds
 from mgd77kit.geophysics.track import AUTHALIC_RADIUS, has_position
 from mgd77kit.gmt.install import HOW_TO_INSTALL
 from mgd77kit.gmt.program import GmtTimeoutError
 from mgd77kit.gmt.session import run_module
-from mgd77kit.region import Region
+from mgd77kit.model.errors import GmtError
+from mgd77kit.model.region import Region
 
 _BEARINGS = np.radians(np.arange(0, 360, 22.5))
 _RINGS = (0.125, 0.25, 0.5, 0.75, 1.0)

@@ -4,8 +4,8 @@ import os
 from functools import cache
 from pathlib import Path
 
-from mgd77kit.errors import GmtError
 from mgd77kit.geophysics.carter import CarterTable
+from mgd77kit.model.errors import GmtError
 
 HOW_TO_INSTALL = (
     "install GMT 6 (Debian and Ubuntu: apt install gmt gmt-gshhg-low gmt-gshhg-high ghostscript; "

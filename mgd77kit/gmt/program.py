@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from mgd77kit.errors import GmtError, UsageError
+from mgd77kit.model.errors import GmtError, UsageError
 
 _TIME_LIMIT = 600.0  # s; the slowest usual call, on a global 1-minute grid, takes under 15
 _TIME_LIMIT_NAME = "MGD77KIT_GMT_TIMEOUT"

@@ -1,4 +1,4 @@
-"""Running GMT's modules, always in another process.
+"""Running GMT's modules, in another process.
 
 GMT in this process could not be stopped if it hung, and would share the settings of the user's
 own PyGMT session. Numbers come from the `gmt` program. A figure is drawn by PyGMT in a process of
@@ -17,12 +17,14 @@ from io import StringIO
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mgd77kit.errors import GmtError
 from mgd77kit.gmt import install, program
+from mgd77kit.model.errors import GmtError
 
 Call = tuple[str, list[str]]  # a module and its arguments
 _NO_PYGMT = 3  # the exit status of a drawing process in which PyGMT did not load
 _CALL_FAILED = 4  # and of one that then printed the name of the module at fault
+# The user's own session may have other settings for reading tables.
+_AS_WRITTEN = ("--IO_HEADER=false", "--IO_N_HEADER_RECS=0", "--IO_LONLAT_TOGGLE=false")
 
 
 class Said(NamedTuple):
@@ -30,12 +32,6 @@ class Said(NamedTuple):
 
     output: str
     warnings: tuple[str, ...]
-
-
-@contextmanager
-def through_program(wanted: bool = True) -> Iterator[None]:
-    """Does nothing, since grids and shorelines always go through the `gmt` program."""
-    yield
 
 
 def run_module(module: str, arguments: list[str], needed_for: str) -> Said:
@@ -61,6 +57,26 @@ def draw(calls: list[Call]) -> None:
             done = program.run([gmt, module, *arguments], f"gmt {module}", folder)
             if done.returncode:
                 raise GmtError(_first_complaint(done.stderr, module))
+
+
+def draw_here(calls: list[Call]) -> Any:
+    """Return a PyGMT figure of this process with the calls drawn on it, for the user to go on."""
+    install.program("figures")
+    session = _pygmt_session()
+    if session is None:
+        raise GmtError(
+            "PyGMT will not load; with GMT 6.4 it must be pygmt 0.16. `save_plot` needs no PyGMT"
+        )
+    import pygmt
+
+    figure = pygmt.Figure()
+    for module, arguments in calls:
+        try:
+            with session() as library:
+                library.call_module(module, _with_common_options([*_AS_WRITTEN, *arguments], "-Ve"))
+        except pygmt.exceptions.GMTError as error:
+            raise GmtError(_first_complaint(str(error), module)) from error
+    return figure
 
 
 def _with_common_options(arguments: list[str], verbosity: str) -> list[str]:

@@ -1,1 +1,1 @@
-"""Listing cruises as tables: which columns, which records, and how they are written."""
+"""`list_cruises`: cruises as one table."""

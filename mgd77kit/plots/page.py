@@ -1,21 +1,19 @@
 """The whole figure, built from the bottom up: regressions, profiles, legend, map and title."""
 
-from pathlib import Path
-
 import numpy as np
 
-from mgd77kit import clock
-from mgd77kit.errors import Mgd77Error
-from mgd77kit.gmt.canvas import Canvas, figure, literal
+from mgd77kit.gmt.canvas import Canvas, literal
+from mgd77kit.model import clock
+from mgd77kit.model.errors import Mgd77Error
+from mgd77kit.model.region import Region
 from mgd77kit.plots import profiles, track_map
 from mgd77kit.plots.series import GRID, KEPT, LABELS, RAW, REMOVED, Series
 from mgd77kit.plots.track_map import WIDTH, Marks
-from mgd77kit.region import Region
 
 
 def draw_figure(
+    canvas: Canvas,
     cruises: list[Series],
-    path: Path,
     regression: bool = False,
     marks: Marks | None = None,
     region: Region | None = None,
@@ -30,29 +28,27 @@ def draw_figure(
     if regression and not compared:
         raise Mgd77Error("--regression needs a grid that covers the track; give -G field,grid")
     marks, y, off_scale = marks or track_map.default_marks(cruises), 0.0, False
-    with figure(path) as canvas:
-        for start in range(0, len(compared) * regression, 2):
-            for k, name in enumerate(compared[start : start + 2]):
-                profiles.draw_regression(canvas, cruises, name, k * (WIDTH - profiles.SQUARE), y)
-            y += profiles.SQUARE + 1.9
-        for name in reversed(names):
-            off_scale |= profiles.draw_profile(canvas, cruises, name, y, name == names[-1])
-            y += profiles.HEIGHT + 0.35
-        removed = any(np.isfinite(x.removed).any() for x in fields.values())
-        corrected = any(np.isfinite(x.raw).any() for x in fields.values())
-        entries = {
-            f"c 3p {KEPT} - 9p {'Corrected' if corrected else 'Kept'}": True,
-            f"c 3p {RAW} - 9p Raw": corrected,
-            f"x 4p - 0.7p,{REMOVED} 9p Removed": removed
-            or not all(s.good_fix.all() for s in cruises),
-            "t 5p gray45 - 9p Off scale": off_scale,
-            f"- 10p - 0.7p,{GRID} 13p Grid": bool(compared),
-            f"c 3.5p white 0.6p 9p {marks}": bool(marks.step),
-        }
-        _draw_legend(canvas, [entry for entry, wanted in entries.items() if wanted], y - 0.2)
-        track_map.draw_map(canvas, cruises, y + 1.1, marks, region, projection)
-        title = canvas.file([_title(cruises)])
-        canvas.call("text", title, "-F+f12p,Helvetica-Bold+cTL+jLB", "-D0/8p", "-N")
+    for start in range(0, len(compared) * regression, 2):
+        for k, name in enumerate(compared[start : start + 2]):
+            profiles.draw_regression(canvas, cruises, name, k * (WIDTH - profiles.SQUARE), y)
+        y += profiles.SQUARE + 1.9
+    for name in reversed(names):
+        off_scale |= profiles.draw_profile(canvas, cruises, name, y, name == names[-1])
+        y += profiles.HEIGHT + 0.35
+    removed = any(np.isfinite(x.removed).any() for x in fields.values())
+    corrected = any(np.isfinite(x.raw).any() for x in fields.values())
+    entries = {
+        f"c 3p {KEPT} - 9p {'Corrected' if corrected else 'Kept'}": True,
+        f"c 3p {RAW} - 9p Raw": corrected,
+        f"x 4p - 0.7p,{REMOVED} 9p Removed": removed or not all(s.good_fix.all() for s in cruises),
+        "t 5p gray45 - 9p Off scale": off_scale,
+        f"- 10p - 0.7p,{GRID} 13p Grid": bool(compared),
+        f"c 3.5p white 0.6p 9p {marks}": bool(marks.step),
+    }
+    _draw_legend(canvas, [entry for entry, wanted in entries.items() if wanted], y - 0.2)
+    track_map.draw_map(canvas, cruises, y + 1.1, marks, region, projection)
+    title = canvas.file([_title(cruises)])
+    canvas.call("text", title, "-F+f12p,Helvetica-Bold+cTL+jLB", "-D0/8p", "-N")
 
 
 def _draw_legend(canvas: Canvas, entries: list[str], y: float) -> None:

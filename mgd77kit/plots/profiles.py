@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from mgd77kit.fields import FIELDS
 from mgd77kit.gmt.canvas import Canvas
+from mgd77kit.model.fields import FIELDS
 from mgd77kit.plots.series import GRID, KEPT, LABELS, RAW, REMOVED, Field, Series, thinned
 from mgd77kit.plots.track_map import WIDTH
-from mgd77kit.sniffer import fits
+from mgd77kit.sniffer.evidence import fits
 from mgd77kit.sniffer.survey import Settings
 
 HEIGHT, SQUARE = 3.6, 6.8  # cm

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mgd77kit.cruise import Cruise
-from mgd77kit.errata.corrected import Corrected, removed_records
+from mgd77kit.columns.corrected import Corrected
+from mgd77kit.errata.effects import removed_records
 from mgd77kit.geophysics import track
-from mgd77kit.sniffer.references import with_usable_grids
+from mgd77kit.model.cruise import Cruise
+from mgd77kit.sniffer.evidence.references import with_usable_grids
 from mgd77kit.sniffer.survey import Settings, Survey
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart; the symbols differ too.

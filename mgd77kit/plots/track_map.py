@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mgd77kit import clock
 from mgd77kit.geophysics import track
 from mgd77kit.geophysics.coverage import bounds_of
 from mgd77kit.gmt.canvas import Canvas
+from mgd77kit.model import clock
+from mgd77kit.model.region import Region
 from mgd77kit.plots.series import REMOVED, TRACKS, Series, thinned
-from mgd77kit.region import Region
 
 WIDTH, _ASPECT, _MARGIN = 17.0, 0.58, 1.18
 _HOURS = np.array([1, 2, 3, 6, 12, 24, 48, 120, 240, 720, 2400, 24000]) * 3600.0

@@ -1,1 +1,1 @@
-"""Finding errors in a cruise. Each check is a pure function from a survey to findings."""
+"""`sniff`: finding the errors in a cruise."""

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from mgd77kit.fields import FIELDS
+from mgd77kit.model.fields import FIELDS
 from mgd77kit.sniffer.survey import Survey
 
 Group = Literal["NAV", "VAL", "GRAD", "header", "note"]
@@ -92,14 +92,3 @@ def value_findings(
     if not field.letter:  # E77 cannot flag this column
         finding.group, finding.kind, finding.verdict = "note", "W", "Y"
     return [finding]
-
-
-def runs(mask: np.ndarray) -> np.ndarray:
-    """The start and the exclusive end of each run of True, with shape (runs, 2)."""
-    return np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2)
-
-
-def stretches(indices: np.ndarray) -> list[np.ndarray]:
-    """The positions within `indices` of each run of consecutive numbers."""
-    breaks = np.flatnonzero(np.diff(indices) != 1) + 1
-    return np.split(np.arange(len(indices)), breaks) if len(indices) else []

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mgd77kit.errors import FormatError, did_you_mean
-from mgd77kit.header import as_number
-from mgd77kit.rows import read_rows
+from mgd77kit.model.errors import FormatError, did_you_mean
+from mgd77kit.model.header import as_number
+from mgd77kit.storage.rows import read_rows
 
 
 class Limit(NamedTuple):

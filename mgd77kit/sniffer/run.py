@@ -8,29 +8,21 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mgd77kit.cruise import Cruise
-from mgd77kit.sniffer import (
-    anomalies,
-    dead,
-    levels,
-    navigation,
-    references,
-    review,
-    soundings,
-    times,
-    values,
-)
-from mgd77kit.sniffer.consequences import check_recomputed_from_bad
-from mgd77kit.sniffer.departures import check_departures
-from mgd77kit.sniffer.eotvos import check_eotvos
+from mgd77kit.model.cruise import Cruise
+from mgd77kit.sniffer.checks import anomalies, dead, levels, navigation, soundings, times, values
+from mgd77kit.sniffer.checks.consequences import check_recomputed_from_bad
+from mgd77kit.sniffer.checks.departures import check_departures
+from mgd77kit.sniffer.checks.eotvos import check_eotvos
+from mgd77kit.sniffer.checks.gradients import check_gradients
+from mgd77kit.sniffer.checks.header_items import check_header_items
+from mgd77kit.sniffer.checks.header_track import check_header_against_track
+from mgd77kit.sniffer.checks.land import check_land
+from mgd77kit.sniffer.checks.offsets import check_offset_areas
+from mgd77kit.sniffer.checks.spikes import check_noise, check_spikes
+from mgd77kit.sniffer.evidence import references
 from mgd77kit.sniffer.finding import Finding, remark
-from mgd77kit.sniffer.given import given_corrections, put_right
-from mgd77kit.sniffer.gradients import check_gradients
-from mgd77kit.sniffer.header_items import check_header_items
-from mgd77kit.sniffer.header_track import check_header_against_track
-from mgd77kit.sniffer.land import check_land
-from mgd77kit.sniffer.offsets import check_offset_areas
-from mgd77kit.sniffer.spikes import check_noise, check_spikes
+from mgd77kit.sniffer.review import verdicts
+from mgd77kit.sniffer.review.given import given_corrections, put_right
 from mgd77kit.sniffer.survey import Settings, Survey
 
 Check = Callable[[Survey], list[Finding]]
@@ -83,9 +75,9 @@ def examine(cruise: Cruise, settings: Settings) -> tuple[Survey, list[Finding]]:
         findings += anomalies.check_magnetics(cleaned) + check_eotvos(cleaned)
         findings += levels.check_drift(cleaned)
     findings += check_recomputed_from_bad(cleaned, findings)
-    findings += review.weigh_gradients(check_gradients(repaired), findings, cruise.size)
+    findings += verdicts.weigh_gradients(check_gradients(repaired), findings, cruise.size)
     findings += [remark("damage", "file", "", problem, "E") for problem in cruise.problems]
-    return survey, review.decide(findings) if settings.automatic_review else findings
+    return survey, verdicts.decide(findings) if settings.automatic_review else findings
 
 
 def _in_turn(checks: tuple[Check, ...], survey: Survey, findings: list[Finding]) -> Survey:

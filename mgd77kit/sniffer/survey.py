@@ -9,9 +9,9 @@ from typing import Literal
 import numpy as np
 
 from mgd77kit import __version__
-from mgd77kit.cruise import Cruise
 from mgd77kit.geophysics import gravity, track
-from mgd77kit.gmt.grids import Grid
+from mgd77kit.gmt.grids.grid import Grid
+from mgd77kit.model.cruise import Cruise
 from mgd77kit.sniffer.limits import DEFAULT_LIMITS, Limit
 
 

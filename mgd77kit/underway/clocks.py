@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mgd77kit import clock
-from mgd77kit.errors import FormatError
+from mgd77kit.model import clock
+from mgd77kit.model.errors import FormatError
 from mgd77kit.underway import rollover
 from mgd77kit.underway.config import Config
 from mgd77kit.underway.nmea import Sentences

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from mgd77kit import clock
-from mgd77kit.errors import FormatError, did_you_mean
-from mgd77kit.files import read_text
-from mgd77kit.header import ITEMS, as_number
+from mgd77kit.model import clock
+from mgd77kit.model.errors import FormatError, did_you_mean
+from mgd77kit.model.header import ITEMS, as_number
+from mgd77kit.storage.files import read_text
 
 EWING_SCALE, EWING_BIAS = 5.0940744, 852645.3
 

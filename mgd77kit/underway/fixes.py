@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mgd77kit import units
 from mgd77kit.formats import lamont
-from mgd77kit.formats.cells import Cells
-from mgd77kit.formats.stamped import Lines
-from mgd77kit.formats.stamps import Doubt
+from mgd77kit.formats.logs.cells import Cells
+from mgd77kit.formats.logs.stamped import Lines
+from mgd77kit.formats.logs.stamps import Doubt
 from mgd77kit.geophysics import filters, track
 from mgd77kit.geophysics.chain import longest_chain
-from mgd77kit.sniffer.judge import Judge
+from mgd77kit.geophysics.track_judge import Judge
+from mgd77kit.model import units
 from mgd77kit.underway.clocks import check_clocks
 from mgd77kit.underway.config import Config
 from mgd77kit.underway.nmea import Sentences, is_nmea

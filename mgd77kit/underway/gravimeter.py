@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mgd77kit import clock
 from mgd77kit.formats.decimals import parse_decimals
-from mgd77kit.formats.stamped import Lines
+from mgd77kit.formats.logs.stamped import Lines
 from mgd77kit.geophysics import filters, gravity
+from mgd77kit.model import clock
 from mgd77kit.underway.config import EWING_BIAS, EWING_SCALE, Config, Gravity, Tie
 from mgd77kit.underway.navigation import Track, smoothed_velocity
 from mgd77kit.underway.streams import Account, ColumnReader, Rows, read_stream, require_some

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mgd77kit import capacity
-from mgd77kit.errors import FormatError
 from mgd77kit.geophysics import filters
+from mgd77kit.model.errors import FormatError
+from mgd77kit.storage import capacity
 from mgd77kit.underway.config import Config
 from mgd77kit.underway.fixes import KNOT
 from mgd77kit.underway.streams import Account, Rows

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mgd77kit import clock
-from mgd77kit.formats.cells import Cells
-from mgd77kit.formats.notation import Notation
-from mgd77kit.formats.stamped import Lines
+from mgd77kit.formats.logs.cells import Cells
+from mgd77kit.formats.logs.notation import Notation
+from mgd77kit.formats.logs.stamped import Lines
+from mgd77kit.model import clock
 from mgd77kit.underway.streams import Account, Rows
 
 _HEX = np.array(

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from mgd77kit.bundles import safe_name
-from mgd77kit.cruise import Columns, Cruise, Storage
-from mgd77kit.describe import header_from_records
-from mgd77kit.errors import FormatError
-from mgd77kit.fields import FIELDS, FLAG_BIT, MEASURED
-from mgd77kit.formats.netcdf_writer import dated
+from mgd77kit.columns.derived_header import header_from_records
+from mgd77kit.formats.mgd77plus.netcdf_writer import dated
 from mgd77kit.geophysics.gravity import FORMULAS
-from mgd77kit.manage.columns import NewColumn
+from mgd77kit.management.columns import NewColumn
+from mgd77kit.model.cruise import Columns, Cruise, Storage
+from mgd77kit.model.errors import FormatError
+from mgd77kit.model.fields import FIELDS, FLAG_BIT, MEASURED
+from mgd77kit.storage.bundles import safe_name
 from mgd77kit.underway import clocks, fixes, sensors
 from mgd77kit.underway.config import ColumnLog, Config
 from mgd77kit.underway.gravimeter import FORMULA_CODES, reduce_gravity

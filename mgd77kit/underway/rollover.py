@@ -7,7 +7,7 @@ import time
 
 import numpy as np
 
-from mgd77kit import clock
+from mgd77kit.model import clock
 
 PERIOD = 1024 * 7 * clock.DAY  # s; 19.6 years
 # Two dates this near to whole periods apart are of one cruise: no cruise is longer.

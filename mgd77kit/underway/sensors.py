@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from mgd77kit import clock
-from mgd77kit.errors import FormatError
-from mgd77kit.formats.cells import Cells
-from mgd77kit.formats.stamped import Lines
+from mgd77kit.formats.logs.cells import Cells
+from mgd77kit.formats.logs.stamped import Lines
 from mgd77kit.geophysics import filters, igrf
 from mgd77kit.gmt.install import carter_table
+from mgd77kit.model import clock
+from mgd77kit.model.errors import FormatError
 from mgd77kit.underway.config import ColumnLog, Config
 from mgd77kit.underway.navigation import Track
 from mgd77kit.underway.nmea import Sentences, is_nmea

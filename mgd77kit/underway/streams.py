@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from mgd77kit import clock
-from mgd77kit.errors import FormatError
-from mgd77kit.formats.cells import Cells
-from mgd77kit.formats.notation import Notation
-from mgd77kit.formats.stamped import Lines, blocks, first_lines
+from mgd77kit.formats.logs.cells import Cells
+from mgd77kit.formats.logs.notation import Notation
+from mgd77kit.formats.logs.stamped import Lines, blocks, first_lines
 from mgd77kit.geophysics.chain import longest_chain
+from mgd77kit.model import clock
+from mgd77kit.model.errors import FormatError
 from mgd77kit.underway import rollover
 from mgd77kit.underway.config import Config, Log
 

@@ -1,0 +1,132 @@
+"""Reading, checking, correcting and writing one cruise."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Unpack
+
+from mgd77kit import formats
+from mgd77kit.columns import export
+from mgd77kit.columns.frames import Cruise
+from mgd77kit.errata.saving import save_table
+from mgd77kit.errata.storing import ErrataRequest, add_errata
+from mgd77kit.errata.table import Table as Errata
+from mgd77kit.errata.table import read_table
+from mgd77kit.formats import writing
+from mgd77kit.formats.mgd77plus import origin
+from mgd77kit.model import cruise as model
+from mgd77kit.model import messages
+from mgd77kit.model.cruise import Columns, FilePath
+from mgd77kit.sniffer.finding import Finding
+from mgd77kit.sniffer.options import CheckOptions, settings_of
+from mgd77kit.sniffer.output import to_errata, to_json, to_text
+from mgd77kit.sniffer.run import examine
+from mgd77kit.sniffer.survey import Survey
+
+
+@dataclass(frozen=True)
+class Examination:
+    """What `sniff` found. Printing it gives the report of the command."""
+
+    findings: list[Finding]
+    _survey: Survey = field(repr=False)
+
+    @property
+    def has_errors(self) -> bool:
+        return any(finding.is_error for finding in self.findings)
+
+    def to_errata(self) -> Errata:
+        """The findings as an E77 table, which is verified only after an automatic review."""
+        return to_errata.make_table(self._survey, self.findings)
+
+    def to_dict(self) -> dict[str, object]:
+        """What `sniff --json` prints. Its record numbers count from 1."""
+        return to_json.as_data(self._survey, self.findings)
+
+    def __str__(self) -> str:
+        return to_text.report(self._survey, self.findings)
+
+
+def read(path: FilePath) -> Cruise:
+    """Read an MGD77, MGD77T or MGD77+ file, with the header file beside it if there is one.
+
+    Values come back as stored. A damaged record keeps its place and its readable fields, and is
+    described in `Cruise.problems`. Raises `Mgd77Error` for a file that is not one cruise. An
+    MGD77+ file whose source has changed gives a `UserWarning`.
+    """
+    cruise = Cruise.of(formats.read(path))
+    _warn_if_stale(cruise)
+    return cruise
+
+
+def read_all(path: FilePath) -> list[Cruise]:
+    """Read every survey in a cruise file, or in a zip or tar file. FILE/NAME picks one of them."""
+    cruises = [Cruise.of(cruise) for cruise in formats.read_all(path)]
+    for cruise in cruises:
+        _warn_if_stale(cruise)
+    return cruises
+
+
+def _warn_if_stale(cruise: Cruise) -> None:
+    if stale := origin.staleness(cruise):
+        messages.warn(stale)
+
+
+def sniff(cruise: Cruise | FilePath, **options: Unpack[CheckOptions]) -> Examination:
+    """Check a cruise's stored values, and return what was found.
+
+    `grids` gives a field its grid or grids, as files written as for -G or as xarray DataArrays;
+    relief is in m and negative below sea level. `review="auto"` decides every finding, and `coast`
+    looks for fixes on land. `limits` is a file as for -L. `max_speed` is in m/s, and `max_gap` is
+    the longest step in km across which a gradient is judged. `CheckOptions` has the rest.
+    """
+    survey, findings = examine(_as_cruise(cruise), settings_of(options))
+    return Examination(findings, survey)
+
+
+def read_errata(path: FilePath) -> Errata:
+    """An E77 table. A line that cannot be read raises `Mgd77Error`, which names it."""
+    return read_table(Path(path))
+
+
+def write_errata(errata: Errata, path: FilePath, *, overwrite: bool = False) -> None:
+    """Save a table. One that holds a person's review is replaced only with `overwrite`."""
+    save_table(errata, Path(path), overwrite)
+
+
+def apply_errata(
+    cruise: Cruise | FilePath,
+    errata: Errata | FilePath,
+    *,
+    unreviewed: bool = False,
+    match_time: bool = False,
+) -> Cruise:
+    """A new cruise with the same stored values, and this table's flags and corrections beside them.
+
+    `unreviewed` accepts an unverified table and takes ? as Y. `match_time` applies a table for
+    another version by time stamp. Lines that are passed over give a `UserWarning`.
+    """
+    given = _as_cruise(cruise)
+    result = replace(given, attributes=dict(given.attributes), storage=dict(given.storage))
+    result.columns = Columns({name: given[name].copy() for name in given.columns})
+    table = errata if isinstance(errata, Errata) else Path(errata)
+    request = ErrataRequest(table, unreviewed, match_time=match_time, force=True)
+    for warning in add_errata(result, request)[1]:
+        messages.warn(warning)
+    return result
+
+
+def write(cruise: Cruise, path: FilePath, *, overwrite: bool = False) -> None:
+    """Save a cruise in the format that the extension names: .nc, .mgd77, .m77t or .dat.
+
+    MGD77+ keeps errata beside the stored values. The text formats get the corrected values, and
+    whatever they cannot hold gives a `UserWarning`. The cruise's own source is never replaced.
+    """
+    path = Path(path)
+    kind = writing.kind_of(path)
+    content = cruise if kind == "c" else export.as_corrected(cruise)
+    for loss in writing.write(content, path, kind, overwrite)[1]:
+        messages.warn(f"{path}: {loss}")
+
+
+def _as_cruise(cruise: Cruise | FilePath) -> Cruise:
+    return Cruise.of(cruise) if isinstance(cruise, model.Cruise) else read(cruise)

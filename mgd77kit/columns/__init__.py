@@ -1,0 +1,1 @@
+"""The one corrected view of a cruise, and the columns derived from it."""

@@ -1,0 +1,131 @@
+"""The one place where stored corrections and flags act on a cruise's values."""
+
+from collections.abc import Callable, Set
+
+import numpy as np
+
+from mgd77kit.errata.effects import removed_records
+from mgd77kit.geophysics import igrf
+from mgd77kit.geophysics.gravity import IGF1930, IGF1980, normal_gravity
+from mgd77kit.gmt.install import carter_table
+from mgd77kit.model import clock
+from mgd77kit.model.cruise import Adjust, Correction, Cruise
+from mgd77kit.model.fields import STANDARD
+
+
+class Corrected:
+    """A cruise as its errata make it: corrected, flagged values NaN, bad fixes removed.
+
+    `raw` names the corrections to leave off: `m` for the standard columns, `e` for the extra.
+    `spared` names the columns whose flags are not to act. A value is the same whichever other
+    columns are asked for.
+    """
+
+    def __init__(
+        self,
+        cruise: Cruise,
+        *,
+        raw: str = "",
+        use_flags: bool = True,
+        spared: Set[str] = frozenset(),
+    ) -> None:
+        self.cruise, self._raw, self._spared = cruise, raw, spared
+        self._use_flags = use_flags and (cruise.flags is not None or bool(cruise.extra_flags))
+        self._whole: dict[str, np.ndarray] = {}
+        self.rows: np.ndarray | slice = slice(None)
+        self.size = cruise.size
+        if self._use_flags and not spared & {"lat", "lon"}:
+            kept = np.flatnonzero(~removed_records(cruise))
+            self.rows, self.size = kept, len(kept)
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        values = self.whole(name)
+        if self._use_flags and name not in self._spared:
+            missing = b"" if values.dtype.kind == "S" else np.nan
+            values = np.where(self.cruise.flagged(name), missing, values)
+        return values[self.rows]
+
+    def whole(self, name: str) -> np.ndarray:
+        """A column for every record, corrected but with no flag applied."""
+        if name not in self._whole:
+            correction = self.cruise.corrections.get(name)
+            off = ("m" if name in STANDARD else "e") in self._raw
+            stored = self.cruise[name]
+            self._whole[name] = (
+                stored if off or not correction else self._correct(stored, correction)
+            )
+        return self._whole[name]
+
+    def _correct(self, stored: np.ndarray, correction: Correction) -> np.ndarray:
+        values = stored * correction.factor + correction.offset
+        if correction.adjust == Adjust.UNWRAP_TWT:
+            return unwrap(values, self.cruise.wrap_period)
+        if correction.adjust:
+            # Where the source left the value out, it often did so on purpose.
+            return np.where(np.isnan(stored), np.nan, self._recompute(correction))
+        if correction.from_igf1930:
+            place = self.whole("lon"), self.whole("lat")
+            return values + normal_gravity(*place, IGF1930) - normal_gravity(*place, IGF1980)
+        return values
+
+    def _recompute(self, correction: Correction) -> np.ndarray:
+        place = self.whole("lon"), self.whole("lat")
+        if correction.adjust == Adjust.DEPTH_FROM_TWT:
+            return carter_table().depth(*place, self.whole("twt"))
+        if correction.adjust == Adjust.MAG_FROM_TOTAL_FIELD:
+            measured, year = self.whole("mtf1"), clock.decimal_year(self.whole("time"))
+            if correction.sensor:  # which only mgd77kit sets; a file from GMT keeps GMT's meaning
+                measured = total_field(self.whole, correction.sensor)
+                bad_time = self.cruise.flagged("time") & ~self.cruise.flagged("lat")
+                year = approximate_years(np.where(bad_time, np.nan, self.whole("time")))
+            year = np.where(np.isnan(measured), np.nan, year)
+            return measured - reference_field(self.cruise, *place, year)
+        eot = self.whole("eot") if correction.adjust == Adjust.FAA_FROM_GOBS_AND_EOT else 0
+        return self.whole("gobs") + eot - normal_gravity(*place, IGF1980)
+
+
+def reference_field(
+    cruise: Cruise, lon: np.ndarray, lat: np.ndarray, year: np.ndarray
+) -> np.ndarray:
+    """Return IGRF in nT. Dates that it does not reach give NaN, and a note in the problems."""
+    first, last = igrf.years_covered()
+    beyond = (year < first) | (year > last)
+    if beyond.any():
+        note = (
+            f"{cruise.name}: IGRF-14 covers {first:g} to {last:g}, so it and any anomaly from it "
+            f"are NaN in {beyond.sum()} records, the first dated {int(year[beyond][0])}"
+        )
+        if note not in cruise.problems:
+            cruise.problems.append(note)
+    return igrf.total_field(lon, lat, year)
+
+
+def total_field(column: Callable[[str], np.ndarray], sensor: int) -> np.ndarray:
+    """The field behind the anomaly, in nT, with the diurnal correction where there is one.
+
+    Each record uses the sensor that its msens names, or else `sensor` if the cruise has it.
+    """
+    usable = [k for k in (1, 2) if np.isfinite(column(f"mtf{k}")).any()]
+    otherwise = sensor if sensor in usable else 3 - sensor
+    second = np.where(np.isin(column("msens"), usable), column("msens"), otherwise) == 2
+    return np.where(second, column("mtf2"), column("mtf1")) + np.nan_to_num(column("diur"))
+
+
+def approximate_years(time: np.ndarray) -> np.ndarray:
+    """Decimal years, with a missing one taken from its neighbours: near enough for IGRF."""
+    timed = np.flatnonzero(np.isfinite(time))
+    if 0 < len(timed) < len(time):
+        time = np.interp(np.arange(len(time)), timed, time[timed])
+    return clock.decimal_year(time)
+
+
+def unwrap(twt: np.ndarray, period: float) -> np.ndarray:
+    """Undo the jumps of a depth recorder whose paper spans `period` seconds.
+
+    Each step of more than half a period moves all that follows by one period against it.
+    """
+    known = np.flatnonzero(np.isfinite(twt))
+    steps = np.diff(twt[known])
+    result = twt.copy()
+    result[known[1:]] -= period * np.cumsum(np.sign(steps) * (np.abs(steps) > period / 2))
+    return result

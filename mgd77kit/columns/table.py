@@ -1,0 +1,97 @@
+"""The listing of one cruise: the chosen columns of the chosen records."""
+
+import numpy as np
+
+from mgd77kit.columns.correction_table import Row, rows_for
+from mgd77kit.columns.derived import Values
+from mgd77kit.columns.options import EVERYTHING, Filters, Options
+from mgd77kit.columns.recompute import recomputed
+from mgd77kit.model.cruise import Cruise
+from mgd77kit.model.errors import FormatError
+from mgd77kit.model.fields import FIELDS
+
+_POSITIVE_DOWN = ("depth", "carter", "msd")
+_COMPUTED_FROM = {"twt": "depth", "mtf1": "mag", "mtf2": "mag", "gobs": "faa", "eot": "faa"}
+
+
+def tabulate(cruise: Cruise, options: Options) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Return the numbers of the chosen records, from 1, and an array for each chosen column.
+
+    Derived columns come from the whole track, before any filter. What the user should know about
+    how they were made is added to `cruise.problems`.
+    """
+    values, selection = Values(cruise, options), options.selection
+    rows = rows_for(options.corrections, cruise) if options.corrections else {}
+    _check_rows(values, rows)
+    output = {name: _output(values, name, rows) for name in selection.columns}
+    keep = _within(values, options.filters)
+    for name in selection.required:
+        keep &= output[name] != b"" if output[name].dtype.kind == "S" else ~np.isnan(output[name])
+    if selection.tests:
+        passed = np.array([test.passes(values[test.column]) for test in selection.tests])
+        keep &= passed.any(0) & passed[[test.binding for test in selection.tests]].all(0)
+    for name, is_set in selection.bit_tests.items():
+        keep &= cruise.flagged(name)[values.stored.rows] == is_set
+    cruise.problems += [f"{cruise.name}: {note}" for note in values.notes]
+    chosen = slice(None) if keep.all() else keep
+    numbers = np.arange(1, cruise.size + 1)[values.stored.rows]
+    return numbers[chosen], [output[name][chosen] for name in selection.columns]
+
+
+def _output(values: Values, name: str, rows: dict[str, Row]) -> np.ndarray:
+    """In GMT's order: recomputed, then signed, then less the correction table's terms."""
+    column = recomputed(values, name)
+    if name in _POSITIVE_DOWN:
+        column = column * values.options.depth_sign
+    row = rows.get("time" if name == "atime" else name)
+    if row is None:
+        return column
+    corrected = column - sum(term.value(values.__getitem__) for term in row.terms)
+    if lost := int((np.isnan(corrected) & np.isfinite(column)).sum()):
+        values.notes.append(f"{row.where}: a term is NaN in {lost} records, so {name} is too")
+    return corrected
+
+
+def _check_rows(values: Values, rows: dict[str, Row]) -> None:
+    """Refuse the rows that cannot be worked out, and note those that will have no effect."""
+    cruise, options = values.cruise, values.options
+    for row in rows.values():
+        named = [row.column, *(term.column for term in row.terms if term.column)]
+        values.check_names(named, f"{row.where}: ")
+        if any(values[each].dtype.kind == "S" for each in named):
+            raise FormatError(f"{row.where}: a text column cannot take part in a correction")
+        if row.column in FIELDS and not cruise.has(row.column):
+            values.notes.append(f"{row.where}: there are no {row.column} values to correct")
+        result = _COMPUTED_FROM.get(row.column, "")
+        if result in options.recomputation.recipes and result in options.selection.columns:
+            values.notes.append(
+                f"{row.where}: -A works from {row.column} as stored, so this row does not reach "
+                f"{result}; give {result} a row of its own"
+            )
+
+
+def _within(values: Values, filters: Filters) -> np.ndarray:
+    """As in GMT, a record whose time, heading or speed is unknown passes the limits on it."""
+    keep = np.ones(values.size, bool)
+    if filters.time != EVERYTHING:
+        keep &= ~((values["time"] < filters.time[0]) | (values["time"] >= filters.time[1]))
+    if filters.needs_time:
+        keep &= np.isfinite(values["time"])
+    if filters.metres != EVERYTHING:
+        sailed = np.fmax.accumulate(np.nan_to_num(values.metres))
+        keep &= (sailed >= filters.metres[0]) & (sailed < filters.metres[1])
+    if filters.records != EVERYTHING:
+        keep &= (values["recno"] >= filters.records[0]) & (values["recno"] <= filters.records[1])
+    for name, (low, high) in filters.motion.items():
+        motion = values.motion
+        x = {
+            "azim": motion.azimuth,
+            "cc": motion.course_change,
+            "|cc|": np.abs(motion.course_change),
+        }.get(name)
+        x = values["vel"] if x is None else x
+        # A range of headings may run through north.
+        keep &= ~((x < low) & (x > high)) if low > high else ~((x < low) | (x > high))
+    if filters.region:
+        keep &= filters.region.contains(*values.place)
+    return keep

@@ -1,0 +1,1 @@
+"""`convert`: writing cruises in another format."""

@@ -1,0 +1,1 @@
+"""`describe`, `make_headers` and `find_cruises`: what cruises hold, and where they are."""

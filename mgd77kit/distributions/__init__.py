@@ -1,0 +1,1 @@
+"""`stats`: distributions over a whole archive."""

@@ -1,0 +1,34 @@
+"""What the errata that a cruise holds come to."""
+
+import numpy as np
+
+from mgd77kit.model.cruise import Adjust, Cruise
+
+
+def removed_records(cruise: Cruise) -> np.ndarray:
+    """A mask of the records whose position is flagged, which no listing shows."""
+    return cruise.flagged("lat") | cruise.flagged("lon")
+
+
+def describe_errata(cruise: Cruise) -> str:
+    """Return what the cruise's errata do, such as "2 of 60 records removed, faa -14"."""
+    removed = removed_records(cruise)
+    parts = [f"{removed.sum()} of {cruise.size} records removed"]
+    for name in cruise.columns:
+        if count := (cruise.flagged(name) & ~removed).sum():
+            parts.append(f"{name} flagged in {count}")
+    for name, correction in cruise.corrections.items():
+        if correction.adjust and correction.adjust != Adjust.UNWRAP_TWT:
+            parts.append(f"{name} recomputed")
+            continue
+        if correction.factor != 1:
+            parts.append(f"{name} times {correction.factor:g}")
+        if correction.offset:
+            parts.append(f"{name} {correction.offset:+g}")
+        if correction.adjust:
+            parts.append(f"{name} unwrapped")
+        if correction.from_igf1930:
+            parts.append(f"{name} referred to the 1980 formula")
+    if cruise.header.revised:
+        parts.append(f"header items revised: {len(cruise.header.revised)}")
+    return ", ".join(parts)

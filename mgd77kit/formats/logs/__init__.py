@@ -1,0 +1,1 @@
+"""The time-stamped lines of a ship's raw logs."""

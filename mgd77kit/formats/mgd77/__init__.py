@@ -1,0 +1,1 @@
+"""MGD77, the fixed-width format."""

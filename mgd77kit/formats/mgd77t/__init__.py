@@ -1,0 +1,1 @@
+"""MGD77T, the tab-separated format."""

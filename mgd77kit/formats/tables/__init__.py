@@ -1,0 +1,1 @@
+"""Columns written as text, CSV, binary or Parquet."""

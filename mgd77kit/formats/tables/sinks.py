@@ -1,0 +1,104 @@
+"""Where a listing goes: text, CSV, binary or Parquet, one cruise after another."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mgd77kit.formats.tables import text
+from mgd77kit.formats.tables.binary import BinaryLayout, replace_missing
+from mgd77kit.formats.tables.style import Style
+from mgd77kit.model.errors import Mgd77Error
+from mgd77kit.storage.files import replacing
+
+_TIMES = ("time", "atime")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How the table is written. `marker`, if any, begins a line that names each cruise."""
+
+    names: list[str]
+    style: Style = field(default_factory=Style)
+    binary: BinaryLayout | None = None
+    csv: bool = False
+    nodata: str = ""
+    header: bool = False
+    marker: str = ""
+
+    def heading(self) -> bytes:
+        if self.csv:
+            return b",".join(text.csv_cell(name.encode()) for name in self.names) + b"\n"
+        if self.header and not self.binary:
+            return f"# {self.style.separator.join(self.names)}\n".encode()
+        return b""
+
+    def body(self, cruise: str, columns: list[np.ndarray]) -> bytes:
+        columns = self.with_nodata(columns)
+        if self.binary:
+            gap = [np.full(1, np.nan)] * len(columns)  # GMT's segment header in binary
+            start = self.binary.pack(self.names, gap) if self.marker == ">" else b""
+            return start + self.binary.pack(self.names, columns)
+        named = f"{self.marker} {' '.join(cruise.split())}\n".encode(errors="replace")
+        lines = text.render(self.names, columns, self.style, self.csv)
+        return named * bool(self.marker and not self.csv) + b"".join(lines)
+
+    def with_nodata(self, columns: list[np.ndarray]) -> list[np.ndarray]:
+        """A missing calendar time stays NaN in text, where any number would pass for a date."""
+        if not self.nodata:
+            return columns
+        replaced = zip(self.names, columns, replace_missing(columns, self.nodata), strict=True)
+        return [old if name in _TIMES and not self.binary else new for name, old, new in replaced]
+
+
+@contextmanager
+def file_sink(path: Path, heading: bytes) -> Iterator[Callable[[bytes], object]]:
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        file.write(heading)
+        yield file.write
+
+
+@contextmanager
+def parquet_sink(path: Path, layout: Layout) -> Iterator[Callable[[list[np.ndarray]], None]]:
+    """Times become UTC timestamps, and missing values nulls."""
+    try:
+        import pyarrow
+        from pyarrow import parquet
+    except ImportError:
+        raise Mgd77Error("Parquet needs pyarrow: pip install pyarrow") from None
+    seen: Counter[str] = Counter()
+    names = []
+    for name in layout.names:
+        seen[name] += 1
+        names.append(name if seen[name] == 1 else f"{name}_{seen[name]}")
+
+    def array(name: str, values: np.ndarray) -> Any:
+        if values.dtype.kind == "S":
+            return pyarrow.array(np.strings.decode(values, errors="replace"), pyarrow.string())
+        if name in _TIMES:
+            micro = np.round(np.nan_to_num(values) * 1e6).astype(np.int64)
+            return pyarrow.array(micro, pyarrow.timestamp("us", "UTC"), mask=np.isnan(values))
+        return pyarrow.array(values, mask=np.isnan(values))
+
+    writers: list[Any] = []
+    with replacing(path) as temporary:
+
+        def write(columns: list[np.ndarray]) -> None:
+            table = pyarrow.table(
+                list(map(array, layout.names, layout.with_nodata(columns))), names
+            )
+            if not writers:
+                writers.append(parquet.ParquetWriter(temporary, table.schema))
+            if table.schema != writers[0].schema:
+                raise Mgd77Error(f"{path}: a column is text in one cruise and numbers in another")
+            writers[0].write_table(table)
+
+        try:
+            yield write
+        finally:
+            for writer in writers:
+                writer.close()

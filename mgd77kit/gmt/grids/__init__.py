@@ -1,0 +1,1 @@
+"""Opening a grid, and sampling it along a track."""

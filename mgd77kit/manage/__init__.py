@@ -1,1 +1,0 @@
-"""Changing MGD77+ files: applying errata, and adding or deleting columns."""

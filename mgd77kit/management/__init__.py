@@ -1,0 +1,1 @@
+"""`manage`: applying errata, and adding or deleting columns, in MGD77+ files."""

@@ -1,0 +1,138 @@
+"""A job done on each cruise of many files. What goes wrong with one is part of its outcome."""
+
+import pickle
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from mgd77kit.formats import read_all
+from mgd77kit.formats.mgd77plus import origin
+from mgd77kit.model import messages
+from mgd77kit.model.cruise import Cruise
+from mgd77kit.model.errors import Mgd77Error
+from mgd77kit.parallel.workers import Lost, WorkerDiedError, Workers
+from mgd77kit.storage.naming import cruise_name
+
+if TYPE_CHECKING:
+    from mgd77kit.gmt.grids.grid import Grid
+
+Job = Callable[[Cruise], Any]
+
+
+@dataclass(frozen=True)
+class BatchResult:
+    """What the function gave for one cruise, or the error that it or the reading raised."""
+
+    name: str
+    path: Path | None
+    value: Any = None
+    error: BaseException | None = None
+
+
+Outcome = tuple[BatchResult, list[tuple[messages.Level, str]]]  # and what was said on the way
+
+
+def outcomes_by_file(
+    job: Job,
+    paths: Sequence[Path],
+    workers: Workers,
+    grids: Sequence["Grid"] = (),
+    is_finished: Callable[[Cruise], object] | None = None,
+    files_per_task: int = 1,
+) -> Iterator[list[Outcome]]:
+    """Yield the outcomes of each file in turn.
+
+    `grids` are sampled beforehand for many cruises at once, except for those that `is_finished`
+    says will not need them.
+    """
+    for files in _with_samples(paths, workers, grids, is_finished):
+        tasks = [files[k : k + files_per_task] for k in range(0, len(files), files_per_task)]
+        for task, done in zip(tasks, workers.in_order(partial(_task, job), tasks), strict=True):
+            if isinstance(done, Lost):
+                done = [[_lost(path, done.error)] for path, _ in task]
+            yield from done
+
+
+def _with_samples(
+    paths: Sequence[Path],
+    workers: Workers,
+    grids: Sequence["Grid"],
+    is_finished: Callable[[Cruise], object] | None,
+) -> Iterator[list[tuple[Path, Any]]]:
+    if not grids or len(paths) < 2:
+        yield [(path, None) for path in paths]
+        return
+    from mgd77kit.parallel import sampling
+
+    for group in sampling.in_groups(paths):
+        found = workers.in_order(partial(sampling.tracks_of, unless=is_finished), group)
+        samples = sampling.sample_ahead(grids, [[] if isinstance(x, Lost) else x for x in found])
+        yield list(zip(group, samples, strict=True))
+
+
+def _lost(path: Path, error: BaseException) -> Outcome:
+    if isinstance(error, WorkerDiedError):
+        error = Mgd77Error(f"{path}: its worker died ({error}); out of memory?")
+    return BatchResult(cruise_name(path), path, error=error), []
+
+
+def _task(job: Job, files: list[tuple[Path, Any]]) -> list[list[Outcome]]:
+    done = []
+    for path, samples in files:
+        if samples is None:
+            done.append(_of_file(job, path))
+            continue
+        from mgd77kit.gmt.grids.grid import SAMPLED
+
+        token = SAMPLED.set(samples)
+        try:
+            done.append(_of_file(job, path))
+        finally:
+            SAMPLED.reset(token)
+    return done
+
+
+def _of_file(job: Job, path: Path) -> list[Outcome]:
+    try:
+        cruises = read_all(path)
+    except Exception as error:
+        return [(BatchResult(cruise_name(path), path, error=_sendable(error)), [])]
+    return [outcome_of(job, cruise, path) for cruise in cruises]
+
+
+def outcome_of(job: Job, cruise: Cruise, path: Path | None) -> Outcome:
+    """Do the job. Damage is reported after it, when the columns have been decoded."""
+    recorder = messages.Recorder()
+    with messages.heard_by(recorder):
+        messages.detail(f"reading {path or cruise.name}")
+        try:
+            result = BatchResult(cruise.name, path, job(cruise))
+        except Exception as error:
+            result = BatchResult(cruise.name, path, error=_sendable(error))
+        for problem in dict.fromkeys(cruise.problems):
+            messages.warn(problem)
+        warn_if_stale(cruise)
+    return result, recorder.said
+
+
+def warn_if_stale(cruise: Cruise) -> None:
+    """A job may have brought the file up to date, so it is looked at again."""
+    if cruise.path and origin.staleness(cruise):
+        with suppress(Mgd77Error):
+            for each in read_all(cruise.path):
+                if stale := origin.staleness(each):
+                    messages.warn(stale)
+
+
+def _sendable(error: Exception) -> Exception:
+    """An error that cannot be unpickled would break the whole pool."""
+    from multiprocessing import current_process
+
+    try:
+        pickle.loads(pickle.dumps(error))
+    except Exception:
+        return error if current_process().name == "MainProcess" else RuntimeError(repr(error))
+    return error

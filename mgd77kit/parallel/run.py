@@ -1,0 +1,165 @@
+"""The cruises that a function was asked for, and running its job over them."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from copy import deepcopy
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypedDict
+
+from mgd77kit.model import messages
+from mgd77kit.model.cruise import Columns, Cruise, FilePath
+from mgd77kit.model.errors import Mgd77Error, UsageError, letters_of
+from mgd77kit.parallel.outcomes import BatchResult, Job, Outcome, outcome_of, outcomes_by_file
+from mgd77kit.parallel.workers import Processes, Workers, cores
+from mgd77kit.storage.archive import Archive
+from mgd77kit.storage.naming import cruise_name
+
+if TYPE_CHECKING:
+    from mgd77kit.gmt.grids.grid import Grid
+
+# Names as for the commands, or cruises in memory. None is all in the current folder and archive.
+Cruises = FilePath | Cruise | Iterable[FilePath | Cruise] | None
+_MANY = 4  # files, from which it pays to start workers
+
+
+class RunOptions(TypedDict, total=False):
+    """The keyword arguments that every function over many cruises takes."""
+
+    jobs: int  # processes: 1 by default, and 0 for every core
+    scheduler: str | None  # the address of a Dask cluster to use instead
+    ignore_formats: str  # GMT's letters for the formats to pass over in looking up an id
+    on_error: Callable[[BatchResult], object] | None  # takes each failure; else the first is raised
+    on_result: Callable[[Any], object] | None  # takes each result as it comes, and none is kept
+
+
+class Run:
+    def __init__(
+        self,
+        cruises: Cruises,
+        jobs: int = 1,
+        scheduler: str | None = None,
+        ignore_formats: str = "",
+        on_error: Callable[[BatchResult], object] | None = None,
+        on_result: Callable[[Any], object] | None = None,
+    ) -> None:
+        if jobs < 0:
+            raise UsageError("jobs is 0 for every core, or the number of processes")
+        self._jobs, self._scheduler = jobs, scheduler
+        self._on_error, self.on_result = on_error, on_result
+        given = [cruises] if isinstance(cruises, str | os.PathLike | Cruise) else cruises
+        given = [""] if given is None else list(given)
+        self.names = [os.fspath(each) for each in given if not isinstance(each, Cruise)]
+        self.in_memory = [each for each in given if isinstance(each, Cruise)]
+        archive = Archive(letters_of("-I", ignore_formats, "acmt"))
+        found = archive.find(self.names) if self.names else []
+        self.paths = [each for each in found if isinstance(each, Path)]
+        self.any_done = False
+        for each in found:
+            if not isinstance(each, Path):
+                self.fail(BatchResult("", None, error=each))
+
+    def __len__(self) -> int:
+        return len(self.paths) + len(self.in_memory)
+
+    @property
+    def inputs(self) -> list[Path]:
+        """Return the files that are being read, which no output may replace."""
+        lists = [Path(name[1:]) for name in self.names if name.startswith("=")]
+        return [*self.paths, *lists, *(file for each in self.in_memory for file in each.files)]
+
+    def fail(self, failure: BatchResult) -> None:
+        assert failure.error is not None
+        if self._on_error is None:
+            raise failure.error
+        self._on_error(failure)
+
+    def refuse_namesakes(self, is_written: Callable[[Path], bool] = lambda _: True) -> None:
+        """Results are named after their cruises, so a second of one name would replace the first.
+
+        `is_written` says whether a file's result goes to the one folder that all share.
+        """
+        first: dict[str, Path] = {}
+        for path in list(filter(is_written, self.paths)):
+            other = first.setdefault(cruise_name(path).lower(), path)
+            if other != path:
+                clash = f"{path}: has the name of {other}, so it is skipped; run it elsewhere"
+                self.paths.remove(path)
+                self.fail(BatchResult(cruise_name(path), path, error=Mgd77Error(clash)))
+
+    @contextmanager
+    def workers(self, tasks: int) -> Iterator[Workers]:
+        """Yield the workers that were asked for, or this process where so few tasks need none."""
+        count = min(self._jobs or (cores() if tasks >= _MANY else 1), tasks)
+        if self._scheduler:
+            from mgd77kit.parallel.cluster import Cluster
+
+            workers: Workers = Cluster(self._scheduler)
+        else:
+            workers = Processes(count) if count > 1 else Workers()
+        with closing(workers):
+            yield workers
+
+    def each(
+        self,
+        job: Job,
+        take: Callable[[Any], object],
+        *,
+        failed: Callable[[BatchResult], object] | None = None,
+        grids: Sequence["Grid"] = (),
+        is_finished: Callable[[Cruise], object] | None = None,
+    ) -> None:
+        """Do `job` on each cruise, perhaps in another process, and `take` its results in order."""
+        listener = messages.listener()
+        with self.workers(len(self.paths)) as workers:
+            by_file = outcomes_by_file(job, self.paths, workers, grids, is_finished)
+            for done, outcomes in enumerate(by_file, 1):
+                for outcome in outcomes:
+                    self._settle(outcome, take, failed)
+                listener.progress(done, len(self.paths))
+        for cruise in self.in_memory:
+            self._settle(outcome_of(job, _copy_of(cruise), cruise.path), take, failed)
+
+    def collect(self, job: Job, **options: Any) -> list[Any]:
+        """Return the results that are not None, unless `on_result` takes them. See `each`."""
+        results: list[Any] = []
+        self.each(job, self.keeper(results), **options)
+        return results
+
+    def keeper(self, results: list[Any]) -> Callable[[Any], None]:
+        """Return a function that hands a result to `on_result`, or else adds it to `results`."""
+
+        def keep(result: Any) -> None:
+            if result is not None:
+                (self.on_result or results.append)(result)
+
+        return keep
+
+    def _settle(
+        self,
+        outcome: Outcome,
+        take: Callable[[Any], object],
+        failed: Callable[[BatchResult], object] | None,
+    ) -> None:
+        result, said = outcome
+        for level, text in said:
+            messages.listener().hear(level, text)
+        if result.error is None:
+            self.any_done = True
+            messages.listener().succeeded()
+            take(result.value)
+            return
+        if failed:
+            failed(result)
+        self.fail(result)
+
+
+def _copy_of(cruise: Cruise) -> Cruise:
+    """A job may change its cruise, and the caller's is to stay as it is."""
+    copy = replace(cruise, problems=list(cruise.problems), attributes=dict(cruise.attributes))
+    copy.columns = Columns({name: cruise[name] for name in cruise.columns})
+    copy.header, copy.corrections = deepcopy(cruise.header), deepcopy(cruise.corrections)
+    copy.flags, copy.extra_flags = deepcopy(cruise.flags), dict(cruise.extra_flags)
+    copy.storage = dict(cruise.storage)
+    return copy

@@ -1,0 +1,78 @@
+"""Grids sampled for many cruises at once, since reading a grid costs more than judging a cruise."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from mgd77kit.formats import read_all
+from mgd77kit.gmt.grids.grid import Grid, track_key
+from mgd77kit.gmt.grids.grid_sampling import Samples
+from mgd77kit.gmt.program import GmtTimeoutError
+from mgd77kit.model.cruise import Cruise
+from mgd77kit.model.errors import GmtError, Mgd77Error
+
+Track = tuple[np.ndarray, np.ndarray]  # longitudes and latitudes
+Known = dict[tuple[Grid, bytes], Samples | GmtError]
+_GROUP_BYTES = 300 * 2**20  # of cruise files: some three million records
+_GROUP_FILES = 1000
+_PACKING = 6  # assumed of a file whose size says nothing of its records
+_UNKNOWN_BYTES = 2**22  # assumed of a member of a zip or tar file
+_SMALL_GRID = 50 * 2**20  # bytes; larger ones are not held in memory side by side
+
+
+def in_groups(paths: Sequence[Path]) -> Iterator[list[Path]]:
+    """Yield runs of files whose positions fit in memory together."""
+    group: list[Path] = []
+    total = 0
+    for path in paths:
+        size = _UNKNOWN_BYTES
+        with suppress(OSError):
+            size = path.stat().st_size * (_PACKING if path.suffix.lower() in (".gz", ".nc") else 1)
+        if group and (total + size > _GROUP_BYTES or len(group) == _GROUP_FILES):
+            yield group
+            group, total = [], 0
+        group.append(path)
+        total += size
+    if group:
+        yield group
+
+
+def tracks_of(path: Path, unless: Callable[[Cruise], object] | None = None) -> list[Track]:
+    """Return the track of each survey in the file, but for those that `unless` picks."""
+    try:
+        cruises = [each for each in read_all(path) if not (unless and unless(each))]
+        return [(each["lon"], each["lat"]) for each in cruises]
+    except Exception:  # the job itself will meet it again, and report it
+        return []
+
+
+def sample_ahead(grids: Sequence[Grid], tracks: list[list[Track]]) -> list[Known]:
+    """Return the grids' values along the tracks of each file."""
+    known: list[Known] = [{} for _ in tracks]
+    owners = [known[k] for k, of_file in enumerate(tracks) for _ in of_file]
+    every = [track for of_file in tracks for track in of_file]
+    if not every:
+        return known
+    keys = [track_key(*track) for track in every]
+    lon, lat = (np.concatenate(each) for each in zip(*every, strict=True))
+    starts = np.cumsum([0, *(len(track[0]) for track in every)])
+
+    def sample(grid: Grid) -> None:
+        try:
+            samples = grid.read_at(lon, lat)
+        except GmtTimeoutError as error:  # or every cruise would wait as long again
+            for owner, key in zip(owners, keys, strict=True):
+                owner[grid, key] = error
+        except Mgd77Error:  # each cruise will meet it again, and report it
+            pass
+        else:
+            for k, (owner, key) in enumerate(zip(owners, keys, strict=True)):
+                owner[grid, key] = samples.part(slice(starts[k], starts[k + 1]))
+
+    are_small = all(grid.path.stat().st_size < _SMALL_GRID for grid in grids)
+    with ThreadPoolExecutor(len(grids) if are_small else 1) as threads:
+        list(threads.map(sample, dict.fromkeys(grids)))
+    return known

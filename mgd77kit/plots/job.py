@@ -1,0 +1,113 @@
+"""`plot` and `save_plot`: a map of the tracks, and profiles of kept and removed values."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack
+
+from mgd77kit.errata.storing import ErrataRequest, add_errata
+from mgd77kit.errata.table import Table
+from mgd77kit.formats.safeguards import check_output
+from mgd77kit.gmt import canvas, install
+from mgd77kit.model import messages, units
+from mgd77kit.model.cruise import Cruise, FilePath
+from mgd77kit.model.errors import Mgd77Error, UsageError
+from mgd77kit.model.region import Region, RegionLike
+from mgd77kit.parallel.run import Cruises, Run, RunOptions
+from mgd77kit.plots.page import draw_figure
+from mgd77kit.plots.series import Series, series_of
+from mgd77kit.plots.track_map import WIDTH, Marks
+from mgd77kit.sniffer.options import Grids, grids_of
+from mgd77kit.sniffer.survey import Settings
+
+if TYPE_CHECKING:
+    import pygmt
+
+
+class PlotOptions(RunOptions, total=False):
+    """What a figure shows."""
+
+    grids: Grids | None  # to draw beside their fields
+    regression: bool  # add ship against grid, with the fitted line
+    errata: Table | FilePath | None  # show the effect of this table, taking ? as Y
+    region: RegionLike | None  # of the map
+    projection: str  # of the map, as in GMT
+    marks: str  # along the track, as in 6h, 1d or 500k; 0 for none
+
+
+def plot(cruises: Cruises = None, **options: Unpack[PlotOptions]) -> "pygmt.Figure":
+    """Return a PyGMT figure of the cruises. Whatever is drawn on it next goes on its map."""
+    gathered, draw = _prepared(cruises, None, **options)
+    if not gathered:
+        raise Mgd77Error("no cruise could be read, so there is nothing to draw")
+    return canvas.pygmt_figure(draw)
+
+
+def save_plot(
+    cruises: Cruises = None, output: FilePath | None = None, **options: Unpack[PlotOptions]
+) -> Path | None:
+    """Write the figure of `plot` as a .png or .pdf, by default CRUISE.png, and return its path.
+
+    It is drawn apart from any PyGMT session, and also where PyGMT will not load.
+    """
+    canvas.check_format(Path(output or "figure.png"))
+    gathered, draw = _prepared(cruises, Path(output) if output else None, **options)
+    if not gathered:
+        return None
+    path = Path(output or f"{gathered[0].name if len(gathered) == 1 else 'cruises'}.png")
+    with canvas.figure(path) as page:
+        draw(page)
+    messages.tell(f"wrote {path}")
+    return path
+
+
+def _prepared(
+    cruises: Cruises,
+    output: Path | None,
+    *,
+    grids: Grids | None = None,
+    regression: bool = False,
+    errata: Table | FilePath | None = None,
+    region: RegionLike | None = None,
+    projection: str = "",
+    marks: str = "",
+    **run_options: Any,
+) -> tuple[list[Series], Callable[[canvas.Canvas], None]]:
+    """Return what there is to show of each cruise, and a function that draws it."""
+    install.program("figures")
+    view: dict[str, Any] = {"marks": _marks(marks), "region": Region.of(region)}
+    projection = _projection(projection)
+    run = Run(cruises, **run_options)
+    settings = Settings(grids=grids_of(grids, max(len(run), 1)))
+    if output:
+        check_output(output, [*run.inputs, *(grid.path for grid in settings.grid_files)])
+    table = errata if errata is None or isinstance(errata, Table) else Path(errata)
+    gathered: list[Series] = []
+    run.each(partial(_series, settings, table), gathered.append, grids=settings.grid_files)
+    return gathered, partial(
+        draw_figure, cruises=gathered, regression=regression, projection=projection, **view
+    )
+
+
+def _series(settings: Settings, errata: Table | Path | None, cruise: Cruise) -> Series:
+    if errata:
+        cruise.problems += add_errata(cruise, ErrataRequest(errata, unreviewed=True, force=True))[1]
+    return series_of(cruise, settings)
+
+
+def _projection(text: str) -> str:
+    """Return GMT's code with the figure's width, where the user left that open."""
+    if not re.fullmatch(r"([A-Za-z][\w./:+?-]*)?", text):
+        raise UsageError(f"-J{text}: give one of GMT's projections, such as M15c or S0/90/15c")
+    return f"{text}{WIDTH}c" if len(text) == 1 else text.replace("?", f"{WIDTH}c")
+
+
+def _marks(text: str) -> Marks | None:
+    if text in ("", "0"):
+        return Marks(0, False) if text else None
+    found = re.fullmatch(r"(\d+\.?\d*)([hdkn])", text)
+    if not found:
+        raise UsageError(f"--marks {text}: give a number, then h, d, k or n")
+    size = {"h": 3600, "d": 86400, "k": 1, "n": units.METRES["n"] / 1000}[found[2]]
+    return Marks(float(found[1]) * size, found[2] in "kn")

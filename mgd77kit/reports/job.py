@@ -1,0 +1,82 @@
+"""`report`: a page for each cruise in which a person reviews it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Unpack
+
+from mgd77kit.model import messages
+from mgd77kit.model.cruise import Cruise, FilePath
+from mgd77kit.model.errors import UsageError
+from mgd77kit.parallel.run import Cruises, Run
+from mgd77kit.reports import pages
+from mgd77kit.sniffer.job import SniffOptions
+from mgd77kit.sniffer.options import settings_of, take_check_options
+from mgd77kit.sniffer.survey import Settings
+
+_ONLY_ONE = "--errata, and --output with a .html file, are for one cruise"
+
+
+def report(
+    cruises: Cruises = None,
+    output: FilePath = ".",
+    *,
+    errata: FilePath | None = None,
+    resume: bool = False,
+    arguments: str = "",
+    **options: Unpack[SniffOptions],
+) -> list[Path]:
+    """Write a review page for each cruise, and return the pages, with an index of several last.
+
+    `output` is a folder, or for one cruise a .html file. The page starts from the table `errata`,
+    or else from the findings, for which `options` are those of `sniff`.
+    """
+    checks, run_options = take_check_options(options)
+    if errata and checks.get("review"):
+        raise UsageError("start from --errata or from --review auto, not from both")
+    run, place = Run(cruises, **run_options), Path(output)
+    settings = settings_of(checks, max(len(run), 1))
+    task = _Task(settings, place, Path(errata) if errata else None, resume, arguments)
+    if (errata or task.is_one_file) and len(run) > 1:
+        raise UsageError(_ONLY_ONE)
+    folder = place.parent if task.is_one_file else place
+    folder.mkdir(parents=True, exist_ok=True)
+    entries: list[pages.Entry] = []
+    run.refuse_namesakes()
+    run.each(task, entries.append, grids=settings.grid_files, is_finished=task.earlier_entry)
+    written = [folder / entry.page for entry in entries]
+    if len(entries) > 1:
+        written.append(pages.write_index(entries, folder))
+        messages.tell(f"wrote {written[-1]}")
+    return written
+
+
+@dataclass(frozen=True)
+class _Task:
+    settings: Settings
+    output: Path
+    errata: Path | None
+    resume: bool
+    arguments: str
+
+    @property
+    def is_one_file(self) -> bool:
+        return self.output.suffix.lower() in (".html", ".htm")
+
+    def page_of(self, cruise: Cruise) -> Path:
+        return self.output if self.is_one_file else self.output / pages.page_name(cruise.name)
+
+    def earlier_entry(self, cruise: Cruise) -> pages.Entry | None:
+        if not self.resume or self.errata:
+            return None
+        return pages.earlier_entry(cruise, self.settings, self.page_of(cruise))
+
+    def __call__(self, cruise: Cruise) -> pages.Entry:
+        if (self.errata or self.is_one_file) and cruise.has_siblings:
+            raise UsageError(f"{_ONLY_ONE}; name it as {cruise.path}/{cruise.name}")
+        if entry := self.earlier_entry(cruise):
+            messages.detail(f"{cruise.name} is finished already")
+            return entry
+        page = self.page_of(cruise)
+        entry = pages.write_review(cruise, self.settings, page, self.errata, self.arguments)
+        messages.tell(f"wrote {page}")
+        return entry

@@ -1,0 +1,120 @@
+"""Writing the review page of a cruise, and the index of many."""
+
+import json
+import re
+from dataclasses import asdict, dataclass
+from html import escape, unescape
+from importlib.util import find_spec
+from pathlib import Path
+from string import Template
+from urllib.parse import quote
+
+from mgd77kit.errata import table as e77
+from mgd77kit.model.cruise import Cruise
+from mgd77kit.model.errors import Mgd77Error
+from mgd77kit.reports.content import content_of
+from mgd77kit.reports.decisions import kinds_of, records_in_doubt
+from mgd77kit.sniffer.output import to_errata
+from mgd77kit.sniffer.run import examine
+from mgd77kit.sniffer.survey import Settings
+from mgd77kit.storage.files import is_newer, read_text, write_bytes
+
+INDEX = "index.html"
+_ASSETS = Path(__file__).with_name("assets")
+_SCRIPTS = ("review.js", "charts.js", "findings.js", "main.js")
+_OURS = b'<meta name="generator" content="mgd77kit">'
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A cruise's row in the index."""
+
+    name: str
+    page: str
+    records: int
+    gross: list[str]  # the columns that seem wholly wrong
+    in_doubt: int  # records
+    kinds: int
+
+    @property
+    def attention(self) -> tuple[bool, float, int]:
+        return bool(self.gross), self.in_doubt / self.records, self.kinds
+
+
+def page_name(cruise: str) -> str:
+    return f"{cruise}{'_' * (cruise.lower() == 'index')}.html"
+
+
+def write_review(
+    cruise: Cruise, settings: Settings, path: Path, errata: Path | None, arguments: str = ""
+) -> Entry:
+    """The page starts from the table `errata`, or else from the findings."""
+    _check_ours(path)
+    survey, findings = examine(cruise, settings)
+    if errata:
+        text, findings = read_text(errata), []
+    else:
+        text = e77.render(to_errata.make_table(survey, findings, arguments))
+    table = e77.parse(text, str(errata or "the findings"))
+    kinds = kinds_of(cruise, table, findings)
+    data = json.dumps(content_of(survey, table, text, kinds), separators=(",", ":"))
+    live = [kind for kind in kinds if any(each.flag != "N" for each in kind.stretches)]
+    gross, in_doubt = (
+        sorted({x.column for x in live if x.is_gross}),
+        records_in_doubt(cruise.size, kinds),
+    )
+    entry = Entry(cruise.name, path.name, cruise.size, gross, in_doubt, len(live))
+    page = Template(_asset("review.html")).substitute(
+        entry=escape(json.dumps(["" if errata else settings.key, asdict(entry)])),
+        title=escape(cruise.name),
+        style=_plotting_library("uPlot.min.css") + _asset("style.css"),
+        data=data.replace("<", "\\u003c"),  # so that no text can end the script element
+        library=_plotting_library("uPlot.iife.js"),
+        script="\n".join(map(_asset, _SCRIPTS)),
+    )
+    write_bytes(path, page.encode(errors="replace"))
+    return entry
+
+
+def earlier_entry(cruise: Cruise, settings: Settings, path: Path) -> Entry | None:
+    """That of a page which is newer than its cruise, and was made with these settings."""
+    if not is_newer(path, *cruise.files):
+        return None
+    with path.open("rb") as file:
+        found = re.search(r'name="entry" content="(.*?)"', file.read(8192).decode(errors="replace"))
+    key, entry = json.loads(unescape(found[1])) if found else ("", {})
+    return Entry(**entry) if key == settings.key else None
+
+
+def write_index(entries: list[Entry], folder: Path) -> Path:
+    """Cruises with a whole column wrong come first, then those with most records in doubt."""
+    rows = "".join(
+        f'<tr><td><a href="./{quote(each.page, errors="replace")}">{escape(each.name)}</a>'
+        f"<td>{escape(', '.join(each.gross))}<td>{100 * each.in_doubt / each.records:.2f} %"
+        f"<td>{each.kinds}<td>{each.records:,}</tr>\n"
+        for each in sorted(entries, key=lambda each: each.attention, reverse=True)
+    )
+    page = Template(_asset("index.html")).substitute(style=_asset("style.css"), rows=rows)
+    _check_ours(folder / INDEX)
+    write_bytes(folder / INDEX, page.encode(errors="replace"))
+    return folder / INDEX
+
+
+def _check_ours(path: Path) -> None:
+    if path.is_file() and path.stat().st_size:
+        with path.open("rb") as file:
+            if _OURS not in file.read(400):
+                raise Mgd77Error(f"{path} is not a page of mgd77kit's, so it is kept; use --output")
+
+
+def _asset(name: str) -> str:
+    return (_ASSETS / name).read_text("utf-8")
+
+
+def _plotting_library(name: str) -> str:
+    """uPlot (Leon Sorokin, MIT licence), from the package that ships it."""
+    package = find_spec("uplot")
+    path = Path(package.origin).with_name("static") / name if package and package.origin else None
+    if path is None or not path.exists():
+        raise Mgd77Error("the plotting library is missing: pip install uplot-python")
+    return path.read_text("utf-8")

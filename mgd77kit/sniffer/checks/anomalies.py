@@ -1,0 +1,147 @@
+"""Reported anomalies against those recomputed from the measurements."""
+
+import numpy as np
+
+from mgd77kit.columns.corrected import approximate_years, total_field
+from mgd77kit.geophysics import gravity, igrf
+from mgd77kit.geophysics.medians import median
+from mgd77kit.geophysics.regression import robust_scatter
+from mgd77kit.sniffer.evidence import fits
+from mgd77kit.sniffer.finding import Finding, proposal, remark
+from mgd77kit.sniffer.survey import Survey
+
+_ENOUGH = 5
+_SAME_GRAVITY = 0.2  # mGal: what rounding to tenths explains; whole numbers get 0.6
+_SAME_FIELD = 1.0  # nT
+_MOST_LOST = 0.05  # share of the anomalies that a recomputation may leave missing
+
+
+def recomputed_faa(survey: Survey, formula: int = gravity.IGF1980, with_eot: int = 0) -> np.ndarray:
+    normal = survey.normal_gravity(formula)
+    return np.where(
+        survey.trusted, survey["gobs"] - normal + (survey["eot"] if with_eot else 0), np.nan
+    )
+
+
+def _misfit(difference: np.ndarray) -> float:
+    known = difference[np.isfinite(difference)]
+    return float(median(np.abs(known))) if len(known) >= _ENOUGH else np.inf
+
+
+def check_gravity(survey: Survey, already_corrected: bool) -> list[Finding]:
+    """Which formula was really used, with or without Eotvos. A recomputation would override a
+    scale or offset, so it is not advised where one is `already_corrected`.
+    """
+    faa = survey["faa"]
+    if np.isfinite(faa + survey["gobs"])[survey.trusted].sum() < _ENOUGH:
+        return []
+    has_eot = bool(np.nan_to_num(survey["eot"]).any())
+    differences = {
+        (formula, with_eot): faa - recomputed_faa(survey, formula, with_eot)
+        for with_eot in range(1 + has_eot)
+        for formula in (4, 3, 2, 1)
+    }
+    formula, with_eot = min(differences, key=lambda key: _misfit(differences[key]))
+    is_whole = not (np.nan_to_num(faa) % 1).any() or not (np.nan_to_num(survey["gobs"]) % 1).any()
+    matches = _misfit(differences[formula, with_eot]) <= (0.6 if is_whole else _SAME_GRAVITY)
+    if not matches:  # a constant difference must not decide about Eotvos, which varies
+        with_eot = min(range(1 + has_eot), key=lambda k: _variation(differences[4, k]))
+    recomputed = recomputed_faa(survey, with_eot=with_eot)
+    fit = fits.fit_field(survey.settings, "faa", faa, recomputed)
+    code, source = ("15", "gobs-IGF80+eot") if with_eot else ("06", "gobs-IGF80")
+    figures = f" ({fits.figures(fit)})" if fit else ""
+    offset = float(np.nanmedian(differences[4, with_eot]))
+
+    if matches and formula == gravity.IGF1980:
+        main = remark("recomputed", "faa", code, f"Anomaly equivalent to {source}{figures}", "I")
+    else:
+        message = f"Anomaly differs from {source} by {offset:.1f} mGal{figures}."
+        main = proposal("recomputed", "faa", code, message, "Recompute", "")
+        if matches and formula == gravity.IGF1930:
+            message = f"Free-air anomalies were computed using IGF 1930{figures}."
+            main = proposal("recomputed", "faa", "16", message, "Adjust to IGF 1980", "")
+        main.sound, main.reason = _judge_gravity(survey, recomputed, already_corrected)
+        if already_corrected or not (matches or (fit and fit.significant)):
+            main.verdict = "N"
+    main.evidence = fits.evidence_of(fit) | {
+        "median_difference": offset,
+        "formula": formula if matches else None,
+        "with_eot": bool(with_eot),
+    }
+    findings = [main, *fits.unusual_figures(survey.settings, "faa", "recomputed", fit)]
+    if with_eot and (matches or (fit and abs(fit.slope - 1) < 0.2)):
+        message = "gobs is not corrected for Eotvos: faa fits it only when eot is added"
+        findings.append(remark("gobs-eotvos", "faa", "15", message))
+    stated = survey.cruise.header.original().number("Gravity_Theoretical_Formula_Code")
+    if matches and formula not in (stated, gravity.IGF1980 if stated is None else 0):
+        message = f"faa was computed with the {gravity.FORMULAS[formula]} formula (code {formula})"
+        message += f", and the header says code {stated:g}" if stated is not None else ""
+        findings.append(remark("gravity-formula", "faa", "", message, "W" if stated else "I"))
+    return findings
+
+
+def _variation(difference: np.ndarray) -> float:
+    known = difference[np.isfinite(difference)]
+    return _misfit(known - median(known)) if known.size else np.inf
+
+
+def _judge_gravity(
+    survey: Survey, recomputed: np.ndarray, already_corrected: bool
+) -> tuple[bool, str]:
+    if already_corrected:
+        return False, "it would override the correction of faa"
+    reported, grid = survey["faa"], survey.reference("faa")
+    if lost := _share_lost(survey, reported, recomputed):
+        return False, lost
+    before, after = (
+        _misfit(values - grid + 0 * (reported + recomputed)) for values in (reported, recomputed)
+    )
+    if np.isinf(before):
+        return False, "no grid shows which of the two is nearer the truth"
+    if after < 0.7 * before and before - after > 2:
+        return True, f"the misfit to the grid falls from {before:.1f} to {after:.1f} mGal"
+    return False, f"the misfit to the grid would go from {before:.1f} to {after:.1f} mGal"
+
+
+def _share_lost(survey: Survey, reported: np.ndarray, recomputed: np.ndarray) -> str:
+    share = np.isnan(recomputed[np.isfinite(reported) & survey.trusted]).mean()
+    return f"{share:.0%} of the anomalies lack what it needs" if share > _MOST_LOST else ""
+
+
+def check_magnetics(survey: Survey) -> list[Finding]:
+    mag, sensor = survey["mag"], 1 if survey.has("mtf1") else 2
+    if not (survey.has("mag") and survey.has(f"mtf{sensor}")):
+        return []
+    years = np.where(np.isfinite(mag) & survey.trusted, approximate_years(survey.good_time), np.nan)
+    reference = igrf.total_field(survey["lon"], survey["lat"], years)
+    recomputed = total_field(survey.__getitem__, sensor) - reference
+    if survey.has("mtf1") and survey.has("mtf2"):
+        second = total_field(survey.__getitem__, 2) - reference
+        if _variation(mag - second) < _variation(mag - recomputed) / 2:
+            sensor, recomputed = 2, second
+    difference = mag - recomputed
+    if np.isinf(_misfit(difference)):
+        return []
+    fit = fits.fit_field(survey.settings, "mag", mag, recomputed)
+    source = f"mtf{sensor}{'+diur' * bool(np.nan_to_num(survey['diur']).any())}-IGRF"
+    figures, offset = f" ({fits.figures(fit)})" if fit else "", float(np.nanmedian(difference))
+    if _misfit(difference) <= _SAME_FIELD:
+        finding = remark("recomputed", "mag", "07", f"Anomaly equivalent to {source}{figures}", "I")
+    else:
+        message = f"Anomaly differs from {source} by {offset:.0f} nT{figures}."
+        finding = proposal("recomputed", "mag", "07", message, "Recompute", "")
+        finding.sound, finding.reason = _judge_magnetics(survey, recomputed)
+    finding.evidence = fits.evidence_of(fit) | {"median_difference": offset, "sensor": sensor}
+    return [finding, *fits.unusual_figures(survey.settings, "mag", "recomputed", fit)]
+
+
+def _judge_magnetics(survey: Survey, recomputed: np.ndarray) -> tuple[bool, str]:
+    if lost := _share_lost(survey, survey["mag"], recomputed):
+        return False, lost
+    both = np.isfinite(survey["mag"] + recomputed)
+    reported, recomputed = survey["mag"][both], recomputed[both]
+    if abs(median(recomputed)) > max(abs(median(reported)), survey.settings.limits["mag"].high / 3):
+        return False, "the total field is far from IGRF, so it or the date may be wrong"
+    if robust_scatter(recomputed) > 3 * robust_scatter(reported) + 100:
+        return False, "the total field is much rougher than the reported anomaly"
+    return True, "IGRF-14 is a better reference field than any that the cruise could have used"

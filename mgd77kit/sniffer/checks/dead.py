@@ -1,0 +1,97 @@
+"""Values that nobody measured: a stuck instrument, and zeros written where there were no data."""
+
+import numpy as np
+
+from mgd77kit.geophysics.runs import runs
+from mgd77kit.model.fields import MEASURED
+from mgd77kit.sniffer.evidence.profile import FLOORS, PROFILED
+from mgd77kit.sniffer.finding import Finding, value_findings
+from mgd77kit.sniffer.survey import Survey
+
+MAX_REPEATS = 250
+_LEAST_REPEATS = 10
+_UNDER_WAY = 5.0  # km sailed during a run; in port, any instrument may rest on one value
+_FAR = 20.0  # km
+
+
+class _Runs:
+    """The runs of one repeated value in a field, as positions among its known values."""
+
+    def __init__(self, survey: Survey, name: str) -> None:
+        self.size, self.rows = survey.size, np.flatnonzero(np.isfinite(survey[name]))
+        self.values = survey[name][self.rows]
+        self.first, self.last = runs(np.diff(self.values) == 0).T
+        self.repeats = self.last - self.first
+        km = np.fmax.accumulate(np.nan_to_num(survey.good_distance[self.rows]))
+        self.km = km[self.last] - km[self.first]
+
+    def mask(self, chosen: np.ndarray, with_first: bool = False) -> np.ndarray:
+        marked = np.zeros(self.size, bool)
+        for first, last in zip(self.first[chosen], self.last[chosen], strict=True):
+            marked[self.rows[first + (not with_first) : last + 1]] = True
+        return marked
+
+    def catches_up(self, least: float) -> np.ndarray:
+        """Whether each run ends with a leap, as when an instrument comes back to life."""
+        steps = np.abs(np.diff(self.values, append=self.values[-1]))
+        usual = np.percentile(steps[steps > 0], 90) if steps.any() else 0
+        return steps[self.last] > max(3 * usual, least)
+
+
+def check_zero_filler(survey: Survey) -> list[Finding]:
+    findings = []
+    for name in filter(survey.has, ("twt", "depth", "mag", "faa")):
+        filler = zero = (survey.cruise[name] == 0) & np.isfinite(survey[name])
+        if not zero.any():
+            continue
+        reason = "no ship floats in no water"
+        if name in ("mag", "faa"):
+            # Zero is a legal anomaly, but it has no cause to last longer than any other value.
+            each = _Runs(survey, name)
+            is_zero = zero[each.rows[each.first]]
+            others = each.repeats[~is_zero & (each.km > 0.01 * each.repeats)]
+            longest = np.sort(others)[-3:].min() if others.size else 0
+            lasting = (each.repeats >= max(_LEAST_REPEATS, 3 * longest)) & (each.km > _UNDER_WAY)
+            lasting |= each.repeats >= 3 * each.repeats[~is_zero].max(initial=_LEAST_REPEATS)
+            filler = each.mask(is_zero & lasting, with_first=True)
+            source = np.isfinite(survey["mtf1" if name == "mag" else "gobs"])
+            if (zero & ~source).sum() > 10 * (
+                np.isfinite(survey[name]) & ~zero & ~source
+            ).sum() + 10:
+                filler |= zero & ~source
+            reason = "zero lasts far longer than any other value, or has no measurement behind it"
+        findings += value_findings(survey, "zero-filler", name, filler, "is 0 for unknown", reason)
+    return findings
+
+
+def check_repeats(survey: Survey) -> list[Finding]:
+    """The first of a run is taken as measured. A sensor's depth may well be set, not measured."""
+    findings = []
+    for name in (name for name in MEASURED if name != "msd" and survey.has(name)):
+        each = _Runs(survey, name)
+        endless = each.repeats > MAX_REPEATS
+        dead = np.zeros(len(endless), bool)
+        if name in PROFILED and (each.repeats >= _LEAST_REPEATS).any():
+            # An abyssal plain can be level for hours, but does not end with a leap.
+            dead = (
+                endless
+                & (each.km > _FAR)
+                & (name not in ("depth", "twt") or each.repeats.size == 1)
+            )
+            unusual = max(_LEAST_REPEATS, 5 * np.percentile(each.repeats, 90) * (len(dead) > 10))
+            dead |= (
+                ((each.repeats >= unusual) | endless)
+                & (each.km > _UNDER_WAY)
+                & each.catches_up(FLOORS[name] / 3)
+            )
+        many = f"repeated over {MAX_REPEATS} times"
+        reason = "it does not change while the ship sails on"
+        findings += value_findings(survey, "repeats", name, each.mask(dead & endless), many, reason)
+        findings += value_findings(
+            survey, "stuck", name, each.mask(dead & ~endless), "stuck", reason
+        )
+        reason = "a ship at rest, a level sea floor or a steady correction would do the same"
+        findings += value_findings(
+            survey, "repeats", name, each.mask(endless & ~dead), many, reason, sound=False
+        )
+    return findings

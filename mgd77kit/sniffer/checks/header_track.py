@@ -1,0 +1,171 @@
+"""Header items that the records can confirm: dates, bounds, squares and the reference field."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from mgd77kit.geophysics.coverage import bounds_of, ten_degree_squares
+from mgd77kit.model import clock
+from mgd77kit.model.header import BOUNDS, DATE_PARTS, ITEMS, Header
+from mgd77kit.sniffer.checks.header_items import label_of, revision
+from mgd77kit.sniffer.finding import Finding, remark
+from mgd77kit.sniffer.survey import Survey
+
+_FROM_RECORDS = "the records show it"
+_MOST_SQUARES = 30
+# The magnetic reference fields by code, and the survey years that each serves.
+_MODELS = {
+    1: ("AWC 70", 1965, 1970), 2: ("AWC 75", 1967, 1974), 3: ("IGRF-65", 1955, 1970),
+    4: ("IGRF-75", 1955, 1980), 5: ("GSFC-1266", 1900, 1966), 7: ("UK 75", 1970, 1975),
+    8: ("POGO 0368", 1965, 1968), 9: ("POGO 1068", 1965, 1968), 10: ("POGO 0869", 1965, 1968),
+    11: ("IGRF-80", 1965, 1985), 12: ("IGRF-85", 1945, 1990), 13: ("IGRF-90", 1945, 1995),
+    14: ("IGRF-95", 1900, 2000), 15: ("IGRF-00", 1900, 2005), 16: ("IGRF-05", 1900, 2010),
+    17: ("IGRF-10", 1900, 2015), 18: ("IGRF-15", 1900, 2020),
+}  # fmt: skip
+
+
+def check_header_against_track(survey: Survey) -> list[Finding]:
+    """Rejected fixes and stamps are left out, so that they do not spoil a right header."""
+    header = survey.cruise.header.original()
+    if not header:
+        return []
+    findings: list[Finding] = []
+    local = survey.good_time - 3600 * np.nan_to_num(survey["tz"])
+    if np.isfinite(local).any():
+        ends = clock.to_calendar(np.array([np.nanmin(local), np.nanmax(local)]))
+        findings += _dates(header, ends)
+        findings += _reference_field(header, ends) if survey.has("mag") else []
+    if survey.trusted.any():
+        findings += [*_bounds(survey, header), *_squares(survey, header)]
+    return findings
+
+
+def _dates(header: Header, ends: clock.Calendar) -> Iterator[Finding]:
+    for k, prefix in enumerate(("Survey_Departure", "Survey_Arrival")):
+        stated, recorded = header.date(prefix), f"{ends.date[k]:08.0f}"
+        # A ship leaves before its first record and arrives after its last, but not by months.
+        days = _days_apart(stated, recorded) * (1 if k else -1)
+        is_possible = 0 <= days <= 31
+        for part, value in zip(DATE_PARTS, (ends.year[k], ends.month[k], ends.day[k]), strict=True):
+            item = ITEMS[f"{prefix}_{part}"]
+            if header[item.name].strip() and header.number(item.name) != value:
+                answer = f"{value:0{item.width}.0f}"
+                finding = revision(
+                    item.code, label_of(item.code), header[item.name], answer, _FROM_RECORDS
+                )
+                if is_possible:
+                    finding.sound, finding.reason = False, "logging need not run from port to port"
+                yield finding
+
+
+def _days_apart(one: str, other: str) -> float:
+    if not one.isdigit():
+        return np.nan
+    seconds = clock.to_seconds(clock.split_stamp(np.array([one, other], float), np.zeros(2)))
+    return float(seconds[0] - seconds[1]) / clock.DAY
+
+
+def _reference_field(header: Header, ends: clock.Calendar) -> Iterator[Finding]:
+    code, name = header.number("Magnetics_Ref_Field_Code"), header["Magnetics_Ref_Field"].strip()
+    model = _MODELS.get(int(code)) if code is not None else None
+    if code == 88 and name:
+        named = re.search(r"[ID]GRF\D*(\d{4}|\d\d)(?!\d)", name.upper())
+        if named is None:
+            yield remark("header", "H13", "09", f"Unknown reference field ({name})")
+            return
+        year = int(named[1])
+        # Two digits are a generation from 11 to 14, and otherwise a year.
+        year = {11: 2010, 12: 2015, 13: 2020, 14: 2025}.get(year, year)
+        year += 0 if year > 99 else 1900 if year >= 45 else 2000
+        model = name, year - 5 if year < 1995 else 1900, year + 5
+    for survey_year in dict.fromkeys(ends.year.astype(int).tolist()):
+        if model and not model[1] <= survey_year <= model[2]:
+            message = "Survey year ({}) outside magnetic reference field {} time range ({}-{})"
+            yield remark("header", "H13", "10", message.format(survey_year, *model))
+            return
+
+
+def _bounds(survey: Survey, header: Header) -> Iterator[Finding]:
+    boxes = [bounds_of(survey["lon"][x], survey["lat"][x]) for x in (survey.trusted, survey.placed)]
+    for (name, outward), side in zip(
+        BOUNDS.items(), ("north", "south", "west", "east"), strict=True
+    ):
+        stated, item = header.number(name), ITEMS[name]
+        found = [getattr(box, side) for box in boxes]
+        if stated is not None and any(
+            (outward(stated) - outward(x)) % 360 == 0
+            or ("." in header[name] and abs(stated - x) < 0.02)
+            for x in found
+        ):
+            continue
+        if header[name].strip():
+            answer = f"{outward(found[0]):+0{item.width}d}"
+            yield revision(item.code, label_of(item.code), header[name], answer, _FROM_RECORDS)
+    top, bottom = header.number("Topmost_Latitude"), header.number("Bottommost_Latitude")
+    if top is not None and bottom is not None and bottom > top:
+        yield remark(
+            "header", "H11", "04", f"Bottommost latitude {bottom:g} is above topmost {top:g}"
+        )
+
+
+def listed_squares(text: str) -> list[str]:
+    """The entries before the closing 9999, however they are parted."""
+    entries = [entry for entry in re.split(r"[,;\s]+", text) if entry]
+    if len(entries) == 1 and entries[0].isdigit() and len(entries[0]) % 4 == 0:
+        entries = re.findall("....", entries[0])
+    entries = entries[: entries.index("9999")] if "9999" in entries else entries
+    while entries and not entries[-1].strip("0"):
+        entries.pop()
+    return entries
+
+
+def _squares(survey: Survey, header: Header) -> Iterator[Finding]:
+    entries, count = (
+        listed_squares(header["Ten_Degree_Identifier"]),
+        header["Number_of_Ten_Degree_Identifiers"],
+    )
+    visited, touched = (
+        ten_degree_squares(survey["lon"][x], survey["lat"][x])
+        for x in (survey.trusted, survey.placed)
+    )
+    stated = header.number("Number_of_Ten_Degree_Identifiers")
+    if count.strip() and stated not in (
+        len(visited),
+        len(touched),
+        min(len(visited), _MOST_SQUARES),
+    ):
+        finding = revision("H16-01", label_of("H16-01"), count, f"{len(visited):2}", _FROM_RECORDS)
+        if stated == len(entries):
+            finding.sound, finding.reason = False, "the count would no longer fit the list"
+        yield finding
+    elif count.strip() and stated != len(entries):
+        yield remark(
+            "header",
+            "H16",
+            "02",
+            f"{len(entries)} ten-degree squares are listed, not {count.strip()}",
+        )
+    listed = set()
+    for position, entry in enumerate(entries[:99], 1):
+        if fault := _square_fault(entry):
+            message = f"Invalid Ten Degree Identifier {fault[1]}: ({entry})"
+            yield remark("header", "H16", f"{fault[0]}-{position:02}", message)
+        else:
+            listed.add(int(entry))
+    for square in sorted(set(visited) - listed) if entries else []:
+        message = f"Ten Degree Identifier {square} not marked in header but block was crossed"
+        yield remark("header", "H16", "06", message)
+    for square in sorted(listed - set(touched)):
+        message = f"Ten Degree Identifier {square} marked in header but block was not crossed"
+        yield remark("header", "H16", "06", message)
+
+
+def _square_fault(entry: str) -> tuple[str, str] | None:
+    if not re.fullmatch(r"\d{4}", entry):
+        return "06", "entry"
+    if entry[0] not in "1357":
+        return "03", "quadrant"
+    if entry[1] == "9":
+        return "04", "latitude"
+    return ("05", "longitude") if int(entry[2:]) > 18 else None

@@ -1,0 +1,215 @@
+"""Anomalies of the wrong size, sign or level, as a grid or the observed gravity shows them."""
+
+import numpy as np
+
+from mgd77kit.geophysics.medians import median
+from mgd77kit.geophysics.regression import robust_scatter
+from mgd77kit.geophysics.track import cartesian
+from mgd77kit.model.fields import FIELDS
+from mgd77kit.sniffer.checks.anomalies import recomputed_faa
+from mgd77kit.sniffer.evidence import fits
+from mgd77kit.sniffer.finding import Finding, proposal, range_proposal, remark
+from mgd77kit.sniffer.survey import Survey
+
+_ENOUGH = 20
+_BASELINE = 100.0  # km: changes over this distance are resolved by even a coarse grid
+# A ship sees all that a smooth grid does and more, so honest ratios start near 1 and reach 4.
+_TOO_SMALL, _TOO_LARGE = 0.45, 6.0
+_LEAST_DRIFT = 15.0  # mGal over the cruise
+_POTSDAM = 14.0  # mGal by which gravity in the Potsdam system is too high
+_WORTH_FIXING = 7  # regression cells: for gravity 35 mGal, the least that reviewers accepted
+
+
+def _judged_fields(survey: Survey) -> list[str]:
+    names = {reference.field for reference in survey.references} - {"depth", "twt"}
+    return sorted(names - set(survey.settings.adjustments))
+
+
+def _pairs(survey: Survey, name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Ship, grid and km, where both are known. Zeros used as filler would outvote the data."""
+    ship, grid = survey[name], survey.reference(name)
+    rows = np.flatnonzero(np.isfinite(ship + grid) & (ship != 0))
+    return ship[rows], grid[rows], survey.good_distance[rows]
+
+
+def check_anomaly_scale(survey: Survey) -> list[Finding]:
+    findings = _faa_scale_from_gobs(survey)
+    for name in _judged_fields(survey):
+        if not (name == "faa" and findings):
+            findings += _scale_from_grid(survey, name)
+    if survey.has("faa") and not findings and "faa" not in survey.settings.adjustments:
+        findings += _lost_sign(survey, "faa")
+    return findings + (_lost_sign(survey, "mag") if survey.has("mag") else [])
+
+
+def _faa_scale_from_gobs(survey: Survey) -> list[Finding]:
+    if not (survey.has("faa") and survey.has("gobs")) or "faa" in survey.settings.adjustments:
+        return []
+    candidates = [recomputed_faa(survey, with_eot=k) for k in range(1 + survey.has("eot"))]
+    found = [fits.fit_field(survey.settings, "faa", survey["faa"], x) for x in candidates]
+    fit = max(filter(None, found), key=lambda fit: fit.r, default=None)
+    if fit is None or fit.r < 0.9 or fit.points < _ENOUGH:
+        return []
+    for factor in (10, 0.1, -1):
+        if abs(fit.slope * factor - 1) < 0.15:
+            ship, grid, km = _pairs(survey, "faa")
+            if factor != -1 and _TOO_SMALL < _changes(ship, grid, km)[0] < _TOO_LARGE:
+                continue  # the grid vouches for faa, so gobs is the odd one
+            if factor == -1 and (_is_one_signed(survey["faa"]) or _changes(ship, grid, km)[1] > 0):
+                continue
+            message = f"Slope {fit.slope:.4g} against gobs less normal gravity is different from 1."
+            reason = f"faa then follows the observed gravity (r {fit.r:.3f})"
+            finding = proposal(
+                "scale", "faa", "02", f"{message} Recommended:", f"{factor:g}", reason
+            )
+            finding.evidence = fits.evidence_of(fit)
+            return [finding]
+    return []
+
+
+def _changes(
+    ship: np.ndarray, grid: np.ndarray, km: np.ndarray, baseline: float = _BASELINE
+) -> tuple[float, float]:
+    """How much the ship's values change over the baseline for each unit that the grid's do, and
+    the correlation of the changes' signs. Offsets, tares and spikes hardly touch either.
+    """
+    if len(ship) < _ENOUGH or np.ptp(km) < 3 * baseline:
+        return np.nan, np.nan
+    start = np.unique(np.searchsorted(km, np.arange(km[0], km[-1] - baseline, baseline / 20)))
+    start = start[km[start] + baseline <= km[-1]]
+    end = np.searchsorted(km, km[start] + baseline)
+    of_ship, of_grid = ship[end] - ship[start], grid[end] - grid[start]
+    telling = np.abs(of_grid) > median(np.abs(of_grid)) if start.size else start
+    if telling.sum() < _ENOUGH / 2:
+        return np.nan, np.nan
+    of_ship, of_grid = of_ship[telling], of_grid[telling]
+    return float(median(np.abs(of_ship / of_grid))), float(np.mean(np.sign(of_ship * of_grid)))
+
+
+def _scale_from_grid(survey: Survey, name: str) -> list[Finding]:
+    ship, grid, km = _pairs(survey, name)
+    ratio, agreement = _changes(ship, grid, km)
+    if np.isnan(ratio):  # too short a track for that, so only a close fit will do
+        fit = fits.fit_field(survey.settings, name, ship, grid)
+        if fit is None or fit.r < 0.9 or not fit.significant or fit.points < _ENOUGH / 2:
+            return []
+        ratio, agreement = abs(fit.slope), np.sign(fit.slope) * fit.r
+    if ratio < _TOO_SMALL or ratio > _TOO_LARGE:
+        factor = 10 if ratio < 1 else 0.1
+        in_step = np.fmax(agreement, _follows_sea_floor(survey, name)) > 0.4
+        sound = in_step and _TOO_SMALL < ratio * factor < _TOO_LARGE
+        sound = sound and np.ptp(km) >= 3 * _BASELINE
+        reason = f"it changes {ratio:.2g} times as much as the grid, and is no mere noise"
+    elif agreement < -0.6 and not _is_one_signed(ship):
+        factor, ratio, sound, reason = -1, -ratio, True, "it falls where the grid rises"
+    else:
+        return []
+    message = f"Slope {ratio:.3g} against the grid is different from 1. Recommended:"
+    finding = proposal("scale", name, "02", message, f"{factor:g}", reason)
+    finding.evidence = {"slope": ratio, "agreement": agreement}
+    if not sound:
+        finding.sound, finding.reason = False, "the match with the grid is too short or too poor"
+    return [finding]
+
+
+def _follows_sea_floor(survey: Survey, name: str) -> float:
+    """Over short distances gravity rises as the bottom does: from 1 if always to -1 if never."""
+    rows = np.flatnonzero(np.isfinite(survey[name] + survey["depth"]) & survey.trusted)
+    if name != "faa":
+        return np.nan
+    km = survey.good_distance[rows]
+    return _changes(survey[name][rows], -survey["depth"][rows], km, _BASELINE / 5)[1]
+
+
+def _is_one_signed(values: np.ndarray) -> bool:
+    return not np.nanmin(values) < 0 < np.nanmax(values)
+
+
+def _lost_sign(survey: Survey, name: str) -> list[Finding]:
+    """A real anomaly that comes to zero again and again also crosses it."""
+    rows = np.flatnonzero(np.isfinite(survey[name]))
+    size = np.abs(survey[name][rows])
+    if len(rows) < 5 * _ENOUGH or not _is_one_signed(survey[name]) or not median(size):
+        return []
+    # A bounce: from well away from zero, to within a step or two of it, and back.
+    near = max(2 * float(median(np.abs(np.diff(size)))), 0.01 * float(np.percentile(size, 90)))
+    state = np.select([size <= near, size > 5 * near], [-1, 1], 0)
+    bounces = int((np.diff(state[state != 0]) == 2).sum())
+    ship, grid, km = _pairs(survey, name)
+    if len(ship) >= 5 * _ENOUGH:
+        folded = np.sign(ship[0]) * np.abs(grid)
+        as_folded, as_shifted = np.mean(np.abs(ship - folded)), _mean_deviation(ship - grid)
+        is_mirrored = _changes(ship, grid, km)[1] < -0.3 and median(ship * grid) < 0
+        wrong_side = np.mean(ship * grid < 0) > 0.05
+        is_folded = wrong_side and bounces and as_folded < 1.2 * as_shifted
+        if not (is_mirrored or is_folded or bounces >= 4):
+            return []
+        reason = "the values never change sign, though the grid does"
+    elif bounces < 4:
+        return []
+    else:
+        reason = f"the values come back from zero {bounces} times and never cross it"
+    message = "The sign has been lost, and cannot be told from the values:"
+    finding = range_proposal("lost-sign", name, "10", message, rows[0], rows[-1], reason)
+    finding.evidence = {"bounces": bounces}
+    return [finding]
+
+
+def _mean_deviation(values: np.ndarray) -> float:
+    return float(np.mean(np.abs(values - median(values))))
+
+
+def check_anomaly_offset(survey: Survey) -> list[Finding]:
+    findings = []
+    for name in _judged_fields(survey):
+        ship, grid, km = _pairs(survey, name)
+        if len(ship) < _ENOUGH:
+            continue
+        offset, scatter = float(median(ship - grid)), robust_scatter(ship - grid)
+        cell, units = survey.settings.limits[name].bin, FIELDS[name].units
+        if abs(offset) < cell:
+            continue
+        message = f"Offset {offset:.4g} {units} from the grid is different from 0"
+        is_potsdam = name == "faa" and abs(offset - _POTSDAM) <= 4 and np.ptp(km) > 5 * _BASELINE
+        if is_potsdam:
+            message += "; likely the Potsdam datum, which is about 14 mGal too high"
+        if abs(offset) < max(2 * cell, scatter):
+            findings.append(remark("offset", name, "03", message))
+            continue
+        reason = f"the cruise otherwise stays within {scatter:.2g} {units} of the grid"
+        finding = proposal(
+            "offset", name, "03", f"{message}. Recommended:", f"{-offset:.1f}", reason
+        )
+        finding.evidence = {"offset": offset, "scatter": scatter, "potsdam": bool(is_potsdam)}
+        # Over a small area, real geology can stand well clear of a smooth grid.
+        needed = _WORTH_FIXING * cell * (1 if _extent(survey, name) > 2 * _BASELINE else 2)
+        if abs(offset) < max(needed, 2 * scatter):
+            finding.sound, finding.reason = False, "a smooth grid can be that far from honest data"
+        findings.append(finding)
+    return findings
+
+
+def _extent(survey: Survey, name: str) -> float:
+    """km across the area in which the field was measured."""
+    rows = np.isfinite(survey[name]) & survey.trusted
+    xyz = cartesian(survey["lon"][rows], survey["lat"][rows])
+    return float(np.linalg.norm(np.ptp(xyz, axis=1))) / 1000
+
+
+def check_drift(survey: Survey) -> list[Finding]:
+    """A steady trend against the grid. E77 has no code that removes one, so it is only named."""
+    residual, days = survey["faa"] - survey.reference("faa"), survey.good_time / 86400
+    rows = np.flatnonzero(np.isfinite(residual + days))
+    if len(rows) < 10 * _ENOUGH or np.ptp(days[rows]) < 1:
+        return []
+    # Geology comes and goes within a tenth of a cruise; drift rises through every tenth.
+    parts = np.array_split(rows[np.argsort(days[rows])], 10)
+    when, level = (np.array([median(x[part]) for part in parts]) for x in (days, residual))
+    rate, start = np.polyfit(when - when[0], level, 1)
+    total, left = rate * np.ptp(days[rows]), np.std(level - start - rate * (when - when[0]))
+    if abs(total) < max(_LEAST_DRIFT, 10 * left):
+        return []
+    message = f"faa drifts from the grid by {rate:.2g} mGal a day, {total:.0f} mGal in all"
+    finding = remark("drift", "faa", "", message)
+    finding.evidence = {"per_day": float(rate), "total": float(total)}
+    return [finding]

@@ -1,0 +1,1 @@
+"""What the checks judge by: profiles, grids and fits."""

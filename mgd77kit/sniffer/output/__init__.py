@@ -1,0 +1,1 @@
+"""Findings as a report, a table, JSON or a row of CSV."""

@@ -1,0 +1,1 @@
+"""Deciding the findings, and applying them to a working copy."""

@@ -1,0 +1,143 @@
+"""Finding cruises: by path, id, agency or vessel prefix, list file or folder."""
+
+import os
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+
+from mgd77kit.model.errors import Mgd77Error, did_you_mean
+from mgd77kit.storage import bundles
+from mgd77kit.storage.files import read_text
+from mgd77kit.storage.naming import (
+    FORMAT_OF_SUFFIX,
+    cruise_name,
+    cruises_in_bundle,
+    may_be_cruise,
+    suffix_of,
+)
+
+_PREFERENCE = list(FORMAT_OF_SUFFIX)
+_PREFIX_LENGTHS = (2, 4)  # agency, and agency with vessel
+
+
+def home() -> Path | None:
+    named = os.environ.get("MGD77_HOME")
+    return Path(named) if named else None
+
+
+class Archive:
+    """The current folder, then those in $MGD77_HOME/mgd77_paths.txt.
+
+    `ignore` holds GMT's letters for formats to pass over. Of the files for one id, MGD77+ wins
+    wherever it is, since it alone holds the corrections.
+    """
+
+    def __init__(self, ignore: str = "") -> None:
+        self.ignore = ignore
+
+    @cached_property
+    def folders(self) -> list[Path]:
+        base = home()
+        if base is None:
+            return [Path()]
+        if not (listing := base / "mgd77_paths.txt").is_file():
+            return [Path(), base]
+        lines = (line.strip().strip('"') for line in read_text(listing).split("\n"))
+        named = (line for line in lines if line and not line.startswith("#"))
+        return [Path(), *(base / Path(line).expanduser() for line in named)]
+
+    @cached_property
+    def _everything(self) -> dict[str, Path]:
+        return self._index(self.folders)
+
+    def find(self, specifiers: Sequence[str]) -> list[Path | Mgd77Error]:
+        """An error for each cruise that is not found, then the rest, sorted as GMT sorts them."""
+        found = [each for one in specifiers or [""] for each in self._expand(one)]
+        paths = {os.path.realpath(each): each for each in found if isinstance(each, Path)}
+        missing = [each for each in found if not isinstance(each, Path)]
+        return [*missing, *sorted(paths.values(), key=cruise_name)]
+
+    def _expand(self, specifier: str) -> Iterator[Path | Mgd77Error]:
+        try:
+            if specifier.startswith("="):
+                for listed in _listed(Path(specifier[1:])):
+                    yield from self._expand(listed.lstrip("="))
+            else:
+                yield from self._match(specifier)
+        except Mgd77Error as error:
+            yield error
+        except OSError as error:
+            yield Mgd77Error(f"{specifier[:200]}: {error.strerror}")
+
+    def _match(self, specifier: str) -> list[Path]:
+        path, key = Path(specifier), specifier.lower()
+        if not specifier:
+            return self._cruises_among(self._everything, "the current folder or the archive")
+        if bundles.is_bundle(path):
+            return cruises_in_bundle(path, self.ignore)
+        if bundles.holder(path) or (path.exists() and not path.is_dir()):
+            return [path]
+        if suffix := suffix_of(path) if suffix_of(path) in FORMAT_OF_SUFFIX else "":
+            key = cruise_name(path).lower()
+        if path.name != specifier and not path.is_dir():
+            key, index = cruise_name(path).lower(), self._index([path.parent], suffix)
+        else:
+            index = self._index(self.folders, suffix) if suffix else self._everything
+        if key.isdigit() and key not in index and len(key) == 7:
+            key = "0" + key  # a spreadsheet took the id for a number
+        if key in index:
+            return [index[key]]
+        if path.is_dir():
+            return self._cruises_among(self._bundled([path], "") | self._index([path]), specifier)
+        if key in (bundled := self._bundled(self.folders, key)):
+            return [bundled[key]]
+        prefixed = {name: file for name, file in index.items() if name.startswith(key)}
+        if len(key) in _PREFIX_LENGTHS and prefixed and not suffix:
+            return self._cruises_among(prefixed, specifier)
+        hint = did_you_mean(key, index) if index else ""
+        advice = f"; {hint}" if hint.startswith("did") else ""
+        raise Mgd77Error(f"{specifier}: no such file, and no cruise of that name{advice}")
+
+    def _cruises_among(self, index: dict[str, Path], where: str) -> list[Path]:
+        paths = [index[name] for name in sorted(index) if may_be_cruise(index[name])]
+        if not paths:
+            raise Mgd77Error(f"found no cruises in {where}")
+        return paths
+
+    def _bundled(self, folders: list[Path], start: str) -> dict[str, Path]:
+        """The cruises in the zip and tar files whose names begin with `start`."""
+        found: dict[str, Path] = {}
+        for path in (path for folder in folders if folder.is_dir() for path in folder.iterdir()):
+            name = path.name.lower()
+            if name.startswith(start) and name.endswith(bundles.SUFFIXES):
+                try:
+                    members = cruises_in_bundle(path, self.ignore, required=False)
+                except Mgd77Error:
+                    members = [path]  # so that reading it reports the cause, and the rest go on
+                found |= {cruise_name(member).lower(): member for member in members}
+        return found
+
+    def _index(self, folders: list[Path], only_suffix: str = "") -> dict[str, Path]:
+        best: dict[str, tuple[int, Path]] = {}
+        for folder in folders:
+            for path in sorted(folder.iterdir()) if folder.is_dir() else []:
+                suffix = suffix_of(path)
+                if FORMAT_OF_SUFFIX.get(suffix, "") in self.ignore or path.name.startswith("."):
+                    continue
+                name, rank = cruise_name(path).lower(), _PREFERENCE.index(suffix)
+                if only_suffix in ("", suffix) and (name not in best or rank < best[name][0]):
+                    best[name] = rank, path
+        return {name: path for name, (_, path) in best.items()}
+
+
+def _listed(path: Path) -> list[str]:
+    """The first word of each line, or the whole line where that names a file."""
+    names = []
+    for line in read_text(path).split("\n"):
+        whole = line.strip().strip(",;").strip('"')
+        if whole and not whole.startswith("#"):
+            first = whole.replace(",", " ").replace(";", " ").split()[0].strip('"')
+            names.append(whole if os.path.lexists(whole) else first)
+    if not names:
+        raise Mgd77Error(f"{path}: lists no cruises")
+    return names

@@ -1,0 +1,161 @@
+"""Reading text however it was saved, and writing files so that none is ever half there."""
+
+import codecs
+import io
+import os
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from mgd77kit.model.errors import FormatError, Mgd77Error
+from mgd77kit.storage import bundles, capacity
+
+_LEGACY = {0xDC00 + n: bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(128, 256)}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a file, or of a member of a zip or tar file; unpacked if it is gzipped."""
+    try:
+        data = _stored_bytes(path)
+    except OSError as error:
+        raise FormatError(f"{path}: cannot read it: {error.strerror}") from error
+    if not data.startswith(bundles.GZIP):
+        return data
+    import gzip
+
+    try:
+        with gzip.open(io.BytesIO(data)) as packed:
+            unpacked = io.BytesIO()
+            capacity.copy_within_limits(path, packed, unpacked, len(data))  # type: ignore[arg-type]
+    except (OSError, EOFError, zlib.error) as error:
+        raise FormatError(f"{path}: the gzip file is damaged or cut short ({error})") from error
+    return unpacked.getvalue()
+
+
+def _stored_bytes(path: Path) -> bytes:
+    if (bundle := bundles.holder(path)) and bundles.is_bundle(bundle):
+        return bundles.read_member(bundle, path)
+    with path.open("rb") as file:
+        if path.is_file():
+            capacity.check_size(path, os.fstat(file.fileno()).st_size)
+            return file.read()
+        capacity.copy_within_limits(path, file, piped := io.BytesIO(), None)
+        return piped.getvalue()
+
+
+def plain_lines(data: bytes) -> bytes:
+    """The same text with no byte-order mark and with LF line ends; UTF-16 becomes UTF-8."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    start = data[:200]
+    if encoding is None and len(start) > 3 and start.count(0) * 5 >= len(start) * 2:
+        if not any(start[1::2]) and all(start[::2]):
+            encoding = "utf-16-le"
+        elif not any(start[::2]) and all(start[1::2]):
+            encoding = "utf-16-be"
+    if encoding:
+        data = data.decode(encoding, errors="replace").encode()
+    while data.startswith(codecs.BOM_UTF8):
+        data = data[3:]
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.rstrip(b"\x1a")  # the end-of-file mark of DOS
+
+
+def decode(data: bytes) -> str:
+    """UTF-8 wherever the bytes are valid as that; else Windows-1252, which extends Latin-1."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode(errors="surrogateescape").translate(_LEGACY)
+
+
+def read_text(path: Path) -> str:
+    """A small text file, whatever its encoding and line ends."""
+    text = plain_lines(read_bytes(path))
+    capacity.check_lines(path, text)
+    return decode(text).replace("\xa0", " ")
+
+
+def is_newer(result: Path, *sources: Path) -> bool:
+    """Whether `result` exists, and none of its sources has changed since it was written."""
+    if not sources or not result.is_file():
+        return False
+    changed = max((bundles.holder(source) or source).stat().st_mtime_ns for source in sources)
+    return result.stat().st_mtime_ns >= changed
+
+
+def _beside(real: Path, ending: str) -> Path:
+    """A hidden name that belongs to this file alone, and fits wherever its own name does."""
+    return real.with_name(f".{real.name[:50]}.{zlib.crc32(os.fsencode(real.name)):08x}.{ending}")
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """A temporary path beside `target` that takes its place if the block ends without error."""
+    real = Path(os.path.realpath(target))  # write through a link and leave the link in place
+    if os.path.exists(target) and not os.path.isfile(target):  # noqa: PTH110, PTH113
+        raise Mgd77Error(f"{target}: is not a plain file, so it is not replaced")
+    temporary = _beside(real, f"{os.urandom(4).hex()}.tmp")
+    try:
+        yield temporary
+        with temporary.open("rb+") as written:
+            os.fsync(written.fileno())
+        if real.exists():
+            temporary.chmod(real.stat().st_mode & 0o7777)
+        temporary.replace(real)
+    except OSError as error:
+        reason = error.strerror or error
+        raise Mgd77Error(f"{target}: cannot write it: {reason}. Nothing was changed") from error
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def write_bytes(target: Path, data: bytes) -> None:
+    with replacing(target) as temporary:
+        temporary.write_bytes(data)
+
+
+@contextmanager
+def locked(target: Path) -> Iterator[None]:
+    """Make other mgd77kit processes wait while this one reads, changes and rewrites `target`."""
+    if sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    real = Path(os.path.realpath(target))
+    lock = _beside(real, "lock")
+    was_held = os.path.lexists(lock)
+    while True:
+        try:
+            handle = os.open(lock, os.O_CREAT | os.O_RDWR, 0o666)
+        except OSError as error:
+            raise Mgd77Error(
+                f"{target}: cannot write in its folder: {error.strerror}. Nothing was changed"
+            ) from error
+        fcntl.flock(handle, fcntl.LOCK_EX)
+        # The holder before us removes the file, so the one we waited on may no longer be it.
+        with suppress(FileNotFoundError):
+            if os.path.samestat(os.fstat(handle), lock.stat()):
+                break
+        os.close(handle)
+    try:
+        if was_held:  # perhaps by a run that was killed as it wrote
+            start = _beside(real, "").name
+            for left in real.parent.glob(".*.tmp"):
+                if left.name.startswith(start):
+                    left.unlink(missing_ok=True)
+        yield
+    finally:
+        with suppress(OSError):
+            lock.unlink()
+        os.close(handle)

@@ -1,0 +1,77 @@
+"""What cruise files are called, and which ones belong together."""
+
+import os
+from pathlib import Path
+
+from mgd77kit.model.errors import FormatError
+from mgd77kit.storage import bundles
+from mgd77kit.storage.files import read_bytes
+
+# GMT's letter for each format, in the order in which a bare id prefers them.
+FORMAT_OF_SUFFIX = {".nc": "c", ".mgd77": "a", ".m77t": "m", ".a77": "a", ".dat": "t"}
+_KNOWN = {*FORMAT_OF_SUFFIX, ".h77", ".h77t", ".txt", ".csv", ".tsv"}
+
+
+def _unpacked(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+
+
+def suffix_of(path: Path) -> str:
+    """The lower-case extension, looking through `.gz`."""
+    return _unpacked(path).suffix.lower()
+
+
+def cruise_name(path: Path) -> str:
+    """The file's name without its extension. A dot inside the name stays."""
+    return _unpacked(path).stem if suffix_of(path) in _KNOWN else _unpacked(path).name
+
+
+def companion(beside: Path, name: str, suffix: str) -> Path | None:
+    """The file `name` + `suffix` in the same folder, in any case and gzipped or not."""
+    return find_file(beside.parent, name + suffix) or find_file(beside.parent, f"{name}{suffix}.gz")
+
+
+def find_file(folder: Path, name: str) -> Path | None:
+    """A file directly in `folder`, in any case. `name` may come from a file, so it is no path."""
+    if not name or Path(name).name != name or "\0" in name:
+        return None
+    try:
+        if (folder / name).is_file():
+            return folder / name
+        if bundle := bundles.holder(folder / name):
+            inside = bundles.members(bundle) if bundles.is_bundle(bundle) else []
+            named = [path for path in inside if path.name.lower() == name.lower()]
+            return min(named, key=lambda path: path.parent != folder, default=None)
+        with os.scandir(folder) as entries:
+            alike = [e.name for e in entries if e.name.lower() == name.lower() and e.is_file()]
+    except OSError:
+        return None
+    return folder / min(alike) if alike else None
+
+
+def may_be_cruise(path: Path) -> bool:
+    """Grids and other tables share extensions with cruises, and nobody asked for those."""
+    mark = {".nc": b"Survey_Identifier", ".dat": b"#rec\tTZ"}.get(path.suffix.lower())
+    try:
+        if mark is None or bundles.holder(path):
+            return mark is None or mark in read_bytes(path)[: 2**17]
+        with path.open("rb") as file:
+            return mark in file.read(2**17)
+    except (OSError, FormatError):
+        return True  # so that reading it reports the cause
+
+
+def cruises_in_bundle(bundle: Path, ignore: str = "", required: bool = True) -> list[Path]:
+    """One member for each cruise. `ignore` holds GMT's letters for formats to pass over."""
+    members, best = bundles.members(bundle), {}
+    if any(member.name in ("workbook.xml", "content.xml") for member in members):
+        raise FormatError(f"{bundle}: this is a spreadsheet; save it as tab-separated text")
+    for suffix, letter in reversed(FORMAT_OF_SUFFIX.items()):
+        for member in members:
+            if suffix_of(member) == suffix and letter not in ignore and may_be_cruise(member):
+                best[member.parent, cruise_name(member).lower()] = member
+    if not required:
+        return sorted(best.values())
+    if not best and len(members) != 1:
+        raise FormatError(f"{bundle}: holds no file ending in {', '.join(FORMAT_OF_SUFFIX)}")
+    return sorted(best.values()) or members

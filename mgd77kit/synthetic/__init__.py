@@ -1,0 +1,1 @@
+"""`demo`: made-up cruises with known faults."""

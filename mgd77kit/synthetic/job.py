@@ -1,0 +1,39 @@
+"""`write_demo`: files to try the other commands on."""
+
+from pathlib import Path
+
+from mgd77kit.formats import read_all
+from mgd77kit.formats.mgd77 import fixed_writer
+from mgd77kit.model import messages
+from mgd77kit.model.cruise import FilePath
+from mgd77kit.model.errors import Mgd77Error
+from mgd77kit.storage.files import write_bytes
+from mgd77kit.synthetic import demo
+
+
+def write_demo(folder: FilePath = ".", *, overwrite: bool = False) -> Path:
+    """Write a synthetic cruise with known faults, and return its path."""
+    cruise, faults = demo.faulty_cruise()
+    target = Path(folder, f"{cruise.name}.mgd77")
+    _write(target, fixed_writer.render(cruise)[0], overwrite)
+    messages.tell(f"wrote {target}, a SYNTHETIC cruise of {cruise.size} records with these faults:")
+    for fault in faults:
+        messages.tell(f"  {fault}")
+    return target
+
+
+def _write(target: Path, content: bytes, overwrite: bool) -> None:
+    if target.exists() and target.read_bytes() != content:
+        if _is_real_cruise(target):
+            raise Mgd77Error(f"{target} is a real cruise, so it is kept; name another folder")
+        if not overwrite:
+            raise Mgd77Error(f"{target} exists and differs; use --force to replace it")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    write_bytes(target, content)
+
+
+def _is_real_cruise(path: Path) -> bool:
+    try:
+        return any("SYNTHETIC" not in each.header["Source_Institution"] for each in read_all(path))
+    except Mgd77Error:
+        return False
