@@ -72,7 +72,10 @@ class Histogram:
 
 
 def distributions_of(cruise: Cruise, settings: Settings, corrected: bool) -> dict[Key, Histogram]:
-    """A grid that is of no use is added to `cruise.problems`."""
+    """Histograms of one cruise's values, gradients, offset areas and regressions.
+
+    A grid that is of no use is added to `cruise.problems`.
+    """
     survey = Survey(cruise, settings)
     if corrected:
         view, dropped = Corrected(cruise), removed_records(cruise)
@@ -95,21 +98,26 @@ def distributions_of(cruise: Cruise, settings: Settings, corrected: bool) -> dic
     for name in dict.fromkeys(reference.field for reference in survey.references):
         units = FIELDS[name].units
         series["Offset areas", name, f"{units} km"] = np.abs(offset_runs(survey, name).areas)
-        if (
-            fit := fits.fit_field(settings, name, survey[name], survey.reference(name))
-        ) and fit.significant:
-            for figure in (
-                ("slope", "r") if name in ("depth", "twt") else ("slope", "intercept", "r")
-            ):
-                key = "Regressions", f"{name} {figure}", units * (figure == "intercept")
-                series[key] = np.array([getattr(fit, figure)])
-    return {
-        key: Histogram.of(
-            known, _ORIGINS.get(key[1].split()[-1], 0.0) * (key[0] in ("Values", "Regressions"))
-        )
-        for key, values in series.items()
-        if (known := values[np.isfinite(values)]).size
-    }
+        fit = fits.fit_field(settings, name, survey[name], survey.reference(name))
+        if fit and fit.significant:
+            series["Regressions", f"{name} slope", ""] = np.array([fit.slope])
+            if name not in ("depth", "twt"):  # their lines go through the origin
+                series["Regressions", f"{name} intercept", units] = np.array([fit.intercept])
+            series["Regressions", f"{name} r", ""] = np.array([fit.r])
+    histograms = {}
+    for key, values in series.items():
+        known = values[np.isfinite(values)]
+        if known.size:
+            histograms[key] = Histogram.of(known, _origin(key))
+    return histograms
+
+
+def _origin(key: Key) -> float:
+    """The value around which the bins are finest."""
+    table, quantity, _ = key
+    if table in ("Values", "Regressions"):
+        return _ORIGINS.get(quantity.split()[-1], 0.0)
+    return 0.0
 
 
 def limits_text(totals: dict[Key, Histogram], tail: float) -> str:
@@ -123,7 +131,9 @@ def limits_text(totals: dict[Key, Histogram], tail: float) -> str:
         cells = [name]
         for table, per_cent in (
             ("Values", tail),
-            *((t, 100 - tail) for t in ("Values", "Gradients", "Offset areas")),
+            ("Values", 100 - tail),
+            ("Gradients", 100 - tail),
+            ("Offset areas", 100 - tail),
         ):
             each = enough.get((table, name))
             cells.append("-" if each is None else f"{_outward(each, per_cent):.12g}")
@@ -133,7 +143,8 @@ def limits_text(totals: dict[Key, Histogram], tail: float) -> str:
 
 def _outward(histogram: Histogram, per_cent: float) -> float:
     """The percentile at its bin's outer edge, rounded away from the middle to three digits."""
-    away, outward = histogram.percentile(per_cent) - histogram.origin, 1 if per_cent > 50 else -1
+    away = histogram.percentile(per_cent) - histogram.origin
+    outward = 1 if per_cent > 50 else -1
     away += outward * abs(away) * _STEP
     step = 10 ** (np.floor(np.log10(abs(away))) - 2) if away else 1.0
     return float(histogram.origin + outward * np.ceil(outward * away / step) * step) + 0.0

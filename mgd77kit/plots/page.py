@@ -10,6 +10,8 @@ from mgd77kit.plots import profiles, track_map
 from mgd77kit.plots.series import GRID, KEPT, LABELS, RAW, REMOVED, Series
 from mgd77kit.plots.track_map import WIDTH, Marks
 
+_LONGEST_TITLE = 70  # characters that fit above the map
+
 
 def draw_figure(
     canvas: Canvas,
@@ -19,6 +21,7 @@ def draw_figure(
     region: Region | None = None,
     projection: str = "",
 ) -> None:
+    """Draw the cruises' map and profiles, and with `regression` each field against its grid."""
     if not any(each.good_fix.any() for each in cruises):
         raise Mgd77Error("no record has a position, so there is nothing to draw")
     present = dict.fromkeys(name for each in cruises for name in each.fields)
@@ -27,11 +30,14 @@ def draw_figure(
     compared = [name for name in names if np.isfinite(fields[name].grid).any()]
     if regression and not compared:
         raise Mgd77Error("--regression needs a grid that covers the track; give -G field,grid")
-    marks, y, off_scale = marks or track_map.default_marks(cruises), 0.0, False
-    for start in range(0, len(compared) * regression, 2):
-        for k, name in enumerate(compared[start : start + 2]):
-            profiles.draw_regression(canvas, cruises, name, k * (WIDTH - profiles.SQUARE), y)
-        y += profiles.SQUARE + 1.9
+    marks = marks or track_map.default_marks(cruises)
+    y = 0.0  # cm above the lowest panel's foot
+    off_scale = False
+    if regression:
+        for start in range(0, len(compared), 2):
+            for k, name in enumerate(compared[start : start + 2]):
+                profiles.draw_regression(canvas, cruises, name, k * (WIDTH - profiles.SQUARE), y)
+            y += profiles.SQUARE + 1.9
     for name in reversed(names):
         off_scale |= profiles.draw_profile(canvas, cruises, name, y, name == names[-1])
         y += profiles.HEIGHT + 0.35
@@ -53,8 +59,10 @@ def draw_figure(
 
 def _draw_legend(canvas: Canvas, entries: list[str], y: float) -> None:
     canvas.panel("0/1/0/1", f"X{WIDTH}c/0.6c", 0, y)
-    rows = ["N " + " ".join(str(len(entry.split(maxsplit=5)[5]) + 7) for entry in entries)]
-    rows = rows * (len(entries) > 1) + [f"S 4p {entry}" for entry in entries]
+    rows = [f"S 4p {entry}" for entry in entries]
+    if len(entries) > 1:  # columns, each as wide as its label and symbol
+        labels = [entry.split(maxsplit=5)[5] for entry in entries]
+        rows.insert(0, "N " + " ".join(str(len(label) + 7) for label in labels))
     width = min(WIDTH, 3.2 * len(entries))
     canvas.call("legend", canvas.file(rows), f"-DjML+w{width:g}c")
 
@@ -62,7 +70,7 @@ def _draw_legend(canvas: Canvas, entries: list[str], y: float) -> None:
 def _title(cruises: list[Series]) -> str:
     if len(cruises) > 1:
         named = ", ".join(each.name for each in cruises)
-        return literal(named if len(named) < 70 else f"{len(cruises)} cruises")
+        return literal(named if len(named) < _LONGEST_TITLE else f"{len(cruises)} cruises")
     times = cruises[0].time[np.isfinite(cruises[0].time)]
     days = (
         dict.fromkeys(clock.iso_text(times[[0, -1]]).astype("U10")) if times.size else ["untimed"]

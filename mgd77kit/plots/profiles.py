@@ -11,6 +11,7 @@ from mgd77kit.sniffer.survey import Settings
 
 HEIGHT, SQUARE = 3.6, 6.8  # cm
 _CELL = 0.01  # cm: points nearer each other than this are one on paper
+_FEW_VALUES = 1500  # fewer are drawn with larger dots
 
 
 def joined(cruises: list[Series], name: str) -> tuple[np.ndarray, Field]:
@@ -26,7 +27,10 @@ def _label(name: str) -> str:
 
 
 def _range(field: Field) -> tuple[float, float]:
-    """Every kept value fits. The others widen the range only so far as not to flatten those."""
+    """The ends of the value axis, in the field's unit.
+
+    Every kept value fits. The others widen the range only so far as not to flatten those.
+    """
     everything = np.concatenate(field)
     main = field.kept if np.isfinite(field.kept).any() else everything
     low, high = np.nanmin(main), np.nanmax(main)
@@ -44,20 +48,23 @@ def _dots(
     limits: tuple[float, float],
     down: bool,
 ) -> bool:
-    """Returns whether any value is off the scale, and so drawn at the edge."""
+    """Draw the values. Returns whether any is off the scale, and so drawn at the edge."""
     low, high = limits
-    cells, few = (cell, (high - low) * _CELL / HEIGHT), np.isfinite(field.kept).sum() < 1500
-    off_scale, dot = False, "-Sc2.2p" if few else "-Sc1.2p"
+    cells = (cell, (high - low) * _CELL / HEIGHT)
+    dot = "-Sc2.2p" if np.isfinite(field.kept).sum() < _FEW_VALUES else "-Sc1.2p"
     canvas.plot(*thinned(x, field.raw, *cells), dot, f"-G{RAW}")
     canvas.plot(*thinned(x, field.kept, *cells), dot, f"-G{KEPT}")
     canvas.plot(
         *thinned(x, field.removed, 3 * cells[0], 3 * cells[1]), "-Sx3.5p", f"-W0.5p,{REMOVED}"
     )
     inset = 0.025 * (high - low)
+    # GMT's triangle (t) and inverted triangle (i), each pointing off the panel.
+    too_low, too_high = ("t", "i") if down else ("i", "t")
+    off_scale = False
     for values, colour in ((field.raw, RAW), (field.removed, REMOVED)):
         for beyond, edge, symbol in (
-            (values < low, low + inset, "it"[down]),
-            (values > high, high - inset, "ti"[down]),
+            (values < low, low + inset, too_low),
+            (values > high, high - inset, too_high),
         ):
             at = np.where(beyond, edge, np.nan)
             canvas.plot(*thinned(x, at, 8 * cell, 1), f"-S{symbol}4.5p", f"-G{colour}")
@@ -68,10 +75,13 @@ def _dots(
 def draw_profile(
     canvas: Canvas, cruises: list[Series], name: str, y: float, is_lowest: bool
 ) -> bool:
-    """Returns whether any value is off the scale."""
+    """Draw a field against distance, `y` cm up. Returns whether any value is off the scale."""
     km, field = joined(cruises, name)
-    (low, high), length, down = _range(field), max(km[-1], 0.1), name in ("depth", "twt")
-    canvas.panel(f"0/{length:.9g}/{low:.9g}/{high:.9g}", f"X{WIDTH}c/{'-' * down}{HEIGHT}c", 0, y)
+    low, high = _range(field)
+    length = max(km[-1], 0.1)
+    down = name in ("depth", "twt")
+    height = -HEIGHT if down else HEIGHT  # GMT reverses an axis of negative length
+    canvas.panel(f"0/{length:.9g}/{low:.9g}/{high:.9g}", f"X{WIDTH}c/{height}c", 0, y)
     off_scale = _dots(canvas, km, field, length * _CELL / WIDTH, (low, high), down)
     stride = max(len(km) // 4000, 1)  # a grid is smooth, so a few of its values draw it
     breaks = np.flatnonzero(np.diff(km[::stride]) > length / 50) + 1
@@ -102,6 +112,7 @@ def draw_profile(
 
 
 def draw_regression(canvas: Canvas, cruises: list[Series], name: str, x: float, y: float) -> None:
+    """Draw the ship's values against the grid's, with their line, in a square at `x`, `y` cm."""
     field = joined(cruises, name)[1]
     compared = Field(*np.where(np.isfinite(field.grid), field, np.nan))
     low, high = _range(compared)
@@ -111,7 +122,10 @@ def draw_regression(canvas: Canvas, cruises: list[Series], name: str, x: float, 
     canvas.plot(ends, ends, "-W0.5p,gray40,-")
     if fit := fits.fit_field(Settings(), name, field.kept, field.grid):
         canvas.plot(ends, fit.slope * ends + fit.intercept, f"-W0.9p,{GRID}")
-        added = f" {'+-'[fit.intercept < 0]} {abs(fit.intercept):.1f}" * bool(fit.intercept)
+        added = ""
+        if fit.intercept:
+            sign = "-" if fit.intercept < 0 else "+"
+            added = f" {sign} {abs(fit.intercept):.1f}"
         words = f"ship = {fit.slope:.3f} \N{MULTIPLICATION SIGN} grid{added},  r = {fit.r:.3f}"
     canvas.text([(low, high, words)], "-F+f8p+jLB", "-D0/4p", "-N")
     label = _label(name)[0].lower() + _label(name)[1:]

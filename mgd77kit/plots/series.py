@@ -41,7 +41,7 @@ class Series:
 
 
 def series_of(cruise: Cruise, settings: Settings) -> Series:
-    """A grid that is of no use is added to `cruise.problems`."""
+    """The track and the fields to draw. A grid that is of no use is added to `cruise.problems`."""
     view, lon, lat = Corrected(cruise), cruise["lon"], cruise["lat"]
     dropped = removed_records(cruise)
     good = track.has_position(lon, lat) & ~dropped

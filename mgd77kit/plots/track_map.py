@@ -17,6 +17,11 @@ _HOURS = np.array([1, 2, 3, 6, 12, 24, 48, 120, 240, 720, 2400, 24000]) * 3600.0
 _KILOMETRES = np.outer(10.0 ** np.arange(5), [1, 2, 5]).ravel()
 _MOST_MARKS, _MOST_NAMED = 32, 40
 _GAP = 100.0  # km between fixes, beyond which the track is not known
+# Mercator stretches without bound towards a pole. These are in degrees.
+_POLAR = 78  # latitude beyond which a track in one hemisphere gets a polar map
+_SUBPOLAR, _WIDE = 60, 90  # so does one beyond this latitude that spans this much longitude
+_MERCATOR_LIMIT = 85  # latitude
+_WIDEST_MERCATOR = 300  # of longitude; a wider map shows the whole Earth
 
 
 class Marks(NamedTuple):
@@ -29,25 +34,25 @@ class Marks(NamedTuple):
         if self.by_distance:
             return f"Every {self.step:g} km"
         days = self.step / clock.DAY
-        return "Each day, 00:00 UTC" if days == 1 else (
-            f"Every {days:g} days, UTC" if days > 1 else f"Every {24 * days:g} h, UTC"
-        )  # fmt: skip
+        if days == 1:
+            return "Each day, 00:00 UTC"
+        if days > 1:
+            return f"Every {days:g} days, UTC"
+        return f"Every {24 * days:g} h, UTC"
 
 
 def default_marks(cruises: list[Series]) -> Marks:
+    """A round step that gives few enough marks: in time, or in km if a cruise has no times."""
     times = [each.time[np.isfinite(each.time)] for each in cruises]
     timed = all(each.size for each in times)
-    # Percentiles, since a stamp that nobody has flagged may be years out.
-    spans = (
-        [np.ptp(np.percentile(each, [1, 99])) for each in times]
-        if timed
-        else [each.km[-1] for each in cruises]
-    )
+    if timed:
+        # Percentiles, since a stamp that nobody has flagged may be years out.
+        spans = [np.ptp(np.percentile(each, [1, 99])) for each in times]
+    else:
+        spans = [each.km[-1] for each in cruises]
     steps = _HOURS if timed else _KILOMETRES
-    return Marks(
-        float(steps[min(np.searchsorted(steps, sum(spans) / _MOST_MARKS), len(steps) - 1)]),
-        not timed,
-    )
+    chosen = min(np.searchsorted(steps, sum(spans) / _MOST_MARKS), len(steps) - 1)
+    return Marks(float(steps[chosen]), by_distance=not timed)
 
 
 def choose_view(lon: np.ndarray, lat: np.ndarray) -> tuple[str, str]:
@@ -55,20 +60,25 @@ def choose_view(lon: np.ndarray, lat: np.ndarray) -> tuple[str, str]:
     box = bounds_of(lon, lat)
     span = (box.east - box.west) % 360
     middle, poleward = box.west + span / 2, max(box.north, -box.south)
-    if box.south * box.north > 0 and (poleward > 78 or (poleward > 60 and span > 90)):
+    in_one_hemisphere = box.south * box.north > 0
+    if in_one_hemisphere and (poleward > _POLAR or (poleward > _SUBPOLAR and span > _WIDE)):
         side = np.sign(box.north)
         radius = 2 * track.AUTHALIC_RADIUS / 1000 * np.tan(np.radians(90 - side * lat) / 2)
         angle = np.radians(lon - middle)
         edges = _filled(radius * np.sin(angle), -side * radius * np.cos(angle), 20)
-        return "/".join(
-            f"{edge:.3f}" for edge in edges
-        ) + "+uk", f"S{middle:.4f}/{90 * side:g}/{WIDTH}c"
-    stretched = np.degrees(np.arcsinh(np.tan(np.radians(np.clip([box.south, box.north], -85, 85)))))
+        view = "/".join(f"{edge:.3f}" for edge in edges) + "+uk"
+        return view, f"S{middle:.4f}/{90 * side:g}/{WIDTH}c"
+    latitudes = np.clip([box.south, box.north], -_MERCATOR_LIMIT, _MERCATOR_LIMIT)
+    stretched = np.degrees(np.arcsinh(np.tan(np.radians(latitudes))))
     west, east, *ends = _filled(np.array([box.west, box.west + span]), stretched, 0.2)
     south, north = np.degrees(np.arctan(np.sinh(np.radians(ends))))
-    if east - west > 300:
+    if east - west > _WIDEST_MERCATOR:
         return "g", f"N{middle:.4f}/{WIDTH}c"
-    shift = 360 * (east > 360) - 360 * (west < -180)
+    shift = 0
+    if east > 360:
+        shift = 360
+    elif west < -180:
+        shift = -360
     return str(Region(*np.round([west - shift, east - shift, south, north], 4))), f"M{WIDTH}c"
 
 
@@ -87,24 +97,20 @@ def draw_map(
     region: Region | None,
     projection: str,
 ) -> None:
+    """Draw the tracks `y` cm up the page. A `region` or `projection` not given is chosen."""
     lon, lat = (
         np.concatenate([getattr(s, name)[s.good_fix] for s in cruises]) for name in ("lon", "lat")
     )
     if region:
-        lon, lat = (
-            np.linspace(region.west, region.east, 50),
-            np.linspace(region.south, region.north, 50),
-        )
+        lon = np.linspace(region.west, region.east, 50)
+        lat = np.linspace(region.south, region.north, 50)
     view, chosen = choose_view(lon, lat)
     if region:
-        view, chosen = (
-            str(region),
-            f"M{WIDTH}c"
-            if np.abs(lat).max() < 85
-            else f"Q{WIDTH}c"
-            if chosen[0] != "S"
-            else chosen,
-        )
+        view = str(region)
+        if np.abs(lat).max() < _MERCATOR_LIMIT:
+            chosen = f"M{WIDTH}c"
+        elif not chosen.startswith("S"):
+            chosen = f"Q{WIDTH}c"
     elif projection and view.endswith("+uk"):
         view = (
             f"-180/180/{lat.min() - 2:.0f}/90"
@@ -115,7 +121,7 @@ def draw_map(
     oblique = "--MAP_ANNOT_OBLIQUE=anywhere,lon_horizontal,lat_horizontal,tick_normal"
     canvas.call("basemap", "-Bafg", "-BWSne", oblique)
     across = max(float(np.linalg.norm(np.ptp(track.cartesian(lon, lat), axis=1))), 20e3)
-    resolution = "h" if across < 600e3 else "i" if across < 4000e3 else "l"
+    resolution = _shoreline_resolution(across)
     canvas.call("coast", f"-D{resolution}+f", "-G226/222/210", "-W1/0.25p,gray40", "-Cwhite")
     cell = np.degrees(across / track.AUTHALIC_RADIUS) / 2000
     for number, each in enumerate(cruises):
@@ -133,11 +139,22 @@ def draw_map(
     canvas.call("basemap", "-B0")
 
 
+def _shoreline_resolution(across: float) -> str:
+    """GMT's letter for high, intermediate or low, to suit a track `across` metres wide."""
+    if across < 600e3:
+        return "h"
+    if across < 4000e3:
+        return "i"
+    return "l"
+
+
 def _draw_marks(canvas: Canvas, cruises: list[Series], marks: Marks, across: float) -> None:
     labels, dots = [], []
-    for each in cruises[:_MOST_NAMED] if len(cruises) > 1 else []:
+    named = cruises[:_MOST_NAMED] if len(cruises) > 1 else []
+    marked = cruises if marks.step else []
+    for each in named:
         labels += [(each.lon[k], each.lat[k], each.name) for k in np.flatnonzero(each.good_fix)[:1]]
-    for each in cruises if marks.step else []:
+    for each in marked:
         along = np.where(each.good_fix, each.km, np.nan) if marks.by_distance else each.time
         rows = np.flatnonzero(np.isfinite(along))
         before, after = rows[:-1], rows[1:]
@@ -161,4 +178,6 @@ def _draw_marks(canvas: Canvas, cruises: list[Series], marks: Marks, across: flo
 
 def _when(seconds: float, step: float) -> str:
     when = datetime(1970, 1, 1) + timedelta(seconds=seconds)
-    return f"{when.day} {when:%b}" + f" {when:%H:%M}" * bool(step % clock.DAY)
+    if step % clock.DAY:
+        return f"{when.day} {when:%b} {when:%H:%M}"
+    return f"{when.day} {when:%b}"

@@ -38,6 +38,7 @@ _GRADIENT_OF = {"s": "per_km", "t": "per_second", "d": "per_step"}
 
 
 def gradient_limit(limit: Limit, kind: str) -> float:
+    """The limit per km, per second or per step, for a `kind` of `s`, `t` or `d`."""
     return float(getattr(limit, _GRADIENT_OF[kind]))
 
 
@@ -78,7 +79,10 @@ def read_limits(path: Path, gradient: str) -> dict[str, Limit]:
 
 
 def _is_title(cells: list[str]) -> bool:
-    """A title may mention a year, but a row of limits has nothing but numbers after its name."""
+    """Whether the row is a title rather than limits under a misspelt name.
+
+    A title may mention a year, but a row of limits has nothing but numbers after its name.
+    """
     is_number = [as_number(cell) is not None or cell == "-" for cell in cells[1:]]
     return sum(is_number) < 2 and is_number != [True]
 

@@ -28,6 +28,7 @@ class Steps(NamedTuple):
 
 
 def steps_of(survey: Survey, name: str) -> Steps:
+    """The steps between successive values of a field, over the records that have a position."""
     settings = survey.settings
     rows = np.flatnonzero(np.isfinite(survey[name]) & survey.placed)
     later = rows[1:]
@@ -50,7 +51,10 @@ def steps_of(survey: Survey, name: str) -> Steps:
 
 
 def check_gradients(survey: Survey) -> list[Finding]:
-    """The later record of each steep step is marked, so a spike marks its successor too."""
+    """A finding for each field that has steps steeper than its limit.
+
+    The later record of each steep step is marked, so a spike marks its successor too.
+    """
     findings = []
     for name in filter(survey.has, MEASURED):
         field, kind = FIELDS[name], survey.settings.gradient

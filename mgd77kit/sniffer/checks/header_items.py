@@ -10,6 +10,7 @@ from mgd77kit.sniffer.survey import Survey
 
 _PARAMETERS = ("Bathymetry", "Magnetics", "Gravity", "3.5 kHz", "Seismics")
 _DATA_CENTRE_ID = re.compile(r"[0-9A-Z]{2}\d{6}")
+OTHER = 88  # the format's code for a method or model that it does not list
 
 
 def _between(low: float, high: float, *also: float) -> Callable[[float], bool]:
@@ -19,24 +20,24 @@ def _between(low: float, high: float, *also: float) -> Callable[[float], bool]:
 # In the units of the fixed-width header.
 _RULES = {
     "H01-10": lambda year: 1939 <= year <= time.gmtime().tm_year,
-    "H01-11": _between(1, 12),
-    "H01-12": _between(1, 31),
-    "H02-03": _between(0, 9),
-    "H12-01": lambda rate: 0 < rate < 300,
-    "H12-03": _between(14000, 15500),
-    "H12-04": _between(0, 11, 88),
-    "H13-01": lambda rate: 0 <= rate < 300,
-    "H13-02": _between(0, 60),
-    "H13-03": _between(0, 9999),
-    "H13-04": _between(0, 99999),
-    "H13-05": _between(0, 999),
-    "H13-06": _between(0, 20, 88),
-    "H14-01": _between(0, 300),
-    "H14-02": _between(0, 98),
-    "H14-03": _between(1, 4, 8),
-    "H14-05": _between(1, 3, 9),
-    "H15-01": _between(9_700_000, 9_900_000),
-    "H15-03": _between(9_700_000, 9_900_000),
+    "H01-11": _between(1, 12),  # month
+    "H01-12": _between(1, 31),  # day
+    "H02-03": _between(0, 9),  # platform type
+    "H12-01": lambda rate: 0 < rate < 300,  # bathymetry digitizing rate, 0.1 min
+    "H12-03": _between(14000, 15500),  # sound speed, 0.1 m/s
+    "H12-04": _between(0, 11, OTHER),  # depth datum
+    "H13-01": lambda rate: 0 <= rate < 300,  # magnetics digitizing rate, 0.1 min
+    "H13-02": _between(0, 60),  # magnetics sampling rate, s
+    "H13-03": _between(0, 9999),  # tow distance, m
+    "H13-04": _between(0, 99999),  # sensor depth, 0.1 m
+    "H13-05": _between(0, 999),  # sensor separation, m
+    "H13-06": _between(0, 20, OTHER),  # magnetic reference field
+    "H14-01": _between(0, 300),  # gravity digitizing rate, 0.1 min
+    "H14-02": _between(0, 98),  # gravity sampling rate, s
+    "H14-03": _between(1, 4, 8),  # gravity formula
+    "H14-05": _between(1, 3, 9),  # gravity reference system
+    "H15-01": _between(9_700_000, 9_900_000),  # departure base station, 0.1 mGal
+    "H15-03": _between(9_700_000, 9_900_000),  # arrival base station, 0.1 mGal
 }
 _FOR_FILLER = {"H02-03": "0", "H13-06": "00"}
 
@@ -57,10 +58,12 @@ def revision(
 
 
 def label_of(code: str) -> str:
+    """The name in words of the header item with this E77 code, such as `H12-03`."""
     return ITEM_OF_CODE[code].replace("_", " ")
 
 
 def check_header_items(survey: Survey) -> list[Finding]:
+    """Findings for the items of the original header that the format does not allow."""
     header = survey.cruise.header.original()
     if not header:
         return [remark("header", "header", "", "No header was found, so it is not checked", "I")]
@@ -94,10 +97,10 @@ def _identity(survey: Survey, header: Header) -> Iterator[Finding]:
         yield finding
     for k, digit in enumerate(header["Parameters_Surveyed_Code"][:5]):
         if digit not in " 0135":
-            label, filler = f"Parameter Survey Code ({_PARAMETERS[k]})", digit in "9?"
-            yield revision(
-                f"H01-{k + 5:02}", label, digit, " " if filler else digit, "it is filler", filler
-            )
+            code, label = f"H01-{k + 5:02}", f"Parameter Survey Code ({_PARAMETERS[k]})"
+            is_filler = digit in "9?"
+            answer = " " if is_filler else digit
+            yield revision(code, label, digit, answer, "it is filler", sure=is_filler)
     if is_tabbed or header[RECORD_TYPE] == "1":
         return
     for code, right in (("H10-01", "A"), ("H10-02", FORTRAN_FORMAT)):
@@ -122,7 +125,7 @@ def _numbers(header: Header) -> Iterator[Finding]:
         else:
             yield revision(code, label_of(code), text, text, "")
     if (
-        header.number("Magnetics_Ref_Field_Code") == 88
+        header.number("Magnetics_Ref_Field_Code") == OTHER
         and not header["Magnetics_Ref_Field"].strip()
     ):
         yield remark("header", "H13", "07", "Magnetics reference field 88 (other) is not named")

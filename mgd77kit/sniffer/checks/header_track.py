@@ -8,12 +8,16 @@ import numpy as np
 from mgd77kit.geophysics.coverage import bounds_of, ten_degree_squares
 from mgd77kit.model import clock
 from mgd77kit.model.header import BOUNDS, DATE_PARTS, ITEMS, Header
-from mgd77kit.sniffer.checks.header_items import label_of, revision
+from mgd77kit.sniffer.checks.header_items import OTHER, label_of, revision
 from mgd77kit.sniffer.finding import Finding, remark
 from mgd77kit.sniffer.survey import Survey
 
 _FROM_RECORDS = "the records show it"
-_MOST_SQUARES = 30
+_MOST_SQUARES = 30  # that the fixed-width header has room for
+_MOST_DAYS_UNLOGGED = 31  # between a port and the nearest record
+_BOUND_PLAY = 0.02  # degrees, for a bound that is written with decimals
+_YEAR_OF_IGRF_GENERATION = {11: 2010, 12: 2015, 13: 2020, 14: 2025}
+_FIRST_SHORT_YEAR = 45  # the earliest DGRF is for 1945, so lower two-digit years are after 2000
 # The magnetic reference fields by code, and the survey years that each serves.
 _MODELS = {
     1: ("AWC 70", 1965, 1970), 2: ("AWC 75", 1967, 1974), 3: ("IGRF-65", 1955, 1970),
@@ -26,7 +30,10 @@ _MODELS = {
 
 
 def check_header_against_track(survey: Survey) -> list[Finding]:
-    """Rejected fixes and stamps are left out, so that they do not spoil a right header."""
+    """Findings for the header items that the records contradict.
+
+    Rejected fixes and stamps are left out, so that they do not spoil a right header.
+    """
     header = survey.cruise.header.original()
     if not header:
         return []
@@ -35,7 +42,8 @@ def check_header_against_track(survey: Survey) -> list[Finding]:
     if np.isfinite(local).any():
         ends = clock.to_calendar(np.array([np.nanmin(local), np.nanmax(local)]))
         findings += _dates(header, ends)
-        findings += _reference_field(header, ends) if survey.has("mag") else []
+        if survey.has("mag"):
+            findings += _reference_field(header, ends)
     if survey.trusted.any():
         findings += [*_bounds(survey, header), *_squares(survey, header)]
     return findings
@@ -45,8 +53,10 @@ def _dates(header: Header, ends: clock.Calendar) -> Iterator[Finding]:
     for k, prefix in enumerate(("Survey_Departure", "Survey_Arrival")):
         stated, recorded = header.date(prefix), f"{ends.date[k]:08.0f}"
         # A ship leaves before its first record and arrives after its last, but not by months.
-        days = _days_apart(stated, recorded) * (1 if k else -1)
-        is_possible = 0 <= days <= 31
+        days = _days_apart(stated, recorded)
+        if prefix == "Survey_Departure":
+            days = -days
+        is_possible = 0 <= days <= _MOST_DAYS_UNLOGGED
         for part, value in zip(DATE_PARTS, (ends.year[k], ends.month[k], ends.day[k]), strict=True):
             item = ITEMS[f"{prefix}_{part}"]
             if header[item.name].strip() and header.number(item.name) != value:
@@ -69,21 +79,30 @@ def _days_apart(one: str, other: str) -> float:
 def _reference_field(header: Header, ends: clock.Calendar) -> Iterator[Finding]:
     code, name = header.number("Magnetics_Ref_Field_Code"), header["Magnetics_Ref_Field"].strip()
     model = _MODELS.get(int(code)) if code is not None else None
-    if code == 88 and name:
+    if code == OTHER and name:
         named = re.search(r"[ID]GRF\D*(\d{4}|\d\d)(?!\d)", name.upper())
         if named is None:
             yield remark("header", "H13", "09", f"Unknown reference field ({name})")
             return
-        year = int(named[1])
-        # Two digits are a generation from 11 to 14, and otherwise a year.
-        year = {11: 2010, 12: 2015, 13: 2020, 14: 2025}.get(year, year)
-        year += 0 if year > 99 else 1900 if year >= 45 else 2000
-        model = name, year - 5 if year < 1995 else 1900, year + 5
+        year = _model_year(int(named[1]))
+        first_year = year - 5 if year < 1995 else 1900  # from IGRF-95 on, they reach back to 1900
+        model = name, first_year, year + 5
     for survey_year in dict.fromkeys(ends.year.astype(int).tolist()):
         if model and not model[1] <= survey_year <= model[2]:
             message = "Survey year ({}) outside magnetic reference field {} time range ({}-{})"
             yield remark("header", "H13", "10", message.format(survey_year, *model))
             return
+
+
+def _model_year(number: int) -> int:
+    """The year meant by the number in an IGRF's name: a generation, or a short or full year."""
+    if number in _YEAR_OF_IGRF_GENERATION:
+        return _YEAR_OF_IGRF_GENERATION[number]
+    if number > 99:
+        return number
+    if number >= _FIRST_SHORT_YEAR:
+        return 1900 + number
+    return 2000 + number
 
 
 def _bounds(survey: Survey, header: Header) -> Iterator[Finding]:
@@ -95,7 +114,7 @@ def _bounds(survey: Survey, header: Header) -> Iterator[Finding]:
         found = [getattr(box, side) for box in boxes]
         if stated is not None and any(
             (outward(stated) - outward(x)) % 360 == 0
-            or ("." in header[name] and abs(stated - x) < 0.02)
+            or ("." in header[name] and abs(stated - x) < _BOUND_PLAY)
             for x in found
         ):
             continue
@@ -114,17 +133,16 @@ def listed_squares(text: str) -> list[str]:
     entries = [entry for entry in re.split(r"[,;\s]+", text) if entry]
     if len(entries) == 1 and entries[0].isdigit() and len(entries[0]) % 4 == 0:
         entries = re.findall("....", entries[0])
-    entries = entries[: entries.index("9999")] if "9999" in entries else entries
+    if "9999" in entries:
+        entries = entries[: entries.index("9999")]
     while entries and not entries[-1].strip("0"):
         entries.pop()
     return entries
 
 
 def _squares(survey: Survey, header: Header) -> Iterator[Finding]:
-    entries, count = (
-        listed_squares(header["Ten_Degree_Identifier"]),
-        header["Number_of_Ten_Degree_Identifiers"],
-    )
+    entries = listed_squares(header["Ten_Degree_Identifier"])
+    count = header["Number_of_Ten_Degree_Identifiers"]
     visited, touched = (
         ten_degree_squares(survey["lon"][x], survey["lat"][x])
         for x in (survey.trusted, survey.placed)
@@ -153,19 +171,23 @@ def _squares(survey: Survey, header: Header) -> Iterator[Finding]:
             yield remark("header", "H16", f"{fault[0]}-{position:02}", message)
         else:
             listed.add(int(entry))
-    for square in sorted(set(visited) - listed) if entries else []:
-        message = f"Ten Degree Identifier {square} not marked in header but block was crossed"
-        yield remark("header", "H16", "06", message)
+    if entries:
+        for square in sorted(set(visited) - listed):
+            message = f"Ten Degree Identifier {square} not marked in header but block was crossed"
+            yield remark("header", "H16", "06", message)
     for square in sorted(listed - set(touched)):
         message = f"Ten Degree Identifier {square} marked in header but block was not crossed"
         yield remark("header", "H16", "06", message)
 
 
 def _square_fault(entry: str) -> tuple[str, str] | None:
+    """The E77 item number and the name of the wrong part; None if the entry is valid."""
     if not re.fullmatch(r"\d{4}", entry):
         return "06", "entry"
     if entry[0] not in "1357":
         return "03", "quadrant"
     if entry[1] == "9":
         return "04", "latitude"
-    return ("05", "longitude") if int(entry[2:]) > 18 else None
+    if int(entry[2:]) > 18:  # tens of degrees
+        return "05", "longitude"
+    return None

@@ -9,7 +9,8 @@ from mgd77kit.sniffer.survey import Survey
 
 _HARBOUR = 2000.0  # m: shorelines leave out docks, and can be this far off in remote places
 _WATERWAY = 15000.0  # m from open water that a river port or a canal may lie
-_SLOW = 1.0  # m/s
+_SLOW = 1.0  # m/s, below which the ship counts as stopped
+_SHORTEST_CALL = 1800  # s stopped, in all, that make a stretch on land a port call
 _MOST_INLAND = 0.9  # share of the fixes; a grid that puts more inland has the wrong sign or kind
 
 
@@ -36,8 +37,10 @@ def _on_land(mask: np.ndarray, verdict: Verdict, sound: bool, reason: str) -> li
 
 
 def check_land(survey: Survey) -> list[Finding]:
+    """Findings for fixes on land, by the shorelines and the `nav` grid if they are asked for."""
     findings = _by_shorelines(survey) if survey.settings.coast else []
-    (inland, warnings), limit = _sample_nav(survey), survey.settings.max_inland
+    inland, warnings = _sample_nav(survey)
+    limit = survey.settings.max_inland
     if inland is None:
         return findings
     findings += [remark("grid-problem", "nav", "", warning) for warning in warnings]
@@ -90,8 +93,6 @@ def _is_port_call(survey: Survey, start: int, end: int) -> bool:
         return False
     if not survey.trusted[:start].any() or not survey.trusted[end:].any():
         return True
-    metres, seconds = (
-        np.diff(survey.good_distance[start:end]) * 1000,
-        np.diff(survey.good_time[start:end]),
-    )
-    return bool(seconds[metres < _SLOW * seconds].sum() > 1800)
+    metres = np.diff(survey.good_distance[start:end]) * 1000
+    seconds = np.diff(survey.good_time[start:end])
+    return bool(seconds[metres < _SLOW * seconds].sum() > _SHORTEST_CALL)

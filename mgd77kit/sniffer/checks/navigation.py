@@ -11,10 +11,14 @@ from mgd77kit.sniffer.checks.times import check_stamps, time_finding
 from mgd77kit.sniffer.finding import Finding, remark
 from mgd77kit.sniffer.survey import Survey
 
-_JITTER = 250.0  # m
+_JITTER = 250.0  # m off the track that the rounding of positions may explain
+_JITTER_SPEED = 2  # times the speed limit; a fix that needs more is not excused as rounded
+_MOST_REJECTED = 0.25  # share of the fixes; beyond it, the speed limit itself is in doubt
+_NEAR_LIMIT = 0.9  # of the speed limit; a platform that usually goes faster will often exceed it
 
 
 def check_navigation(survey: Survey) -> list[Finding]:
+    """Findings for bad stamps, impossible positions, times out of order and excessive speed."""
     findings, time = check_stamps(survey)
     findings += _impossible_positions(survey)
     judge = Judge(time, track.cartesian(survey["lon"], survey["lat"]), survey.settings.max_speed)
@@ -45,8 +49,11 @@ def _speed_findings(judge: Judge, fixes: np.ndarray, kept: np.ndarray) -> list[F
     if not rows.size:
         return []
     needed = judge.speed_needed(rows, kept)
-    all_fast = len(rows) > len(fixes) / 4 and judge.usual_speed(fixes) > 0.9 * judge.max_speed
-    jitter = (judge.off_course(rows, kept) < _JITTER) & (needed < 2 * judge.max_speed)
+    all_fast = (
+        len(rows) > _MOST_REJECTED * len(fixes)
+        and judge.usual_speed(fixes) > _NEAR_LIMIT * judge.max_speed
+    )
+    jitter = (judge.off_course(rows, kept) < _JITTER) & (needed < _JITTER_SPEED * judge.max_speed)
     excuses = {
         "the platform is that fast throughout; raise -C": np.full(len(rows), all_fast),
         f"it is within {_JITTER:g} m of the track, as rounded positions are": jitter,
@@ -86,6 +93,7 @@ def reverse(survey: Survey, findings: list[Finding]) -> list[Finding]:
 
 
 def summarise_navigation(survey: Survey, findings: list[Finding]) -> list[Finding]:
+    """A remark on the share of records that `findings` reject for navigation, if any."""
     rejected = [
         f.records
         for f in findings
@@ -97,7 +105,7 @@ def summarise_navigation(survey: Survey, findings: list[Finding]) -> list[Findin
     if not count:
         return []
     message = f"Flagged {100 * count / survey.size:.2f} % of records with bad navigation"
-    if count > survey.size / 4:
+    if count > _MOST_REJECTED * survey.size:
         message += "; look at the track, and raise -C if the platform was faster than a ship"
     return [remark("navigation-share", "nav", "00", message)]
 

@@ -12,14 +12,17 @@ from mgd77kit.sniffer.finding import Finding, Verdict, remark
 from mgd77kit.sniffer.survey import Survey
 
 EARLIEST = float(np.datetime64("1939-01-01", "s").astype(np.int64))
-_ZONE_PLAY = 3  # hours
+_ZONE_PLAY = 3  # hours that a ship's clock may differ from UTC or from the time of its longitude
+_LEAST_SHARE_FAR = 0.5  # of the records; fewer may be a ship that kept the time of its port
+_LONGEST_STEP = 3  # times the longest step nearby; after more, the clock did not run on as usual
+_UNDER_WAY = 0.001  # km/s; on station, the distance sailed says nothing of the time
 _NEARBY = 5  # steps on each side that show the usual interval and speed
 
 
 def time_finding(
     check: str, letter: str, message: str, records: np.ndarray, verdict: Verdict = "Y"
 ) -> Finding:
-    """A fault that costs its records their time, and nothing else."""
+    """A finding that costs its records their time, and nothing else."""
     finding = Finding(check, "t", "NAV", "time", letter, message, verdict, records=records)
     finding.sound, finding.reason = verdict == "Y", "only the time is lost"
     if not finding.sound:
@@ -71,10 +74,10 @@ def _zone_shift(survey: Survey, time: np.ndarray) -> np.ndarray:
         near = np.arange(max(k - _NEARBY, 0), min(k + _NEARBY + 1, len(utc_step)))
         near = near[(zone_step[near] == 0) & (utc_step[near] > 0)]
         local_step = utc_step[k] - zone_step[k]
-        if not near.size or not 0 < local_step <= 3 * utc_step[near].max():
+        if not near.size or not 0 < local_step <= _LONGEST_STEP * utc_step[near].max():
             continue
         speed = median(sailed[near] / utc_step[near])
-        under_way = speed > 0.001 and np.isfinite(sailed[k])
+        under_way = speed > _UNDER_WAY and np.isfinite(sailed[k])
         expected = sailed[k] / speed if under_way else median(utc_step[near])
         if abs(local_step - expected) < abs(utc_step[k] - expected):
             slips[k + 1] = zone_step[k]
@@ -86,12 +89,15 @@ def _zone_shift(survey: Survey, time: np.ndarray) -> np.ndarray:
 
 
 def check_zone_against_longitude(survey: Survey) -> list[Finding]:
-    """A ship keeps UTC, or a time near that of its longitude or of the port that it left."""
+    """A remark if most records have a time zone far from both 0 and their longitude.
+
+    A ship keeps UTC, or a time near that of its longitude or of the port that it left.
+    """
     rows = np.flatnonzero(survey.trusted & np.isfinite(survey["tz"] + survey["time"]))
     zone = survey["tz"][rows]
     off = np.abs((zone + survey["lon"][rows] / 15 + 12) % 24 - 12)
     far = (np.abs(zone) > _ZONE_PLAY) & (off > _ZONE_PLAY)
-    if not rows.size or far.mean() < 0.5:
+    if not rows.size or far.mean() < _LEAST_SHARE_FAR:
         return []
     expected = -median(wrap_longitude(survey["lon"][rows][far])) / 15
     message = (

@@ -9,6 +9,8 @@ from mgd77kit.sniffer.finding import Finding, remark
 from mgd77kit.sniffer.survey import Settings
 
 _MOST_OUT_OF_RANGE = 0.05  # beyond this share, the odd values are the data
+_FEWEST_POINTS = 3  # a line fits any two exactly
+_TABLE_ROUNDING = 1e-3  # relative: the archive's figures have about four digits
 _LOW = (1, 2, 3, 4, 5, 6, 10)
 _HIGH = (90, 93, 95, 96, 97, 98, 99)
 _ = np.nan
@@ -49,20 +51,24 @@ _CODES = {"slope": "02", "intercept": "03", "rms": "04", "r": "05"}
 
 
 def fit_field(settings: Settings, name: str, ship: np.ndarray, other: np.ndarray) -> Fit | None:
-    """The ship's values against another estimate of them. Depths go through the origin."""
+    """The robust line ship = slope * other + intercept, or None if none can be fitted.
+
+    Both are in the field's unit. Depths and travel times go through the origin.
+    """
     limit = settings.limits[name]
     both = np.isfinite(ship + other)
     x, y = other[both], ship[both]
     legal = (np.minimum(x, y) >= limit.low) & (np.maximum(x, y) <= limit.high)
     if legal.sum() >= (1 - _MOST_OUT_OF_RANGE) * len(x):
         x, y = x[legal], y[legal]
-    if len(x) < 3:
+    if len(x) < _FEWEST_POINTS:
         return None
     through_origin = name in ("depth", "twt")
     thin = None
     if settings.decimation != "d":
         thin = robust_fit(*decimate(x, y, limit.bin), through_origin)
-        thin = thin and replace(thin, decimated=True)
+        if thin:
+            thin = replace(thin, decimated=True)
     if thin and settings.decimation == "f":
         return thin
     full = robust_fit(x, y, through_origin)
@@ -72,7 +78,7 @@ def fit_field(settings: Settings, name: str, ship: np.ndarray, other: np.ndarray
 
 
 def figures(fit: Fit) -> str:
-    """As the published tables give them."""
+    """The fit as one line of text, in the form of the published tables."""
     return (
         f"m: {fit.slope:.6g} b: {fit.intercept:.6g} rms: {fit.rms:.6g} r: {fit.r:.6g} "
         f"sig: {fit.significant:d} dec: {fit.decimated:d}"
@@ -80,6 +86,7 @@ def figures(fit: Fit) -> str:
 
 
 def evidence_of(fit: Fit | None) -> dict[str, object]:
+    """The fit's figures by name, for a finding's evidence; empty if there is no fit."""
     return asdict(fit) if fit else {}
 
 
@@ -98,7 +105,7 @@ def unusual_figures(settings: Settings, name: str, against: str, fit: Fit | None
                 continue
             known = np.isfinite(tail)
             bound = np.interp(rank, np.array(ranks)[known], np.array(tail)[known])
-            if sign * (value - bound) > 1e-3 * abs(bound):  # the tables are rounded
+            if sign * (value - bound) > _TABLE_ROUNDING * abs(bound):
                 message = (
                     f"Against {against} values, {figure} {value:.5g} is "
                     f"{'above' if sign > 0 else 'below'} {bound:.5g}, "

@@ -32,15 +32,17 @@ def dump_table(survey: Survey, kind: str, all_records: bool, nautical: bool) -> 
     else:
         table = _steps(survey, kind, unit)
     rejected = ~survey.trusted | (np.isnan(survey.good_time) & np.isfinite(survey["time"]))
-    hidden = rejected & (not all_records)
-    return [(name, np.where(hidden, np.nan, values)[kind != "v" :]) for name, values in table]
+    hidden = np.zeros_like(rejected) if all_records else rejected
+    first = 0 if kind == "v" else 1
+    return [(name, np.where(hidden, np.nan, values)[first:]) for name, values in table]
 
 
 def _grid_differences(survey: Survey) -> Table:
     table = []
     for name, grid in survey.settings.grids:
         if name != "nav":
-            sampled = grid.sample(survey["lon"], survey["lat"]) * (-1 if name == "depth" else 1)
+            sign = -1 if name == "depth" else 1  # a grid is positive up, and depth positive down
+            sampled = sign * grid.sample(survey["lon"], survey["lat"])
             table += [(f"crs_{name}", survey[name]), (f"grd_{name}", sampled)]
             table.append(("diff", survey[name] - sampled))
     return table
