@@ -4,7 +4,6 @@ import json
 import re
 from dataclasses import asdict, dataclass
 from html import escape, unescape
-from importlib.util import find_spec
 from pathlib import Path
 from string import Template
 from urllib.parse import quote
@@ -21,7 +20,7 @@ from mgd77kit.storage.files import is_newer, read_text, write_bytes
 
 INDEX = "index.html"
 _ASSETS = Path(__file__).with_name("assets")
-_SCRIPTS = ("review.js", "charts.js", "findings.js", "main.js")
+_SCRIPTS = ("review.js", "scale.js", "plot.js", "dots.js", "charts.js", "findings.js", "main.js")
 _OURS = b'<meta name="generator" content="mgd77kit">'
 
 
@@ -67,9 +66,8 @@ def write_review(
     page = Template(_asset("review.html")).substitute(
         entry=escape(json.dumps(["" if errata else settings.key, asdict(entry)])),
         title=escape(cruise.name),
-        style=_plotting_library("uPlot.min.css") + _asset("style.css"),
+        style=_asset("style.css"),
         data=data.replace("<", "\\u003c"),  # so that no text can end the script element
-        library=_plotting_library("uPlot.iife.js"),
         script="\n".join(map(_asset, _SCRIPTS)),
     )
     write_bytes(path, page.encode(errors="replace"))
@@ -109,12 +107,3 @@ def _check_ours(path: Path) -> None:
 
 def _asset(name: str) -> str:
     return (_ASSETS / name).read_text("utf-8")
-
-
-def _plotting_library(name: str) -> str:
-    """uPlot (Leon Sorokin, MIT licence), from the package that ships it."""
-    package = find_spec("uplot")
-    path = Path(package.origin).with_name("static") / name if package and package.origin else None
-    if path is None or not path.exists():
-        raise Mgd77Error("the plotting library is missing: pip install uplot-python")
-    return path.read_text("utf-8")

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from helpers import cruise_of, track, write_cruise, write_errata
 from selenium import webdriver
+from selenium.webdriver import ActionChains
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.support.ui import WebDriverWait
 
@@ -142,6 +143,54 @@ def test_one_spike_shows_among_half_a_million_records(kit, page):
     assert review.count_pixels([213, 94, 0]) == 0
     review.press("spike", "Y")
     assert review.count_pixels([213, 94, 0]) > 5
+
+
+@pytest.mark.parametrize("density", [1, 2])
+def test_the_pointer_reads_and_zooms_a_profile(kit, page, density):
+    kit("report", write_cruise(track(101, depth=4000 + np.arange(101))))
+    review = page("99010001.html")
+    screen = {"width": 1200, "height": 900, "deviceScaleFactor": density, "mobile": False}
+    review.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+    review.all("#whole")[0].click()
+    profiles, plot = review.all("#profiles")[0], review.all("#profiles .overlay")[0]
+    assert plot.get_property("width") == density * plot.size["width"]
+
+    def pointer_at_record_51():
+        # The left margin is 45 pixels wider than the right.
+        return ActionChains(review.browser, duration=0).move_to_element_with_offset(plot, 22, 0)
+
+    pointer_at_record_51().click().perform()
+    assert re.fullmatch("record 51 .* depth 4050", review.text("#readout"))
+    assert profiles.get_attribute("data-records") == "1-101"
+    # Backwards, and out of the plot.
+    pointer_at_record_51().click_and_hold().move_by_offset(-500, 0).release().perform()
+    assert profiles.get_attribute("data-records") == "1-51"
+    pointer_at_record_51().double_click().perform()
+    assert profiles.get_attribute("data-records") == "1-101"
+    assert review.browser.get_log("browser") == []
+
+
+def test_axis_labels_are_round_and_never_collide(kit, page):
+    kit("report", write_cruise(track(5, depth=4000)))
+    browser = page("99010001.html").browser
+
+    def labels(low, high):
+        """The text, middle and width of each label along a new plot's x axis."""
+        return browser.execute_script(
+            """const plot = new Plot(document.getElementById('map'), {title: '', height: 99});
+            const found = [];
+            plot.pen.fillText = (text, x) => plot.pen.textAlign === 'center'
+                && found.push([text, x, plot.pen.measureText(text).width]);
+            plot.reset([...arguments], [0, 1]);
+            return found;""",
+            low,
+            high,
+        )
+
+    assert [text for text, _, _ in labels(-0.05, 0.65)] == ["0", *(f"0.{k}" for k in range(1, 7))]
+    _, middles, widths = zip(*labels(1e11, 1e11 + 10), strict=True)
+    assert np.diff(middles).min() > max(widths)
+    assert labels(5, 5) == []
 
 
 def test_the_index_ranks_cruises_by_need(kit):
