@@ -28,7 +28,10 @@ def _carter_depth(v: Values) -> np.ndarray:
 
 
 def at_ship(v: Values, name: str) -> np.ndarray:
-    """A towed sensor passes each fix later, once the ship has gone on by the cable's length."""
+    """The column, with mtf1 moved to the ship's position if a cable length is given.
+
+    A towed sensor passes each fix later, once the ship has gone on by the cable's length.
+    """
     cable = v.options.recomputation.cable
     if name != "mtf1" or not cable:
         return v[name]

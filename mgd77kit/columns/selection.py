@@ -43,6 +43,7 @@ class ValueTest:
     binding: bool
 
     def passes(self, values: np.ndarray) -> np.ndarray:
+        """A mask of the values that pass the test."""
         if values.dtype.kind == "S":
             if self.comparison == "|":
                 raise UsageError(f"-F: {self.column} is text, so it has no bits to test")
@@ -68,6 +69,8 @@ class ValueTest:
 
 @dataclass
 class Selection:
+    """What -F asks for: the columns to list, and the tests that a record must pass."""
+
     columns: list[str] = field(default_factory=list)
     required: list[str] = field(default_factory=list)  # a record is dropped where one is NaN
     tests: list[ValueTest] = field(default_factory=list)
@@ -81,7 +84,10 @@ class Selection:
 
 
 def parse_selection(text: str, exact: bool = False) -> Selection:
-    """`exact` requires every column that is named, and the measurements among those of a set."""
+    """The columns and tests in the text of -F.
+
+    `exact` requires every column that is named, and the measurements among those of a set.
+    """
     selection = Selection()
     if found := _BIT_TESTS.fullmatch(text.strip()):
         text, terms = found[1], [term for term in found[2].split(",") if term]
@@ -96,11 +102,15 @@ def parse_selection(text: str, exact: bool = False) -> Selection:
             selection.tests.append(ValueTest(test[1].lower(), test[2], test[3], test[1].isupper()))
         elif name.removesuffix("+") in SETS:
             members = SETS[name.removesuffix("+")].split()
-            selection.columns += members + _APPENDED_BY_PLUS * name.endswith("+")
-            selection.required += [m for m in members if m in MEASURED] * (exact or word.isupper())
+            selection.columns += members
+            if name.endswith("+"):
+                selection.columns += _APPENDED_BY_PLUS
+            if exact or word.isupper():
+                selection.required += [member for member in members if member in MEASURED]
         elif re.fullmatch(r"\w+", word):
             selection.columns.append(name)
-            selection.required += [name] * (exact or word.isupper())
+            if exact or word.isupper():
+                selection.required.append(name)
         else:
             raise UsageError(
                 f"-F: cannot read {word!r}; give a column, a test such as depth>100, "

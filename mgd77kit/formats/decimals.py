@@ -18,9 +18,9 @@ def parse_decimals(text: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np
     digits, before_point, points = np.zeros((3, len(starts)), np.int8)
     for k in range(min(int(lengths.max(initial=0)), _MOST_DIGITS + 1)):
         character, inside = text.take(starts + k, mode="clip"), lengths > k
-        digit = character - np.uint8(48)
+        digit = character - np.uint8(ord("0"))
         is_digit, is_point = (digit < 10) & inside, (character == ord(".")) & inside
-        whole *= is_digit * np.uint8(9) + np.uint8(1)
+        whole *= is_digit * np.uint8(9) + np.uint8(1)  # by 10 at a digit, else by 1
         whole += digit * is_digit
         digits += is_digit
         points += is_point

@@ -45,25 +45,27 @@ class Table:
         self.problems: list[str] = []
         self.decimal_comma = False
         self._bytes = np.frombuffer(text + b"\n", np.uint8)
-        self._ends = np.flatnonzero((self._bytes == 9) | (self._bytes == 10))
+        self._ends = np.flatnonzero((self._bytes == ord("\t")) | (self._bytes == ord("\n")))
         self._starts = np.r_[0, self._ends[:-1] + 1]
-        last = np.flatnonzero(self._bytes[self._ends] == 10)
+        last = np.flatnonzero(self._bytes[self._ends] == ord("\n"))
         self._first = np.r_[0, last[:-1] + 1]
         self.widths = last - self._first + 1
         self.lines = first_line + np.arange(len(last))
         line_starts = self._starts[self._first]
-        visible = np.logical_or.reduceat(self._bytes > 32, line_starts)
+        visible = np.logical_or.reduceat(self._bytes > ord(" "), line_starts)
         self.keep(visible & (self._bytes[line_starts] != ord("#")))
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def keep(self, rows: np.ndarray) -> None:
+        """Drop all rows but these, given as a mask or as indices."""
         self._first, self.widths, self.lines = (
             each[rows] for each in (self._first, self.widths, self.lines)
         )
 
     def part(self, rows: np.ndarray) -> "Table":
+        """A table of these rows alone, with no problems reported yet."""
         part = copy(self)
         part.problems = []
         part.keep(rows)
@@ -73,7 +75,8 @@ class Table:
         """Note the damage in the rows of a mask, if there are any, and only once."""
         if rows.any():
             message = records.damage_report(self.path, self.lines[rows], what)
-            self.problems += [message] * (message not in self.problems)
+            if message not in self.problems:
+                self.problems.append(message)
 
     def _span(self, column: int) -> tuple[np.ndarray, np.ndarray]:
         """Where each row's field starts, and its length."""
@@ -116,7 +119,7 @@ class Table:
 
 
 def parse_number(raw: bytes, decimal_comma: bool = False) -> float:
-    """NaN for an empty cell, and infinity for one that is not a number."""
+    """The number in a cell: NaN if it is empty, and infinity if it is not a number."""
     if raw.strip().lower() in NO_VALUE:
         return np.nan
     text = decode(raw).strip().replace("\N{MINUS SIGN}", "-")

@@ -36,6 +36,7 @@ _AT_1500 = 97.0  # MGD77's code for a depth at 1500 m/s
 
 
 def detect(text: bytes) -> bool:
+    """Whether a line near the start has Lamont's time stamp and position."""
     return bool(_LINE.search(text[:8192]))
 
 
@@ -52,6 +53,7 @@ def positions(cells: Cells, first: int = 1) -> tuple[np.ndarray, np.ndarray]:
 
 
 def read(path: Path, text: bytes) -> list[Cruise]:
+    """The one cruise in a day file, with MGD77's columns and units."""
     lines = Lines(text, Notation(decimal_mark=".", after_stamp="value"), path)
     lines = lines.only(np.arange(len(lines)) >= np.isfinite(lines.time).argmax())  # after a title
     cells = Cells(lines, b"")
@@ -69,7 +71,8 @@ def read(path: Path, text: bytes) -> list[Cruise]:
         if name != "-" and np.isfinite(values).any():  # a raw fix ends with its receiver's name
             columns[name] = values
     cruise = Cruise(cruise_name(path), len(lines), path=path, format="Lamont")
-    if (damaged := ~whole | np.isnan(list(columns.values())).any(0)).any():
+    damaged = ~whole | np.isnan(list(columns.values())).any(0)
+    if damaged.any():
         what = "the record is damaged; what cannot be read is taken as missing"
         cruise.problems.append(records.damage_report(path, lines.numbers[damaged], what))
     cruise.columns = Columns(_as_mgd77(cruise, columns))
@@ -84,7 +87,7 @@ def _as_mgd77(cruise: Cruise, columns: dict[str, np.ndarray]) -> dict[str, np.nd
         for name in columns.keys() & names:
             columns[name] = np.where(absent, np.nan, columns[name])
     if "depth" in columns:
-        columns["twt"] = np.round(columns["depth"] / 750, 4)
+        columns["twt"] = np.round(columns["depth"] / 750, 4)  # down and up at 1500 m/s
         columns["bcc"] = np.where(np.isnan(columns["depth"]), np.nan, _AT_1500)
     raw, drift, shift = (columns.pop(name, np.nan) for name in ("raw", "meter_drift", "shift"))
     if "eot" in columns:

@@ -24,14 +24,17 @@ _NAMES = (
 
 
 def detect(text: bytes) -> bool:
+    """Whether the start of the text has this table's row of names."""
     return b"#rec\tTZ\t" in text[:8192]
 
 
 def read(path: Path, text: bytes) -> list[Cruise]:
+    """The one cruise in the text. Its columns are decoded when first used."""
     start = text.index(b"#rec\tTZ\t")
     header_lines = split_header(text[:start])[0]
     table = Table(path, text[start:], text.count(b"\n", 0, start) + 1)
-    if (odd := (table.widths < len(NUMBERS)) | (table.widths > len(_ORDER) + 1)).any():
+    odd = (table.widths < len(NUMBERS)) | (table.widths > len(_ORDER) + 1)
+    if odd.any():
         what = f"the record has {table.widths[odd][0]} fields, not {len(_ORDER)}"
         table.report(odd, what)
 

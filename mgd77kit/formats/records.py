@@ -112,7 +112,9 @@ def cells(values: np.ndarray, missing: str = "", whole_digits: int = 1) -> np.nd
         if np.isnan(value):
             return missing
         text = np.format_float_positional(value, precision=15, fractional=False, trim="-")
-        return "0" * (whole_digits - len(text.split(".")[0])) * (value >= 0) + text
+        if value < 0:
+            return text
+        return "0" * (whole_digits - len(text.split(".")[0])) + text
 
     distinct, which = np.unique(values, return_inverse=True)
     return np.array([cell(value) for value in distinct.tolist()], object)[which]

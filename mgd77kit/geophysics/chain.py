@@ -86,7 +86,9 @@ class _Levels:
 
     def _misfit(self, fix: int, level: int, chain: list[int]) -> float:
         """Metres from the straight, steady course through the two nearest other fixes."""
-        others = [int(self.before[fix])] * (level > 0) + chain[level + 1 : level + 3]
+        others = chain[level + 1 : level + 3]
+        if level > 0:
+            others.insert(0, int(self.before[fix]))
         if len(others) == 1 and level > 1:
             others.append(int(self.before[others[0]]))
         if len(others) < 2:

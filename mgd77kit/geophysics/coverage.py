@@ -28,7 +28,8 @@ def ten_degree_squares(lon: np.ndarray, lat: np.ndarray) -> list[int]:
     """Quadrant (1 NE, 3 SE, 5 SW, 7 NW), tens of latitude, then tens of longitude: sorted ids."""
     lon = wrap_longitude(lon)
     quadrant = np.where(lat >= 0, np.where(lon >= 0, 1, 7), np.where(lon >= 0, 3, 5))
-    tens = 100 * np.minimum(np.floor(np.abs(lat) / 10), 8) + np.minimum(
-        np.floor(np.abs(lon) / 10), 17
-    )
+    # A pole and the 180th meridian belong to the last square before them.
+    lat_tens = np.minimum(np.floor(np.abs(lat) / 10), 8)
+    lon_tens = np.minimum(np.floor(np.abs(lon) / 10), 17)
+    tens = 100 * lat_tens + lon_tens
     return list(np.flatnonzero(np.bincount(1000 * quadrant + tens.astype(int))).tolist())

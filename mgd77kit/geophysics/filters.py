@@ -21,7 +21,10 @@ def gap_around(time: np.ndarray, wanted: np.ndarray) -> np.ndarray:
 
 
 def running_mean(values: np.ndarray, points: int) -> np.ndarray:
-    """Along the last axis. The window shrinks towards the ends, so that it stays centred."""
+    """The mean of `points` samples around each one, along the last axis.
+
+    The window shrinks towards the ends, so that it stays centred.
+    """
     index = np.arange(values.shape[-1])
     half = np.minimum(np.minimum(index, index[::-1]), points // 2)
     start = values[..., :1]
@@ -30,13 +33,17 @@ def running_mean(values: np.ndarray, points: int) -> np.ndarray:
 
 
 def running_median(values: np.ndarray, points: int) -> np.ndarray:
+    """The median of `points` samples, made odd, around each one. The ends are mirrored."""
     from scipy.ndimage import median_filter
 
     return np.asarray(median_filter(values, min(points, len(values)) | 1, mode="mirror"))
 
 
 def gaussian(values: np.ndarray, width: float) -> np.ndarray:
-    """As gmt filter1d -Fg -E. `width` is in samples, and spans six standard deviations."""
+    """The values smoothed as by gmt filter1d -Fg -E.
+
+    `width` is in samples, and spans six standard deviations.
+    """
     from scipy.signal import oaconvolve
 
     offsets = np.arange(-int(width / 2), int(width / 2) + 1)
@@ -70,6 +77,7 @@ def window_medians(
 def window_means(
     time: np.ndarray, values: np.ndarray, wanted: np.ndarray, width: float
 ) -> np.ndarray:
+    """The mean within half a width of each wanted time; NaN where there is no sample."""
     known = np.isfinite(values)
     window, inside = _windows(time[known], wanted, width)
     counts = np.bincount(window, minlength=len(wanted))

@@ -13,9 +13,8 @@ _REFERENCE_RADIUS = 6371.2  # km
 _EQUATOR, _POLE = 6378.137, 6356.752314245  # km, WGS-84
 _CELL = 0.5  # degrees, with three nodes a side
 _ROWS = round(2 * 180 / _CELL) + 1
-_PARABOLA = np.array(
-    [[1.0, 0, 0], [-3, 4, -1], [2, -4, 2]]
-)  # from values at 0, 1/2 and 1 to powers
+# Turns a parabola's values at 0, 1/2 and 1 into its coefficients of 1, x and x squared.
+_PARABOLA = np.array([[1.0, 0, 0], [-3, 4, -1], [2, -4, 2]])
 _BATCH = 16384  # keeps the work arrays in cache
 
 
@@ -48,7 +47,10 @@ def years_covered() -> tuple[float, float]:
 def _between_nodes(
     lon: np.ndarray, lat: np.ndarray, fraction: np.ndarray, models: np.ndarray
 ) -> np.ndarray:
-    """The square of the strength is quadratic in time, and is taken as so across each cell."""
+    """Field strength in nT, at a `fraction` of the time from one model to the next.
+
+    The square of the strength is quadratic in time, and is taken as so across each cell.
+    """
     x, y = (lon + 180) / _CELL, (lat + 90) / _CELL
     column, row = np.floor(x), np.minimum(np.floor(y), 180 / _CELL - 1)
     cell = (2 * column * _ROWS + 2 * row).astype(np.int64)  # its south-west node
@@ -80,7 +82,8 @@ def _model() -> tuple[np.ndarray, np.ndarray]:
     epochs = np.array(rows[1], float)
     coefficients = np.zeros((len(epochs), 2, _DEGREE + 1, _DEGREE + 1))
     for degree, order, *values in rows[2:]:
-        coefficients[:, int(int(order) < 0), int(degree), abs(int(order))] = np.array(values, float)
+        g_or_h = 1 if int(order) < 0 else 0  # the file gives h a negative order
+        coefficients[:, g_or_h, int(degree), abs(int(order))] = np.array(values, float)
     return epochs, coefficients
 
 

@@ -10,9 +10,10 @@ INTERPOLANTS = ("akima", "cubic", "linear", "none")
 def interpolate(
     x: np.ndarray, y: np.ndarray, wanted: np.ndarray, kind: str = "akima"
 ) -> np.ndarray:
-    """NaN outside the samples. Missing samples are skipped, and those at one `x` are averaged.
+    """The values of y at `wanted`, and NaN outside the samples.
 
-    `cubic` is the natural spline, and `none` takes the nearest sample.
+    Missing samples are skipped, and those at one `x` are averaged. `cubic` is the natural spline,
+    and `none` takes the nearest sample.
     """
     known = np.isfinite(x + y)
     x, which = np.unique(x[known], return_inverse=True)

@@ -4,7 +4,7 @@ import numpy as np
 
 
 def median(values: np.ndarray) -> float:
-    """Of a one-dimensional array; NaN if it is empty or holds a NaN."""
+    """The median of a one-dimensional array; NaN if it is empty or holds a NaN."""
     if not len(values):
         return np.nan
     half = len(values) // 2
@@ -15,6 +15,6 @@ def median(values: np.ndarray) -> float:
 
 
 def row_medians(table: np.ndarray) -> np.ndarray:
-    """Along a short last axis, with no NaN in it."""
+    """The medians along a short last axis, which must hold no NaN."""
     ordered, width = np.sort(table), table.shape[-1]
     return np.asarray((ordered[..., (width - 1) // 2] + ordered[..., width // 2]) / 2)

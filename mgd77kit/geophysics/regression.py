@@ -12,6 +12,9 @@ from mgd77kit.geophysics.medians import median
 _SEARCH_POINTS = 400  # enough to find the majority's line; the final fit uses every point
 _SEARCH_ANGLES = 45
 _INLIER_SIGMAS = 2.5
+_SIGMA_PER_MAD = 1.4826  # a normal distribution's standard deviation over its median deviation
+_FEWEST_POINTS = 3  # a line fits any two exactly
+# Student's t for 1 to 4 degrees of freedom, where the series is too rough.
 _SMALL_T = {0.95: (6.314, 2.920, 2.353, 2.132), 0.975: (12.706, 4.303, 3.182, 2.776)}
 
 
@@ -32,7 +35,7 @@ class Fit:
 
 def robust_scatter(values: np.ndarray) -> float:
     """The standard deviation that the median absolute deviation implies."""
-    return float(1.4826 * median(np.abs(values - median(values))))
+    return float(_SIGMA_PER_MAD * median(np.abs(values - median(values))))
 
 
 def student_t(probability: float, freedom: int) -> float:
@@ -60,14 +63,14 @@ def decimate(x: np.ndarray, y: np.ndarray, cell: float) -> tuple[np.ndarray, np.
 
 
 def robust_fit(x: np.ndarray, y: np.ndarray, through_origin: bool = False) -> Fit | None:
-    """None where there are under three points, or x does not vary."""
-    if len(x) < 3 or not np.ptp(x):
+    """The line that most points follow; None if there are under three, or x does not vary."""
+    if len(x) < _FEWEST_POINTS or not np.ptp(x):
         return None
     slope, intercept = _least_median_line(x, y, through_origin)
     fit = None
     for _ in range(2):  # the search finds the right points, but only a rough line through them
         residuals = np.abs(y - slope * x - intercept)
-        sigma = 1.4826 * (1 + 5 / len(x)) * median(residuals)
+        sigma = _SIGMA_PER_MAD * (1 + 5 / len(x)) * median(residuals)  # wider for a small sample
         inliers = residuals <= _INLIER_SIGMAS * sigma + 1e-9 * np.abs(y).max()
         fit = _least_squares(x[inliers], y[inliers], through_origin)
         if fit is None:
@@ -80,10 +83,7 @@ def _least_median_line(x: np.ndarray, y: np.ndarray, through_origin: bool) -> tu
     """Search the angle in ever finer steps, on axes scaled so that any slope is near 1."""
     some = np.linspace(0, len(x) - 1, min(len(x), _SEARCH_POINTS)).astype(int)
     x, y, half = x[some], y[some], len(some) // 2
-    size_x, size_y = (
-        float(median(np.abs(v)) if through_origin else robust_scatter(v)) or v.std() or 1.0
-        for v in (x, y)
-    )
+    size_x, size_y = _axis_scale(x, through_origin), _axis_scale(y, through_origin)
     centre, reach = 0.0, np.radians(88.0)
     for _ in range(3):
         angles = centre + np.linspace(-reach, reach, _SEARCH_ANGLES)
@@ -100,9 +100,15 @@ def _least_median_line(x: np.ndarray, y: np.ndarray, through_origin: bool) -> tu
     return float(slopes[best]), float(intercept)
 
 
+def _axis_scale(values: np.ndarray, through_origin: bool) -> float:
+    """The usual distance of the values from 0, or else from their median. Never 0."""
+    usual = median(np.abs(values)) if through_origin else robust_scatter(values)
+    return usual or values.std() or 1.0
+
+
 def _least_squares(x: np.ndarray, y: np.ndarray, through_origin: bool) -> Fit | None:
     n = len(x)
-    if n < 3 or not np.ptp(x):
+    if n < _FEWEST_POINTS or not np.ptp(x):
         return None
     dx, dy = x - x.mean(), y - y.mean()
     sxx, syy, sxy = np.sum(dx * dx), np.sum(dy * dy), np.sum(dx * dy)

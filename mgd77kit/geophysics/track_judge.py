@@ -12,6 +12,15 @@ _SEGMENT = 10  # records out of order that agree among themselves may be a leg f
 _GROSS_JUMP = 5000.0  # m
 _JUMPS_AHEAD = 20  # how far to look for the jump that undoes another
 _LONGEST_DISPLACED = 50  # times the records it would take to sail across both jumps
+_JUMP_REACHES = 2  # a jump is also this many times as far as the ship could have sailed
+# Two jumps cancel if their sum is small. Both limits are shares of the first jump.
+_MOST_LEFT_OVER = 0.5
+_MOST_UNEXPLAINED = 0.15  # after allowing for what the ship could have sailed meanwhile
+_LONGEST_STRAY = 3  # records
+_DEEPEST = 5  # stretches within stretches that are sorted out; it bounds the work on noise
+_JOIN_REACHES = 3  # times what could be sailed at the usual interval, to allow for uneven logging
+_MUCH_NEARER = 0.1  # of the distance from where its time puts a fix
+_MINOR_JUMP = 0.1  # of the largest; a smaller one does not count as a second jump
 
 
 class Judge:
@@ -22,9 +31,11 @@ class Judge:
         self.blamed: dict[str, list[np.ndarray]] = defaultdict(list)
 
     def records(self, blame: str) -> np.ndarray:
+        """The sorted records blamed for `speed`, `order`, `segment` or `misfit`."""
         return np.unique(np.concatenate([np.empty(0, int), *self.blamed[blame]]))
 
     def usual_speed(self, fixes: np.ndarray) -> float:
+        """The median speed from each fix to the next, in m/s."""
         elapsed = np.maximum(np.abs(np.diff(self.time[fixes])), 1e-3)
         return float(median(self._apart(fixes[:-1], fixes[1:]) / elapsed))
 
@@ -37,7 +48,7 @@ class Judge:
         displaced = np.zeros(len(fixes), bool)
         step, elapsed = np.diff(self.xyz[:, fixes]), np.diff(self.time[fixes])
         length, reach = np.linalg.norm(step, axis=0), self.max_speed * np.abs(elapsed)
-        jumps = np.flatnonzero(length > np.maximum(2 * reach, _GROSS_JUMP)).tolist()
+        jumps = np.flatnonzero(length > np.maximum(_JUMP_REACHES * reach, _GROSS_JUMP)).tolist()
         usual_reach = median(reach[reach > 0]) if jumps and reach.any() else np.inf
         pairs = []
         for k, out in enumerate(jumps):
@@ -45,8 +56,10 @@ class Judge:
             for back in (back for back in jumps[k + 1 : k + _JUMPS_AHEAD] if back - out <= longest):
                 left_over = np.linalg.norm(step[:, out] + step[:, back]) / length[out]
                 unexplained = left_over - (reach[out] + reach[back]) / length[out]
-                if unexplained <= 0.15 and left_over <= 0.5:
-                    pairs.append((back - out > 3, max(round(unexplained * 50), 0), out, back))
+                if unexplained <= _MOST_UNEXPLAINED and left_over <= _MOST_LEFT_OVER:
+                    is_long = back - out > _LONGEST_STRAY
+                    mismatch = max(round(unexplained * 50), 0)  # in steps of 2 %
+                    pairs.append((is_long, mismatch, out, back))
         # Lone strays first, then the jumps that cancel best, so that none takes another's partner.
         paired: set[int] = set()
         for *_, out, back in sorted(pairs):
@@ -70,7 +83,8 @@ class Judge:
         off = off[~in_order]
         detour = self.detour(fixes[off], kept)
         alone = np.ones(len(off), bool)
-        for part in stretches(off) if depth < 5 else []:
+        parts = stretches(off) if depth < _DEEPEST else []
+        for part in parts:
             rows = fixes[off[part]]
             if len(part) < _SEGMENT:
                 continue
@@ -90,10 +104,12 @@ class Judge:
         before, after = self._neighbours(ends, kept)
         others = np.array([before[0], after[1]])
         exist = np.array([before[0] < ends[0], after[1] > ends[1]])
-        reach = 3 * self.max_speed * median(np.diff(self.time[rows])) * np.abs(others - ends)
+        interval = median(np.diff(self.time[rows]))
+        reach = _JOIN_REACHES * self.max_speed * interval * np.abs(others - ends)
         return bool((self._apart(others, ends) <= reach)[exist].all())
 
     def order_stamps_without_position(self, rows: np.ndarray, kept: np.ndarray) -> None:
+        """Blame the rows whose times are not between those of the kept fixes on either side."""
         if rows.size and kept.size:
             self.blamed["order"].append(rows[~self._in_order(rows, kept)])
 
@@ -126,7 +142,7 @@ class Judge:
     def _lies_between(self, rows: np.ndarray, kept: np.ndarray) -> np.ndarray:
         """Whether each position is where even sampling puts it, far from where its time does."""
         evenly = self.off_course(rows, kept, np.arange(len(self.time)))
-        return evenly < 0.1 * self.off_course(rows, kept)
+        return evenly < _MUCH_NEARER * self.off_course(rows, kept)
 
     def off_course(
         self, rows: np.ndarray, kept: np.ndarray, along: np.ndarray | None = None
@@ -147,7 +163,7 @@ class Judge:
             if len(part) >= _SEGMENT and before[part[0]] < after[part[0]]:
                 way = np.r_[before[part[0]], rows[part], after[part[0]]]
                 excess = self._apart(way[:-1], way[1:]) - self.max_speed * np.diff(self.time[way])
-                trimmed[part] = (excess > 0.1 * np.nanmax(excess)).sum() == 1
+                trimmed[part] = (excess > _MINOR_JUMP * np.nanmax(excess)).sum() == 1
         return trimmed
 
     def speed_needed(self, rows: np.ndarray, kept: np.ndarray) -> np.ndarray:

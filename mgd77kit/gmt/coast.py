@@ -15,6 +15,8 @@ from mgd77kit.model.region import Region
 
 _BEARINGS = np.radians(np.arange(0, 360, 22.5))
 _RINGS = (0.125, 0.25, 0.5, 0.75, 1.0)
+# A box that is wider, or reaches a higher latitude, gets the coasts of every longitude.
+_WIDEST, _POLAR = 300, 85  # degrees
 
 
 def is_land(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
@@ -62,11 +64,20 @@ def shorelines(near: Bounds) -> np.ndarray:
     margin = max(span, near.north - near.south, 2.0) / 2
     south, north = max(near.south - margin, -90), min(near.north + margin, 90)
     west, east = near.west - 2 * margin, near.west + span + 2 * margin
-    if east - west > 300 or max(north, -south) > 85:
+    if east - west > _WIDEST or max(north, -south) > _POLAR:
         west, east = -180, 180
-    shift = 360 * (west < -180) - 360 * (east > 360)
+    shift = 0
+    if west < -180:
+        shift = 360
+    elif east > 360:
+        shift = -360
     region = Region(west + shift, east + shift, south, north)
-    resolution = "i" if margin < 5 else "l" if margin < 25 else "c"
+    if margin < 5:
+        resolution = "i"  # intermediate
+    elif margin < 25:
+        resolution = "l"  # low
+    else:
+        resolution = "c"  # crude
     with tempfile.TemporaryDirectory() as name:
         found = Path(name, "out")
         options = [f"-R{region}", f"-D{resolution}+f", "-M", "-W1/", "-bo2d", f"->{found}"]

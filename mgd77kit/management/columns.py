@@ -23,6 +23,8 @@ _TRACK = ("time", "lat", "lon")
 
 @dataclass(frozen=True)
 class NewColumn:
+    """The name of a column to add, and how it is to be stored, as -I gives them."""
+
     name: str
     storage: Storage
 
@@ -34,9 +36,9 @@ class NewColumn:
     def parse(cls, text: str) -> "NewColumn":
         """From abbrev/name/units/type/scale/offset/comment, or from the abbreviation alone."""
         found = _DESCRIPTION.fullmatch(text if "/" in text else f"{text}/{text}//d/1/0")
-        scale, offset = (
-            (as_number(found[4] or "1"), as_number(found[5] or "0")) if found else (0, 0)
-        )
+        scale = offset = None
+        if found:
+            scale, offset = as_number(found[4] or "1"), as_number(found[5] or "0")
         if not found or "/" not in found[2] or not scale or offset is None:
             raise UsageError(
                 f"-I{text}: give abbrev/name/units/type/scale/offset/comment, with type t, b, s, "
@@ -102,7 +104,10 @@ def add_column(
 
 
 def delete_columns(cruise: Cruise, names: list[str], force: bool) -> None:
-    """A standard column is emptied, since GMT expects every one to be there."""
+    """Remove the columns from the cruise. A standard one needs `force`.
+
+    A standard column is only emptied, since GMT expects every one to be there.
+    """
     for name in names:
         if name in FIELDS:
             _check_standard(name, force)
@@ -126,7 +131,7 @@ def _check_standard(name: str, force: bool) -> None:
 
 
 def _forget(cruise: Cruise, name: str) -> None:
-    """Errata were made for the old values, and say nothing of new ones."""
+    """Drop a column's corrections, flags and storage, which were made for its old values."""
     for by_name in (cruise.corrections, cruise.extra_flags, cruise.storage):
         by_name.pop(name, None)
     if name in FLAG_BIT and cruise.flags is not None:

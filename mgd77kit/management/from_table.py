@@ -55,7 +55,8 @@ def from_table(cruise: Cruise, source: TableSource, is_text: bool) -> tuple[np.n
     order = np.argsort(keys, kind="stable")
     keys, values = keys[order], values[order]
     differ = values[1:] != values[:-1] if is_text else np.abs(np.diff(values)) > 0
-    if source.kind != "d" and (twice := (np.diff(keys) == 0) & differ).any():
+    twice = (np.diff(keys) == 0) & differ
+    if source.kind != "d" and twice.any():
         key = keys[twice.argmax()]
         shown = clock.iso_text(np.array([key]))[0] if source.kind == "t" else f"{key:g}"
         raise FormatError(f"{label}: has two different values for {_KEYS[source.kind]} {shown}")
@@ -66,12 +67,14 @@ def from_table(cruise: Cruise, source: TableSource, is_text: bool) -> tuple[np.n
         nearest = np.where(cut, np.searchsorted(keys, along, "right") - 1, nearest)
     matched = (np.abs(keys[nearest] - along) <= tolerance) | (cut & (source.kind == "t"))
     if not matched.any():
-        hint = f"; -A{source.kind.upper()} interpolates" * (source.kind != "n")
+        hint = "" if source.kind == "n" else f"; -A{source.kind.upper()} interpolates"
         raise Mgd77Error(
             f"{label}: no {_KEYS[source.kind]} is that of a record of {cruise.name}{hint}"
         )
     unused = int((~np.isin(keys, keys[nearest[matched]])).sum())
-    warnings = [f"{label}: {unused} of {len(keys)} rows fit no record"] * bool(unused)
+    warnings = []
+    if unused:
+        warnings.append(f"{label}: {unused} of {len(keys)} rows fit no record")
     return np.where(matched, values[nearest], _missing(source, values)), warnings
 
 
@@ -85,9 +88,9 @@ def _by_row(cruise: Cruise, source: TableSource, label: str, values: np.ndarray)
     if len(values) == cruise.size:
         return values
     if len(values) != listed.size:
-        counts = f"{cruise.size} records" + f", of which {listed.size} are listed" * (
-            listed.size < cruise.size
-        )
+        counts = f"{cruise.size} records"
+        if listed.size < cruise.size:
+            counts += f", of which {listed.size} are listed"
         raise Mgd77Error(f"{label} has {len(values)} rows, and {cruise.name} has {counts}")
     column = np.full(cruise.size, _missing(source, values), values.dtype)
     column[listed.rows] = values
@@ -107,7 +110,8 @@ def _along(cruise: Cruise, source: TableSource) -> tuple[np.ndarray, float]:
 
 def _read(source: TableSource, is_text: bool) -> tuple[np.ndarray, np.ndarray]:
     data = sys.stdin.buffer.read() if source.name == "-" else read_bytes(Path(source.name))
-    label, width = "standard input" if source.name == "-" else source.name, 1 + (source.kind != "a")
+    label = "standard input" if source.name == "-" else source.name
+    width = 1 if source.kind == "a" else 2
     if source.binary:
         record = source.binary.record(width)
         if len(data) % record.itemsize:
@@ -137,10 +141,10 @@ def _parse(
     text = re.sub(r"(?m)^(\"?\d{4}[-/]\d\d?[-/]\d\d?) (?=\d\d?:)", r"\1T", text)
     keys, values = [], []
     for number, cells in split_rows(text, one_column=not keyed):
-        rest = cells[keyed:]
+        rest = cells[1:] if keyed else cells
         try:
             if len(rest) > 1 and not is_text:
-                raise ValueError(f"it has {len(cells)} columns, not {1 + keyed}")
+                raise ValueError(f"it has {len(cells)} columns, not {2 if keyed else 1}")
             key = _cell(cells[0], is_time=kind == "t") if keyed else 0.0
             values.append(" ".join(rest).encode() if is_text else _cell("".join(rest)))
             keys.append(key)

@@ -110,8 +110,10 @@ def parse_time(text: str) -> float:
         raise ValueError(f"{text!r} is not a time like 1982-08-13T01:09:00")
     year, day_of_year, month, day, hour, minute, second = found.groups()
     start = datetime(int(year), int(month or 1), int(day or 1), tzinfo=UTC)
-    if day_of_year and (start := start + timedelta(int(day_of_year) - 1)).year != int(year):
-        raise ValueError(f"{year} has no day {day_of_year}")
+    if day_of_year:
+        start += timedelta(int(day_of_year) - 1)
+        if start.year != int(year):
+            raise ValueError(f"{year} has no day {day_of_year}")
     within = int(hour or 0) * 3600 + int(minute or 0) * 60 + float(second or 0)
     if within > DAY or int(minute or 0) > 59 or float(second or 0) >= 61:
         raise ValueError(f"{text!r} is not a time of day")

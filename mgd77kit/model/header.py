@@ -148,6 +148,7 @@ class Header:
 
 
 def as_number(text: str) -> float | None:
+    """The text as a finite number, or None if it is not one."""
     try:
         value = float(text)
     except ValueError:

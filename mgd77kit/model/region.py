@@ -31,8 +31,12 @@ class Region(NamedTuple):
         angles = [_degrees(found) for part in parts if (found := _ANGLE.fullmatch(part))]
         if len(angles) != 4 or len(parts) != 4:
             raise UsageError(f"-R{text}: give west/east/south/north in degrees")
-        west, east, south, north = (angles[k] for k in ((0, 2, 1, 3) if corners else range(4)))
-        east += 360 * (east < west)
+        if corners:
+            west, south, east, north = angles
+        else:
+            west, east, south, north = angles
+        if east < west:
+            east += 360
         if not (-90 <= south < north <= 90 and 0 < east - west <= 360):
             raise UsageError(f"-R{text}: south must be below north within 90, and west of east")
         return cls(west, east, south, north)
@@ -48,6 +52,7 @@ class Region(NamedTuple):
         return "/".join(f"{edge:.12g}" for edge in self)
 
     def contains(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+        """A mask of the places inside, whichever range their longitudes are given in."""
         eastward = np.round(lon - self.west, 10) % 360
         return (
             (eastward <= round(self.east - self.west, 10))

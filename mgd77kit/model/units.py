@@ -15,8 +15,9 @@ METRES_PER_SECOND = {unit: size / (3600 if size > 1 else 1) for unit, size in ME
 def parse_length(option: str, text: str) -> float:
     """Metres, from a number with an optional unit letter."""
     found = re.fullmatch(rf"([-+]?[\d.]+(?:[eE][-+]?\d+)?)([{''.join(METRES)}]?)", text)
+    number, unit = found.groups() if found else ("", "")
     try:
-        return float(found[1] if found else "") * METRES[found[2] or "e" if found else "e"]
+        return float(number) * METRES[unit or "e"]
     except ValueError:
         raise UsageError(
             f"{option}{text}: give metres, or a number and one of e f k M n u"

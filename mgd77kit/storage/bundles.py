@@ -28,6 +28,7 @@ def safe_name(text: str) -> str:
 
 
 def is_bundle(path: Path) -> bool:
+    """Whether the file's first bytes are those of a zip file, or a tar file, gzipped or not."""
     try:
         start = _start(path) if path.is_file() else b""
         if start.startswith(GZIP):
@@ -46,10 +47,12 @@ def holder(path: Path) -> Path | None:
 
 
 def members(bundle: Path) -> list[Path]:
+    """The path of each file in the bundle, as if the bundle were a folder."""
     return [bundle / inner for inner in _members(bundle)]
 
 
 def read_member(bundle: Path, path: Path) -> bytes:
+    """The content of one of the paths that `members` gives."""
     reader = _members(bundle).get(path.relative_to(bundle))
     if reader is None:
         raise FormatError(f"{bundle}: holds no {path.relative_to(bundle)}")
@@ -99,7 +102,8 @@ def _zipped(bundle: Path) -> Iterator[tuple[str, Callable[[], bytes]]]:
     def read(entry: Any) -> bytes:
         capacity.check_size(bundle, entry.file_size, entry.compress_size)
         with ZipFile(bundle) as packed, packed.open(entry) as member:
-            capacity.copy_within_limits(bundle, member, data := io.BytesIO(), entry.compress_size)
+            data = io.BytesIO()
+            capacity.copy_within_limits(bundle, member, data, entry.compress_size)
         return data.getvalue()
 
     with ZipFile(bundle) as packed:
@@ -109,7 +113,10 @@ def _zipped(bundle: Path) -> Iterator[tuple[str, Callable[[], bytes]]]:
 
 
 def _tarred(bundle: Path, start: bytes, size: int) -> Iterator[tuple[str, Callable[[], bytes]]]:
-    """A gzip stream can only be read from its start, so it goes once into a nameless file."""
+    """The name of each plain file in a tar file, and a function that reads it.
+
+    A gzip stream can only be read from its start, so it goes once into a nameless file.
+    """
     import gzip
     import tarfile
     import tempfile
@@ -137,7 +144,7 @@ def _tarred(bundle: Path, start: bytes, size: int) -> Iterator[tuple[str, Callab
 
 
 def _read_at(file: IO[bytes], offset: int, size: int) -> bytes:
-    """Forked workers share one position in a file, so none may rely on it."""
+    """Bytes from `offset`, without using the file's position, which forked workers share."""
     if hasattr(os, "pread"):
         return os.pread(file.fileno(), size, offset)
     file.seek(offset)

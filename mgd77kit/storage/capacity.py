@@ -14,7 +14,10 @@ _PIECE = 2**24
 
 
 def check_size(path: Path, size: int, packed: int | None = None) -> None:
-    """`packed` is the number of bytes that unpack to `size`, if the file is compressed."""
+    """Raise FormatError if `size` bytes are too many.
+
+    `packed` is the number of bytes that unpack to `size`, if the file is compressed.
+    """
     if size > MAX_FILE_BYTES:
         raise FormatError(f"{path}: holds over {MAX_FILE_BYTES >> 30} GiB, which is the limit")
     if packed is not None and size > max(SMALL_BYTES, MAX_PACKING * packed):
@@ -25,19 +28,25 @@ def check_size(path: Path, size: int, packed: int | None = None) -> None:
 
 
 def copy_within_limits(path: Path, source: IO[bytes], into: IO[bytes], packed: int | None) -> None:
+    """Copy a stream, and stop with FormatError as soon as `check_size` refuses its size."""
     size = 0
     while piece := source.read(_PIECE):
-        check_size(path, size := size + len(piece), packed)
+        size += len(piece)
+        check_size(path, size, packed)
         into.write(piece)
 
 
 def check_records(path: Path, count: int) -> None:
+    """Raise FormatError if `count` records are too many."""
     if count > MAX_RECORDS:
         raise FormatError(f"{path}: has {count:,} records, and the limit is {MAX_RECORDS:,}")
 
 
 def check_lines(path: Path, text: bytes) -> None:
-    """Leaps from line end to line end a whole limit at a time, so it costs next to nothing."""
+    """Raise FormatError if a line is too long, or there are too many.
+
+    It leaps from line end to line end a whole limit at a time, so it costs next to nothing.
+    """
     start = 0
     while len(text) - start > MAX_LINE_BYTES:
         end = text.rfind(b"\n", start, start + MAX_LINE_BYTES + 1)

@@ -41,13 +41,15 @@ def read_bytes(path: Path) -> bytes:
 
 
 def _stored_bytes(path: Path) -> bytes:
-    if (bundle := bundles.holder(path)) and bundles.is_bundle(bundle):
+    bundle = bundles.holder(path)
+    if bundle and bundles.is_bundle(bundle):
         return bundles.read_member(bundle, path)
     with path.open("rb") as file:
         if path.is_file():
             capacity.check_size(path, os.fstat(file.fileno()).st_size)
             return file.read()
-        capacity.copy_within_limits(path, file, piped := io.BytesIO(), None)
+        piped = io.BytesIO()
+        capacity.copy_within_limits(path, file, piped, None)
         return piped.getvalue()
 
 
@@ -55,6 +57,7 @@ def plain_lines(data: bytes) -> bytes:
     """The same text with no byte-order mark and with LF line ends; UTF-16 becomes UTF-8."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     start = data[:200]
+    # Without a mark, UTF-16 shows by the NUL that it puts beside each ASCII character.
     if encoding is None and len(start) > 3 and start.count(0) * 5 >= len(start) * 2:
         if not any(start[1::2]) and all(start[::2]):
             encoding = "utf-16-le"
@@ -120,6 +123,7 @@ def replacing(target: Path) -> Iterator[Path]:
 
 
 def write_bytes(target: Path, data: bytes) -> None:
+    """Write the whole file, or leave what was there."""
     with replacing(target) as temporary:
         temporary.write_bytes(data)
 

@@ -11,6 +11,7 @@ _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
 def read_rows(path: Path) -> list[tuple[int, list[str]]]:
+    """The line number and the cells of each row of a file, as `split_rows` gives them."""
     return split_rows(read_text(path))
 
 
@@ -37,7 +38,8 @@ def split_rows(text: str, one_column: bool = False) -> list[tuple[int, list[str]
         cells = [cell.strip() for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
-        rows += [(number, cells)] * bool(cells)
+        if cells:
+            rows.append((number, cells))
     commas = [cell for _, cells in rows for cell in cells if _DECIMAL_COMMA.fullmatch(cell)]
     if all(_MAYBE_THOUSANDS.fullmatch(cell) for cell in commas):
         return rows
@@ -45,7 +47,10 @@ def split_rows(text: str, one_column: bool = False) -> list[tuple[int, list[str]
 
 
 def _with_decimal_point(cell: str) -> str:
-    """Beside decimal commas, 11.000 is neither surely eleven nor surely eleven thousand."""
+    """The cell with a point for its decimal comma, or marked so as not to read as a number.
+
+    Beside decimal commas, 11.000 is neither surely eleven nor surely eleven thousand.
+    """
     if _MAYBE_THOUSANDS.fullmatch(cell.replace(".", ",")) and "." in cell:
         return f"{cell} (among decimal commas)"
     return cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell

@@ -34,6 +34,7 @@ _BLANK, _PLUS, _MINUS, _ZERO, _NINE = b" +-09"
 
 
 def detect(text: bytes) -> bool:
+    """Whether the start of the text holds a fixed-width header or record."""
     start = text[:8192]
     if b"\n" not in start:  # records with no line ends, perhaps after comments
         start = b"\n".join(start[k : k + WIDTH] for k in range(0, len(start), WIDTH))
@@ -47,7 +48,8 @@ def read(path: Path, text: bytes) -> list[Cruise]:
     for part in _surveys(text):
         header_lines, body, first_line = split_header(part)
         table = _Records(path, body, lines_before + first_line)
-        lines_before += part.count(b"\n") if part is not text else 0
+        if part is not text:
+            lines_before += part.count(b"\n")
         if header_lines:
             cruises.append(table.cruise(fixed_header.parse(header_lines)))
         else:
@@ -58,12 +60,14 @@ def read(path: Path, text: bytes) -> list[Cruise]:
 def _surveys(text: bytes) -> list[bytes]:
     """Files joined end to end, cut where each later header begins."""
     starts, position = [0], text.find(b"M", _HEADER_BYTES)  # one letter is found far faster
-    position = text.find(b"MGD77", position) if position >= 0 else -1
+    if position >= 0:
+        position = text.find(b"MGD77", position)
     while position >= 0:
         start = position - 9
         line = text[start : start + fixed_header.WIDTH]
-        if start - starts[-1] >= WIDTH and line[:1] in b"14" and line.endswith(b"01"):
-            starts += [start] * bool(_RECORD.search(text, starts[-1], start))
+        is_header = start - starts[-1] >= WIDTH and line[:1] in b"14" and line.endswith(b"01")
+        if is_header and _RECORD.search(text, starts[-1], start):
+            starts.append(start)
         position = text.find(b"MGD77", position + 1)
     return [text[a:b] for a, b in zip(starts, [*starts[1:], None], strict=True)]
 
@@ -112,7 +116,7 @@ class _Records:
         grid = raw[: count * (WIDTH + 1)].reshape(count, WIDTH + 1)
         line_ends = (np.count_nonzero(raw[k : k + 2**21] == 10) for k in range(0, len(raw), 2**21))
         regular = len(raw) == grid.size and sum(line_ends) == count
-        if regular and (grid[:, WIDTH] == 10).all() and np.isin(grid[:, 0], (51, 53)).all():
+        if regular and (grid[:, WIDTH] == 10).all() and np.isin(grid[:, 0], list(b"35")).all():
             self.bytes, self.lines = grid[:, :WIDTH], first_line + np.arange(count)
         else:
             self._read_line_by_line(bytes(body), first_line)
@@ -159,10 +163,11 @@ class _Records:
         self._blank_shifted_fields(np.array([len(line) for line in kept], int))
 
     def _blank_shifted_fields(self, lengths: np.ndarray) -> None:
-        """A character lost or gained moves every later field, and each would read as a number.
+        """In records of the wrong length, blank the fields that may have moved, and report them.
 
-        The shift shows at the first field that is malformed. It happened somewhere after the last
-        sign that is still in its place, so nothing from that sign on is trusted.
+        A character lost or gained moves every later field, and each would read as a number. The
+        shift shows at the first field that is malformed. It happened somewhere after the last sign
+        that is still in its place, so nothing from that sign on is trusted.
         """
         odd = np.flatnonzero(lengths != WIDTH)
         block, length = self.bytes[odd], lengths[odd]
@@ -176,7 +181,8 @@ class _Records:
         self.bytes[odd] = np.where(np.arange(WIDTH) >= cut[:, None], _BLANK, block)
         # Where most lines are short, an editor has trimmed their trailing blanks.
         trimmed = (length < WIDTH) & (cut == WIDTH) & (2 * len(odd) > len(lengths))
-        if (bad := np.flatnonzero(~trimmed)).size:
+        bad = np.flatnonzero(~trimmed)
+        if bad.size:
             kept = min(cut[bad[0]], length[bad[0]])
             what = f"the record has {length[bad[0]]} characters, not {WIDTH}; read the first {kept}"
             self.problems.append(records.damage_report(self.path, self.lines[odd[bad]], what))
@@ -200,7 +206,8 @@ class _Records:
             what = f"{name} {shown!r} is not a number, so it is taken as missing"
             lines = self.lines[rows][malformed]
             report = records.damage_report(self.path, lines, what)
-            self.problems += [report] * (report not in self.problems)  # the zone is read twice
+            if report not in self.problems:  # the zone is read twice
+                self.problems.append(report)
         return values
 
     def _stamps(self) -> clock.Calendar:

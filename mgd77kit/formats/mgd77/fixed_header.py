@@ -32,7 +32,7 @@ def _layout(old: bool) -> list[Item]:
 
 
 def parse(lines: list[bytes]) -> Header:
-    """Lines go where their sequence numbers say, or in order where they have none."""
+    """The header in these lines, which are placed by sequence number, or else in order."""
     placed: dict[int, bytes | str] = {}
     number = 0
     for raw in lines:

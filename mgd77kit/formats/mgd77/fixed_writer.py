@@ -62,7 +62,9 @@ def _digits(values: np.ndarray, slot: Slot) -> tuple[np.ndarray, np.ndarray, np.
     scaled = values * slot.divisor
     whole = np.rint(scaled)
     has_sign = slot.signed | (whole < 0)
-    largest = np.where(has_sign, 10 ** (slot.width - 1), 10**slot.width) - 2 + slot.keeps_nines
+    largest = np.where(has_sign, 10 ** (slot.width - 1), 10**slot.width) - 1
+    if not slot.keeps_nines:
+        largest -= 1  # all nines would read as missing
     fits = np.abs(whole) <= largest
     size = np.where(fits, np.abs(whole), 10**slot.width - 1).astype(np.int64)
     digits = (size[:, None] // 10 ** np.arange(slot.width - 1, -1, -1) % 10 + 48).astype(np.uint8)

@@ -36,10 +36,12 @@ _SIGNS = re.compile(
 
 
 def detect(text: bytes) -> bool:
+    """Whether the start of the text has the names, the acronym or a record of MGD77T."""
     return bool(_SIGNS.search(text[:8192])) and not text.startswith(b"# Cruise")
 
 
 def read(path: Path, text: bytes) -> list[Cruise]:
+    """A cruise for each survey in the text, with its header from the text or a .h77t file."""
     header_text, names, body, first_line = _split(path, with_tabs(path, text))
     table = Table(path, body, first_line)
     position = {COLUMNS.get(name, name): k for k, name in enumerate(names) if name}
@@ -50,12 +52,15 @@ def read(path: Path, text: bytes) -> list[Cruise]:
     headers = _Headers(path, header_text)
     named = [header["Survey_Identifier"].lower().encode() for header in headers.of_file]
     parts = [table.part(rows) for rows in records.rows_of_surveys(ids, named)]
+    among_several = bool(parts)
+    if not parts and len(table):
+        parts = [table]
     cruises = []
-    for part in parts or [table] * bool(len(table)):
+    for part in parts:
         _report_odd_records(part, len(names), position.get("id"))
         cruise = Cruise(cruise_name(path), len(part), path=path, format="MGD77T")
         cruise.columns, cruise.problems = Columns(_decoders(part, position)), part.problems
-        cruise.header = headers.of_survey(cruise, among_several=bool(parts))
+        cruise.header = headers.of_survey(cruise, among_several)
         cruises.append(cruise)
     return cruises
 
@@ -63,7 +68,10 @@ def read(path: Path, text: bytes) -> list[Cruise]:
 def _drop_later_headers(
     table: Table, body: bytes, first_line: int, position: dict[str, int]
 ) -> str:
-    """Files joined end to end repeat the row of names, and may bring a header each."""
+    """Take the header rows and rows of names out of the table, and return the header rows.
+
+    Files joined end to end repeat the row of names, and may bring a header each.
+    """
     if b"SURVEY_ID" in body:
         table.keep(table.text(position.get("id", 0)) != b"SURVEY_ID")
     if b"77T" not in body and b"MGD77" not in body:
@@ -114,7 +122,10 @@ def _report_odd_records(table: Table, expected: int, id_column: int | None) -> N
         surplus |= table.text(column) != b""
     table.report(surplus, f"the record has more than {expected} fields; the rest are ignored")
     table.report(table.widths < min(6, expected), "the record ends before its position")
-    if id_column is not None and ((ids := table.text(id_column)) != ids[0]).any():
+    if id_column is None:
+        return
+    ids = table.text(id_column)
+    if (ids != ids[0]).any():
         ids = np.strings.lower(np.strings.lstrip(ids))
         odd = ids != np.sort(ids)[len(ids) // 2]
         table.report(odd, f"the survey id {decode(ids[odd.argmax()])!r} is not that of the rest")
@@ -128,7 +139,8 @@ def _decoders(table: Table, position: dict[str, int]) -> dict[str, np.ndarray | 
         values = table.numbers(position[name], name)
         slot = fixed_layout.NUMBERS.get(name)
         if slot and not slot.keeps_nines:
-            nines = (10 ** (slot.width - slot.signed) - 1) / slot.divisor
+            digits = slot.width - 1 if slot.signed else slot.width
+            nines = (10**digits - 1) / slot.divisor
             values[np.abs(values) == nines] = np.nan
         if name in ("depth", "mtf1", "mtf2"):
             values[(values >= _FILLER_FROM) & (values < 100_000)] = np.nan

@@ -27,6 +27,7 @@ _ACRONYM = re.compile(r"\t *MGD?77T? *(?=\t|$)", re.IGNORECASE | re.MULTILINE)
 
 
 def is_header_row(line: str) -> bool:
+    """Whether the line is a header's row of names, or has the acronym in its second field."""
     return bool(_NAME_ROW.search(line) or _ACRONYM.match(line, max(line.find("\t"), 0)))
 
 

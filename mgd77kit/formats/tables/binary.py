@@ -35,13 +35,16 @@ class BinaryLayout:
         return cls(tuple(groups))
 
     def record(self, columns: int) -> np.dtype:
-        counts = [count or (columns if len(self.groups) == 1 else 1) for count, _ in self.groups]
+        """The numpy type of one record of so many columns, which are named c0, c1 and so on."""
+        default = columns if len(self.groups) == 1 else 1
+        counts = [count or default for count, _ in self.groups]
         if sum(counts) != columns:
             raise UsageError(f"-b describes {sum(counts)} columns, and there are {columns}")
         types = [t for count, (_, t) in zip(counts, self.groups, strict=True) for _ in range(count)]
         return np.dtype([(f"c{k}", dtype) for k, dtype in enumerate(types)])
 
     def pack(self, names: list[str], columns: list[np.ndarray]) -> bytes:
+        """The columns as records. Values are rounded for an integer type, and must fit it."""
         table = np.empty(len(columns[0]), self.record(len(columns)))
         for k, (name, values) in enumerate(zip(names, columns, strict=True)):
             dtype = table.dtype[k]
@@ -56,10 +59,11 @@ class BinaryLayout:
 
 
 def replace_missing(columns: list[np.ndarray], option: str) -> list[np.ndarray]:
-    """GMT's -do<value>[+c<first column>]."""
+    """The columns with a number for NaN, by GMT's -do<value>[+c<first column>]."""
     found = re.fullmatch(r"(.+?)(?:\+c(\d+))?", option)
+    number, column = found.groups() if found else ("", "")
     try:
-        value, first = float(found[1] if found else ""), int(found[2] or 0 if found else 0)
+        value, first = float(number), int(column or 0)
     except ValueError:
         raise UsageError(f"-do{option}: give the number to write for NaN, as in -do-9999") from None
     return [

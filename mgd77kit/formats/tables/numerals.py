@@ -17,7 +17,7 @@ _NAN = np.frombuffer(b"NaN", np.uint8)
 def _groups() -> tuple[np.ndarray, np.ndarray]:
     """The four characters of 0 to 9999 as one word, then again without outer zeros."""
     digits = np.arange(_GROUP)[:, None] // [1000, 100, 10, 1] % 10
-    full = (digits + 48).astype(np.uint8)
+    full = (digits + ord("0")).astype(np.uint8)
     leading = full * np.logical_or.accumulate(digits > 0, axis=1)
     trailing = full * np.logical_or.accumulate(digits[:, ::-1] > 0, axis=1)[:, ::-1]
     words = [np.vstack([full, bare]).view(np.uint32).ravel() for bare in (leading, trailing)]
@@ -25,17 +25,18 @@ def _groups() -> tuple[np.ndarray, np.ndarray]:
 
 
 def _divided(numbers: np.ndarray, by: int) -> tuple[np.ndarray, np.ndarray]:
-    """numpy divides by a constant with vector instructions, but not in divmod or %."""
+    """Quotient and remainder. numpy uses vector instructions for //, but not divmod or %."""
     quotient = numbers // by
     return quotient, numbers - quotient * by
 
 
 def from_strings(texts: np.ndarray) -> np.ndarray:
+    """Byte strings as a matrix with a row for each."""
     return np.ascontiguousarray(texts).view(np.uint8).reshape(len(texts), texts.itemsize)
 
 
 def _copy_rows(target: np.ndarray, source: np.ndarray) -> None:
-    """Each row as one item, since numpy would loop over its few bytes."""
+    """Copy each row as one item, since numpy would loop over its few bytes."""
     if width := source.shape[1]:
         target.view(f"V{width}")[...] = source.view(f"V{width}")
 
@@ -45,18 +46,20 @@ def joined(blocks: list[np.ndarray]) -> bytes:
     table = np.empty((len(blocks[0]), sum(block.shape[1] for block in blocks)), np.uint8)
     start = 0
     for block in blocks:
-        _copy_rows(table[:, start : (start := start + block.shape[1])], block)
+        end = start + block.shape[1]
+        _copy_rows(table[:, start:end], block)
+        start = end
     return table.tobytes().translate(None, b"\0")
 
 
 def formatted(values: np.ndarray, template: str) -> np.ndarray:
-    """By any C format."""
+    """The values as a matrix of text, by any C format such as %.3f."""
     lines = (template.encode() + b"\n") * len(values) % tuple((values + 0.0).tolist())
     return from_strings(np.where(np.isnan(values), b"NaN", np.array(lines.split(b"\n")[:-1], "S")))
 
 
 def general(values: np.ndarray) -> np.ndarray:
-    """What %.12g gives."""
+    """The values as a matrix of the text that %.12g gives."""
     missing = np.isnan(values)
     if missing.all():
         return np.broadcast_to(_NAN, (len(values), 3))
@@ -64,7 +67,9 @@ def general(values: np.ndarray) -> np.ndarray:
     whole, fraction, places, unsure = _split(size)
     whole[unsure], fraction[unsure] = 0, 0
     leading, trailing = _groups()
-    before, after = -(-len(str(whole.max())) // 4), places // 4 * bool(fraction.any())
+    # Groups of four digits on each side of the point.
+    before = (len(str(whole.max())) + 3) // 4
+    after = places // 4 if fraction.any() else 0
     words = np.zeros((len(values), before + after), np.uint32)
     for k in range(before - 1, -1, -1):
         whole, group = _divided(whole, _GROUP)
@@ -76,10 +81,10 @@ def general(values: np.ndarray) -> np.ndarray:
         ended &= group == 0
     digits = words.view(np.uint8)
     text = np.empty((len(values), digits.shape[1] + 2), np.uint8)
-    text[:, 0] = (values < 0) * np.uint8(45)
+    text[:, 0] = (values < 0) * np.uint8(ord("-"))
     _copy_rows(text[:, 1 : 4 * before + 1], digits[:, : 4 * before])
-    text[:, 4 * before] |= 48  # a lone zero stays
-    text[:, 4 * before + 1] = ~ended * np.uint8(46)
+    text[:, 4 * before] |= ord("0")  # a lone zero stays
+    text[:, 4 * before + 1] = ~ended * np.uint8(ord("."))
     _copy_rows(text[:, 4 * before + 2 :], digits[:, 4 * before :])
     text[missing, 4 * before - 2 : 4 * before + 1] = _NAN
     if unsure.any():
@@ -121,6 +126,6 @@ def iso_times(seconds: np.ndarray) -> np.ndarray:
     text = from_strings(np.repeat(dates.astype("S19"), np.diff(starts, append=len(days))))
     for place, unit in ((11, 36000), (12, 3600), (14, 600), (15, 60), (17, 10), (18, 1)):
         digit, rest = _divided(rest, unit)
-        text[:, place] = digit + 48
+        text[:, place] = digit + ord("0")
     text[missing] = np.r_[_NAN, np.zeros(16, np.uint8)]
     return text

@@ -31,6 +31,7 @@ class Layout:
     marker: str = ""
 
     def heading(self) -> bytes:
+        """The line of column names, or nothing if this layout has none."""
         if self.csv:
             return b",".join(text.csv_cell(name.encode()) for name in self.names) + b"\n"
         if self.header and not self.binary:
@@ -38,17 +39,23 @@ class Layout:
         return b""
 
     def body(self, cruise: str, columns: list[np.ndarray]) -> bytes:
+        """The rows of one cruise, after its marker if there is one."""
         columns = self.with_nodata(columns)
         if self.binary:
             gap = [np.full(1, np.nan)] * len(columns)  # GMT's segment header in binary
             start = self.binary.pack(self.names, gap) if self.marker == ">" else b""
             return start + self.binary.pack(self.names, columns)
-        named = f"{self.marker} {' '.join(cruise.split())}\n".encode(errors="replace")
+        named = b""
+        if self.marker and not self.csv:
+            named = f"{self.marker} {' '.join(cruise.split())}\n".encode(errors="replace")
         lines = text.render(self.names, columns, self.style, self.csv)
-        return named * bool(self.marker and not self.csv) + b"".join(lines)
+        return named + b"".join(lines)
 
     def with_nodata(self, columns: list[np.ndarray]) -> list[np.ndarray]:
-        """A missing calendar time stays NaN in text, where any number would pass for a date."""
+        """The columns with the `nodata` number for NaN.
+
+        A missing calendar time stays NaN in text, where any number would pass for a date.
+        """
         if not self.nodata:
             return columns
         replaced = zip(self.names, columns, replace_missing(columns, self.nodata), strict=True)
@@ -57,6 +64,7 @@ class Layout:
 
 @contextmanager
 def file_sink(path: Path, heading: bytes) -> Iterator[Callable[[bytes], object]]:
+    """Yield a function that writes bytes after the heading. The file appears only when whole."""
     with replacing(path) as temporary, temporary.open("wb") as file:
         file.write(heading)
         yield file.write
@@ -64,7 +72,7 @@ def file_sink(path: Path, heading: bytes) -> Iterator[Callable[[bytes], object]]
 
 @contextmanager
 def parquet_sink(path: Path, layout: Layout) -> Iterator[Callable[[list[np.ndarray]], None]]:
-    """Times become UTC timestamps, and missing values nulls."""
+    """Yield a function that writes columns, with times as UTC timestamps and NaN as null."""
     try:
         import pyarrow
         from pyarrow import parquet

@@ -28,6 +28,8 @@ SETTINGS = (
 
 @dataclass(frozen=True)
 class Style:
+    """The templates for numbers, angles, dates and clocks, and the text between columns."""
+
     number: str = DEFAULT_FLOAT
     number_of_column: tuple[tuple[int, int, str], ...] = ()  # first and last column, from 0
     geo: str = "D"
@@ -37,6 +39,7 @@ class Style:
 
     @classmethod
     def from_settings(cls, settings: Mapping[str, str]) -> "Style":
+        """The style from GMT's settings by name. Raises UsageError for a bad template."""
         number, of_column = DEFAULT_FLOAT, []
         for entry in settings.get("FORMAT_FLOAT_OUT", DEFAULT_FLOAT).split(","):
             columns = re.match(r"(\d+)(?:-(\d+))?:", entry)
@@ -49,10 +52,8 @@ class Style:
                 )
             else:
                 number = found[1] + found[2]
-        geo, date = (
-            settings.get("FORMAT_GEO_OUT", "D"),
-            settings.get("FORMAT_DATE_OUT", DEFAULT_DATE),
-        )
+        geo = settings.get("FORMAT_GEO_OUT", "D")
+        date = settings.get("FORMAT_DATE_OUT", DEFAULT_DATE)
         time = settings.get("FORMAT_CLOCK_OUT", DEFAULT_CLOCK)
         for name, value, is_valid, example in (
             ("GEO", geo, _GEO.fullmatch(geo), "+D or ddd:mm:ss.xF"),
@@ -67,15 +68,19 @@ class Style:
         )
 
     def number_format(self, column: int) -> str:
+        """The C format of a column, counted from 0."""
         return next((f for a, b, f in self.number_of_column if a <= column <= b), self.number)
 
     def longitudes(self, lon: np.ndarray) -> np.ndarray:
         """In the range that the template's sign asks for: + for 0 to 360, - for -360 to 0."""
         if self.geo[0] == "+":
             return np.where(lon < 0, np.round(lon + 360, 10), lon)
-        return np.where(lon > 0, np.round(lon - 360, 10), lon) if self.geo[0] == "-" else lon
+        if self.geo[0] == "-":
+            return np.where(lon > 0, np.round(lon - 360, 10), lon)
+        return lon
 
     def angles(self, degrees: np.ndarray, hemispheres: str, number: str) -> list[str]:
+        """Degrees as text. `hemispheres` is EW or NS, and `number` formats decimal degrees."""
         found = _GEO.fullmatch(self.geo)
         assert found is not None
         _, minutes, seconds, fraction, letters = found.groups("")
@@ -89,39 +94,45 @@ class Style:
             text = f"{whole // 60**parts}" + "".join(
                 f":{whole // 60**k % 60:02}" for k in range(parts)[::-1]
             )
-            text = (
-                number % abs(angle)
-                if "D" in self.geo
-                else text + f".{rest:0{decimals}}" * bool(decimals)
-            )
-            side = hemispheres[angle < 0]
-            texts.append(
-                {"": "-" * (angle < 0) + text, "F": text + side, "G": f"{text} {side}"}[letters]
-            )
+            if "D" in self.geo:
+                text = number % abs(angle)
+            elif decimals:
+                text += f".{rest:0{decimals}}"
+            side = hemispheres[1] if angle < 0 else hemispheres[0]
+            if letters == "F":
+                text += side
+            elif letters == "G":
+                text += f" {side}"
+            elif angle < 0:
+                text = "-" + text
+            texts.append(text)
         return texts
 
     def times(self, seconds: np.ndarray) -> np.ndarray:
-        """As in GMT, what the clock template has no place for is cut off, not rounded."""
+        """Seconds since 1970 as text. As in GMT, what the template has no place for is cut off."""
         if self.date == DEFAULT_DATE and re.fullmatch(rf"{DEFAULT_CLOCK}(\.x+)?", self.clock):
             return clock.iso_text(seconds, self.clock.count("x"))
         texts = []
         for value in seconds.tolist():
-            when = None if np.isnan(value) else datetime(1970, 1, 1) + timedelta(seconds=value)
-            texts.append(
-                "T".join(filter(None, (self._date(when), self._clock(when)))) if when else "NaN"
-            )
+            if np.isnan(value):
+                texts.append("NaN")
+                continue
+            when = datetime(1970, 1, 1) + timedelta(seconds=value)
+            texts.append("T".join(filter(None, (self._date(when), self._clock(when)))))
         return np.array(texts, str)
 
     def _date(self, when: datetime) -> str:
-        pad, (iso_year, week, weekday) = not self.date.startswith("-"), when.isocalendar()
+        iso_year, week, weekday = when.isocalendar()
+        # A template that begins with - asks for no leading zeros.
+        width, day_of_year_width = (1, 1) if self.date.startswith("-") else (2, 3)
         year = iso_year if "Www" in self.date else when.year
         items = {
             "yyyy": f"{year:04}",
             "yy": f"{year % 100:02}",
-            "mm": f"{when.month:0{1 + pad}}",
-            "dd": f"{when.day:0{1 + pad}}",
-            "jjj": f"{when.timetuple().tm_yday:0{1 + 2 * pad}}",
-            "Www": f"W{week:0{1 + pad}}",
+            "mm": f"{when.month:0{width}}",
+            "dd": f"{when.day:0{width}}",
+            "jjj": f"{when.timetuple().tm_yday:0{day_of_year_width}}",
+            "Www": f"W{week:0{width}}",
             "o": _MONTHS[when.month - 1],
             "d": str(weekday),
         }
@@ -132,7 +143,8 @@ class Style:
         if found is None:
             return ""
         bare, before_minute, before_second, fraction, half = found.groups()
-        text = f"{(when.hour + 11) % 12 + 1 if half else when.hour:0{1 if bare else 2}}"
+        hour = (when.hour + 11) % 12 + 1 if half else when.hour
+        text = str(hour) if bare else f"{hour:02}"
         unit = 3600
         for mark, value in ((before_minute, when.minute), (before_second, when.second)):
             if mark is not None:
@@ -141,6 +153,6 @@ class Style:
             micro = (when.minute * 60 + when.second) % unit * 10**6 + when.microsecond
             text += f".{micro * 10 ** len(fraction) // (unit * 10**6):0{len(fraction)}}"
         if half:
-            letter = "ap"[when.hour >= 12]
+            letter = "p" if when.hour >= 12 else "a"
             text += (letter.upper() if half.isupper() else letter) + half[1:]
         return text

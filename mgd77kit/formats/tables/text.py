@@ -25,8 +25,9 @@ def render(
                 cells = numerals.from_strings(_as_csv_text(values) if csv else values)
             else:
                 cells = _cells(name, values, style, style.number_format(k))
-                cells = cells * ~np.isnan(values)[:, None] if csv else cells
-            after = between if k + 1 < len(names) else np.array([10], np.uint8)
+                if csv:
+                    cells = cells * ~np.isnan(values)[:, None]  # NULs, which are dropped
+            after = between if k + 1 < len(names) else np.array([ord("\n")], np.uint8)
             blocks += [cells, np.broadcast_to(after, (len(values), len(after)))]
         yield numerals.joined(blocks)
 
@@ -37,7 +38,8 @@ def _cells(name: str, values: np.ndarray, style: Style, number: str) -> np.ndarr
             return numerals.iso_times(values)
         return numerals.from_strings(np.strings.encode(style.times(values)))
     if name in ("lon", "lat"):
-        values = style.longitudes(values) if name == "lon" else values
+        if name == "lon":
+            values = style.longitudes(values)
         if style.geo.lstrip("+-") != "D":
             hemispheres = "EW" if name == "lon" else "NS"
             return numerals.from_strings(np.array(style.angles(values, hemispheres, number), "S"))
