@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     )
     from mgd77kit.columns.frames import Cruise
     from mgd77kit.conversion.job import Converted, convert
+    from mgd77kit.crossovers.job import cross, level
+    from mgd77kit.crossovers.levels import Levels
+    from mgd77kit.crossovers.results import Crossings
     from mgd77kit.description.catalogue import Catalogue
     from mgd77kit.description.description import Description
     from mgd77kit.description.job import MadeHeader, describe, find_cruises, make_headers
@@ -43,11 +46,13 @@ __all__ = [
     "Catalogue",
     "CheckOptions",
     "Converted",
+    "Crossings",
     "Cruise",
     "Description",
     "Errata",
     "Examination",
     "Finding",
+    "Levels",
     "MadeHeader",
     "Mgd77Error",
     "PlotOptions",
@@ -60,8 +65,10 @@ __all__ = [
     "apply_errata",
     "batch",
     "convert",
+    "cross",
     "describe",
     "find_cruises",
+    "level",
     "list_cruises",
     "make_headers",
     "manage",
@@ -96,6 +103,9 @@ _NAMES_IN = {
     ],
     "columns.frames": ["Cruise"],
     "conversion.job": ["Converted", "convert"],
+    "crossovers.job": ["cross", "level"],
+    "crossovers.levels": ["Levels"],
+    "crossovers.results": ["Crossings"],
     "description.catalogue": ["Catalogue"],
     "description.description": ["Description"],
     "description.job": ["MadeHeader", "describe", "find_cruises", "make_headers"],

@@ -11,6 +11,7 @@ from mgd77kit.model import messages
 
 COMMANDS = {
     "sniff": "Clean cruises", "report": "Clean cruises", "manage": "Clean cruises",
+    "cross": "Clean cruises", "level": "Clean cruises",
     "list": "Use them", "plot": "Use them", "convert": "Use them",
     "info": "Look round an archive", "path": "Look round an archive",
     "stats": "Look round an archive",

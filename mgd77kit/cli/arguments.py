@@ -154,3 +154,26 @@ def grid_pairs(words: Words) -> list[tuple[str, str]]:
             raise UsageError(f"-G{word}: give field,grid")
         pairs.append((field, grid))
     return pairs
+
+
+_CROSSINGS = "Crossings"
+Fields = Annotated[
+    str,
+    option("-F --fields", "NAMES", "Any of list's columns; by default depth,mag,faa.", _CROSSINGS),
+]
+Gap = Annotated[
+    float,
+    option("--gap", "KM", "The most over which a field is bridged; 10 by default.", _CROSSINGS),
+]
+MinSpeed = Annotated[
+    float,
+    option(
+        "--min-speed",
+        "M/S",
+        "Below it a ship is on station: 1 by default; 0 keeps all.",
+        _CROSSINGS,
+    ),
+]
+CrossingRegion = Annotated[
+    str, option("-R --region", "W/E/S/N", "Only the crossings inside.", _CROSSINGS)
+]

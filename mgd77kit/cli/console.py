@@ -149,3 +149,14 @@ def emit(data: bytes | str) -> None:
         sys.stdout.buffer.flush()
     except BrokenPipeError:
         raise ReaderGoneError from None
+
+
+def show_report(text: str, beside_data: bool) -> None:
+    """Print a report for people: to stderr if stdout has had the data, and else to stdout."""
+    if 0 not in _terminal.statuses:  # no cruise was read, and the errors say why
+        return
+    if not beside_data:
+        emit(text)
+    elif _terminal.shows("w"):
+        _terminal.end_progress()
+        print(text, end="", file=sys.stderr)

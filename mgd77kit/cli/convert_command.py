@@ -64,6 +64,15 @@ def command(
             "Input",
         ),
     ] = "",
+    xyz: Annotated[
+        str,
+        option(
+            "--xyz",
+            "NAMES",
+            "The columns of tables that do not name theirs, as in lon,lat,faa.",
+            "Input",
+        ),
+    ] = "",
     join: Annotated[
         bool, option("-C --join", None, "Join each .h77 and .a77 into a .mgd77.", "Input")
     ] = False,
@@ -88,6 +97,7 @@ def command(
         target.removeprefix("+").removesuffix("+f"),
         output=output,
         source=source,
+        xyz=xyz,
         overwrite=force or "+" in target,
         high_resolution=fine,
         join=join,

@@ -100,6 +100,25 @@ def reference_field(
     return igrf.total_field(lon, lat, year)
 
 
+def daily_variation(
+    cruise: Cruise, lon: np.ndarray, lat: np.ndarray, time: np.ndarray
+) -> np.ndarray:
+    """Return CM4's external and induced field in nT, which is to be subtracted.
+
+    A record that has lost its time takes that of its neighbours. Dates that the model does not
+    reach give NaN, and a note in the problems.
+    """
+    from mgd77kit.gmt import cm4
+
+    time = approximate_times(time)
+    if beyond := int((~cm4.is_covered(time)).sum()):
+        cruise.problems.append(
+            f"{cruise.name}: CM4 covers {cm4.FIRST_YEAR:g} to {cm4.LAST_YEAR:g}, so diurnal is "
+            f"NaN in {beyond} records that are not dated within those years"
+        )
+    return cm4.along_track(lon, lat, time)
+
+
 def total_field(column: Callable[[str], np.ndarray], sensor: int) -> np.ndarray:
     """The field behind the anomaly, in nT, with the diurnal correction where there is one.
 
@@ -111,12 +130,17 @@ def total_field(column: Callable[[str], np.ndarray], sensor: int) -> np.ndarray:
     return np.where(second, column("mtf2"), column("mtf1")) + np.nan_to_num(column("diur"))
 
 
-def approximate_years(time: np.ndarray) -> np.ndarray:
-    """Decimal years, with a missing one taken from its neighbours: near enough for IGRF."""
+def approximate_times(time: np.ndarray) -> np.ndarray:
+    """Return the times, with each missing one taken from its neighbours."""
     timed = np.flatnonzero(np.isfinite(time))
     if 0 < len(timed) < len(time):
-        time = np.interp(np.arange(len(time)), timed, time[timed])
-    return clock.decimal_year(time)
+        return np.interp(np.arange(len(time)), timed, time[timed])
+    return time
+
+
+def approximate_years(time: np.ndarray) -> np.ndarray:
+    """Return decimal years from `approximate_times`, which are near enough for IGRF."""
+    return clock.decimal_year(approximate_times(time))
 
 
 def unwrap(twt: np.ndarray, period: float) -> np.ndarray:

@@ -11,9 +11,12 @@ import numpy as np
 from mgd77kit.model.cruise import Cruise, FilePath
 from mgd77kit.model.errors import FormatError, UsageError
 from mgd77kit.storage import archive
-from mgd77kit.storage.rows import read_rows
+from mgd77kit.storage.files import read_text
+from mgd77kit.storage.rows import split_rows
 
 DEFAULT_TABLE = "mgd77_corrections.txt"
+# GMT subtracts the terms after -Zn has changed the sign. A table with this comment says otherwise.
+POSITIVE_DOWN = "Terms of depth are positive down"
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _VARIABLE = rf"(?P<name>[A-Za-z]\w*)(?:(?P<sign>[-+])(?P<origin>T|{_NUMBER}))?"
 _TERM = re.compile(
@@ -58,6 +61,7 @@ class Row:
     column: str
     terms: tuple[Term, ...]
     where: str
+    is_positive_down: bool = False  # whether its terms follow the sign of depth under -Zn
 
 
 CorrectionTable = dict[str, dict[str, Row]]  # by lower-case cruise id, then column
@@ -65,8 +69,11 @@ CorrectionTable = dict[str, dict[str, Row]]  # by lower-case cruise id, then col
 
 def read_corrections(path: Path) -> CorrectionTable:
     table: CorrectionTable = {}
-    for number, cells in read_rows(path):
+    text = read_text(path)
+    for number, cells in split_rows(text):
         where, words = f"{path}, line {number}", " ".join(cells).split()
+        if len(cells) > 2:  # a name with blanks is in quotes, or in a cell of its own
+            words = [cells[0], *" ".join(cells[1:]).split()]
         is_title = len(words) > 2 and not any(map(_TERM.fullmatch, words[2:]))
         if not table and is_title and words[0].lower() in ("cruise", "cruiseid", "id"):
             continue
@@ -78,7 +85,8 @@ def read_corrections(path: Path) -> CorrectionTable:
         rows = table.setdefault(cruise, {})
         if column in rows:
             raise FormatError(f"{where}: {column} of {words[0]} has a row already; join the two")
-        rows[column] = Row(column, tuple(_term(word, where) for word in words[2:]), where)
+        terms = tuple(_term(word, where) for word in words[2:])
+        rows[column] = Row(column, terms, where, POSITIVE_DOWN in text)
     if not table:
         raise FormatError(f"{path}: holds no corrections")
     return table

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mgd77kit.columns.corrected import Corrected, reference_field
+from mgd77kit.columns.corrected import Corrected, daily_variation, reference_field
 from mgd77kit.columns.options import Options
 from mgd77kit.columns.selection import SETS
 from mgd77kit.geophysics import gravity, track
@@ -130,6 +130,7 @@ DERIVED: dict[str, Callable[[Values], np.ndarray]] = {
     "weight": lambda v: np.full(v.size, v.options.weight),
     "carter": lambda v: carter_table().depth(*v.place, v["twt"]) - 750 * v["twt"],
     "igrf": lambda v: reference_field(v.cruise, *v.place, v["ytime"]),
+    "diurnal": lambda v: daily_variation(v.cruise, *v.place, v["time"]),
     "ngrav": _normal_gravity,
     "ceot": lambda v: gravity.eotvos(v["lat"], v.motion.speed, v.motion.azimuth),
 }

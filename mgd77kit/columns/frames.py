@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _DERIVED_UNITS = {
     "dist": "km", "azim": "degrees", "cc": "degrees", "vel": "m/s", "carter": "m", "igrf": "nT",
-    "ngrav": "mGal", "ceot": "mGal",
+    "ngrav": "mGal", "ceot": "mGal", "diurnal": "nT",
 }  # fmt: skip
 
 

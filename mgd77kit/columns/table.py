@@ -46,7 +46,10 @@ def _output(values: Values, name: str, rows: dict[str, Row]) -> np.ndarray:
     row = rows.get("time" if name == "atime" else name)
     if row is None:
         return column
-    corrected = column - sum(term.value(values.__getitem__) for term in row.terms)
+    total = sum(term.value(values.__getitem__) for term in row.terms)
+    if row.is_positive_down and name in _POSITIVE_DOWN:
+        total = total * values.options.depth_sign
+    corrected = column - total
     if lost := int((np.isnan(corrected) & np.isfinite(column)).sum()):
         values.notes.append(f"{row.where}: a term is NaN in {lost} records, so {name} is too")
     return corrected

@@ -1,6 +1,7 @@
 """Whether a table was made for a cruise, and which record each of its lines means."""
 
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -144,6 +145,8 @@ def _stamps(lines: list[RecordLine]) -> np.ndarray:
     """Seconds since 1970; NaN for a distance or NaN; infinity, which fits nothing, for damage."""
 
     def seconds(stamp: str) -> float:
+        if not re.fullmatch(r"[-\d]+T[\d:.]*Z?", stamp):
+            return np.inf
         try:
             return float(np.datetime64(stamp.removesuffix("Z"), "us").astype(np.int64)) / 1e6
         except ValueError:

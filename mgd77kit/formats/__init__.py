@@ -1,10 +1,11 @@
 """Reading a cruise in any format. Formats are told apart by content, never by name."""
 
 import os
+import shlex
 from dataclasses import replace
 from pathlib import Path
 
-from mgd77kit.formats import lamont, plain
+from mgd77kit.formats import lamont, plain, xyz
 from mgd77kit.formats.mgd77 import fixed
 from mgd77kit.formats.mgd77plus import netcdf, netcdf_file
 from mgd77kit.formats.mgd77t import tabbed
@@ -33,16 +34,21 @@ def read(path: str | os.PathLike[str]) -> Cruise:
     return cruises[0]
 
 
-def read_all(path: str | os.PathLike[str]) -> list[Cruise]:
-    """Every survey in a cruise file, or in a zip or tar file. FILE/NAME picks one of them."""
+def read_all(path: str | os.PathLike[str], xyz_names: list[str] | None = None) -> list[Cruise]:
+    """Every survey in a cruise file, or in a zip or tar file. FILE/NAME picks one of them.
+
+    `xyz_names` are the columns of any XYZ table.
+    """
     path = Path(path)
     if (whole := bundles.holder(path)) and not (
         bundles.is_bundle(whole) and path in bundles.members(whole)
     ):
-        return [_picked(path, read_all(path.parent))]
+        return [_picked(path, read_all(path.parent, xyz_names))]
     if bundles.is_bundle(path):
-        return [cruise for member in cruises_in_bundle(path) for cruise in _read_file(member)]
-    return _read_file(path)
+        return [
+            cruise for member in cruises_in_bundle(path) for cruise in _read_file(member, xyz_names)
+        ]
+    return _read_file(path, xyz_names)
 
 
 def _picked(path: Path, cruises: list[Cruise]) -> Cruise:
@@ -53,14 +59,14 @@ def _picked(path: Path, cruises: list[Cruise]) -> Cruise:
     return replace(named[wanted], has_siblings=False)
 
 
-def _read_file(path: Path) -> list[Cruise]:
-    cruises = _parse_file(path)
+def _read_file(path: Path, xyz_names: list[str] | None) -> list[Cruise]:
+    cruises = _parse_file(path, xyz_names)
     for cruise in cruises:
         cruise.files = tuple(file.absolute() for file in (cruise.path or path, *cruise.files))
     return cruises
 
 
-def _parse_file(path: Path) -> list[Cruise]:
+def _parse_file(path: Path, xyz_names: list[str] | None) -> list[Cruise]:
     if data_suffix := _DATA_OF_HEADER.get(suffix_of(path)):
         path = companion(path, cruise_name(path), data_suffix) or path
     data = read_bytes(path)
@@ -68,11 +74,16 @@ def _parse_file(path: Path) -> list[Cruise]:
         return [netcdf.read(path, data)]
     text = plain_lines(data)
     layout = next((each for each in (plain, lamont, fixed, tabbed) if each.detect(text)), None)
-    if layout is None:
-        raise FormatError(f"{path}: {_what_it_is(path, text)}")
     if layout is not fixed:  # whose records need no line ends
-        capacity.check_lines(path, text)
-    cruises = [cruise for cruise in layout.read(path, text) if cruise.size]
+        capacity.check_lines(path, text if layout or b"\0" not in text[:4096] else b"")
+    is_named_table = xyz.has_names(text) and not (layout and xyz.has_only_mgd77t_names(text))
+    is_table = is_named_table or (xyz_names and (layout is None or suffix_of(path) == ".xyz"))
+    if is_table and layout in (None, tabbed):
+        cruises = xyz.read(path, text, xyz_names)
+    elif layout is None:
+        raise FormatError(f"{path}: {_what_it_is(path, text)}")
+    else:
+        cruises = [cruise for cruise in layout.read(path, text) if cruise.size]
     if not cruises:
         raise FormatError(f"{path}: has no data records, only a header")
     if len(cruises) > 1:
@@ -100,5 +111,10 @@ def _what_it_is(path: Path, data: bytes) -> str:
         if suffix_of(path) == ".gmt":
             return "this is an old binary .gmt file, which is not supported; use its MGD77 source"
         return "this is a binary file, not an MGD77, MGD77T or MGD77+ cruise"
+    if xyz.is_bare(data):
+        return (
+            "this is a table with no column names; name them once, as in "
+            f"`mgd77kit convert {shlex.quote(str(path))} --xyz lon,lat,faa -Tc`"
+        )
     start = data.lstrip().split(b"\n", 1)[0][:60].decode(errors="replace")
     return f"not an MGD77, MGD77T or MGD77+ cruise; it begins {start!r}"

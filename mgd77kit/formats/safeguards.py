@@ -12,7 +12,7 @@ from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error, UsageError
 from mgd77kit.storage import bundles
 from mgd77kit.storage.files import plain_lines
-from mgd77kit.storage.naming import cruise_name, suffix_of
+from mgd77kit.storage.naming import cruise_name, is_ncei_export, suffix_of
 
 CRUISE, HEADER, GRID = "a cruise", "a cruise's header", "a grid"
 ERRATA, BUNDLE = "an errata table", "a zip or tar file"
@@ -41,6 +41,8 @@ def what_it_holds(path: Path) -> str:
     text = plain_lines(start)
     if _ERRATA_TITLE.search(text[:4096]):
         return ERRATA
+    if is_ncei_export(path):
+        return CRUISE
     if suffix_of(path) in _BY_SUFFIX:
         return _BY_SUFFIX[suffix_of(path)]
     # A listing of the MGD77T columns is much like a cruise, but has other names for them.
@@ -66,6 +68,8 @@ def check_output(path: Path, inputs: Iterable[Path] = (), may_replace: str = "")
     if _is_among(path, inputs):
         raise UsageError(f"{path} would replace a file that is being read; choose another name")
     held = what_it_holds(path)
+    if not held and any(_is_source_of(path, each) for each in _stored_namesakes(path)):
+        held = "the source of a cruise"
     if held not in ("", may_replace):
         raise UsageError(f"{path} would replace {held}, so it is kept; choose another name")
 

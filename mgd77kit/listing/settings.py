@@ -76,7 +76,9 @@ def filters_of(
             low, high = _filled(given)
             limits[name] = (low % 360, high) if high - low < 360 else (low, high)
         elif given is not None:
-            limits[name] = _interval("-Q", given)
+            low, high = limits[name] = _filled(given)
+            if low > high:
+                raise UsageError(f"-Q: give min/max, and {low:g} is above {high:g}")
     return Filters(
         time=_interval("-D", tuple(times)),
         needs_time=timed_only,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mgd77kit.columns.corrected import Corrected, reference_field
+from mgd77kit.columns.corrected import Corrected, daily_variation, reference_field
 from mgd77kit.columns.derived import header_formula
 from mgd77kit.geophysics import gravity
 from mgd77kit.gmt.grids.grid import Grid
@@ -11,7 +11,7 @@ from mgd77kit.model import clock
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error
 
-MODELS = ("m", "c", "g", "g1", "g2", "g3", "g4", "r", "r1", "r2")
+MODELS = ("m", "d", "c", "g", "g1", "g2", "g3", "g4", "r", "r1", "r2")
 
 
 def from_model(cruise: Cruise, code: str) -> np.ndarray:
@@ -24,6 +24,8 @@ def from_model(cruise: Cruise, code: str) -> np.ndarray:
     place = good("lon"), good("lat")
     if code == "c":
         return 750 * good("twt") - carter_table().depth(*place, good("twt"))
+    if code == "d":
+        return daily_variation(cruise, *place, good("time"))
     if code[0] == "g":
         return gravity.normal_gravity(*place, int(code[1:] or header_formula(cruise)))
     field = reference_field(cruise, *place, clock.decimal_year(good("time")))

@@ -28,8 +28,9 @@ from mgd77kit.parallel.run import Cruises, Run, RunOptions
 WHAT_TO_ADD = (
     "E77 (or e) applies a verified errata table, and E an unreviewed one; then h, f, n, v or s "
     "leave out its header items, column fixes, NAV, VAL or GRAD flags. Or add a column: aFILE by "
-    "row; nFILE, dFILE or tFILE by record number, distance or time (D and T interpolate); cm, cc, "
-    "cg[1-4] or cr[1|2] for IGRF, Carter, normal gravity or mtf - IGRF; gGRID; "
+    "row; nFILE, dFILE or tFILE by record number, distance or time (D and T interpolate); cm, cd, "
+    "cc, cg[1-4] or cr[1|2] for IGRF, daily variation, Carter, normal gravity or mtf - IGRF; "
+    "gGRID; "
     "iFILE.img,SCALE,MODE. End with +f to replace what is there."
 )
 _FROM_TABLE = tuple("adDntT")

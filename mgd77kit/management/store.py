@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
-from mgd77kit.formats import read, read_all
+from mgd77kit.formats import read, read_all, xyz
 from mgd77kit.formats.mgd77plus import netcdf_writer, origin
 from mgd77kit.management.refresh import has_same_data, refreshed
 from mgd77kit.model.cruise import Cruise
@@ -68,7 +68,8 @@ def _take_records(edit: Edit, source: Cruise, refresh: bool) -> None:
 def _read_source(stored: Cruise) -> Cruise:
     file = origin.source_of(stored)
     assert file is not None
-    surveys = read_all(file)
+    names = str(stored.attributes.get(xyz.COLUMNS_ATTRIBUTE, ""))
+    surveys = read_all(file, names.split(",") if names else None)
     if len(surveys) > 1:
         surveys = [each for each in surveys if each.survey_id.lower() == stored.survey_id.lower()]
     if len(surveys) != 1:

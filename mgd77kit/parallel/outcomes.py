@@ -42,6 +42,7 @@ def outcomes_by_file(
     grids: Sequence["Grid"] = (),
     is_finished: Callable[[Cruise], object] | None = None,
     files_per_task: int = 1,
+    xyz_names: list[str] | None = None,
 ) -> Iterator[list[Outcome]]:
     """Yield the outcomes of each file in turn.
 
@@ -50,7 +51,8 @@ def outcomes_by_file(
     """
     for files in _with_samples(paths, workers, grids, is_finished):
         tasks = [files[k : k + files_per_task] for k in range(0, len(files), files_per_task)]
-        for task, done in zip(tasks, workers.in_order(partial(_task, job), tasks), strict=True):
+        results = workers.in_order(partial(_task, job, xyz_names), tasks)
+        for task, done in zip(tasks, results, strict=True):
             if isinstance(done, Lost):
                 done = [[_lost(path, done.error)] for path, _ in task]
             yield from done
@@ -79,25 +81,27 @@ def _lost(path: Path, error: BaseException) -> Outcome:
     return BatchResult(cruise_name(path), path, error=error), []
 
 
-def _task(job: Job, files: list[tuple[Path, Any]]) -> list[list[Outcome]]:
+def _task(
+    job: Job, xyz_names: list[str] | None, files: list[tuple[Path, Any]]
+) -> list[list[Outcome]]:
     done = []
     for path, samples in files:
         if samples is None:
-            done.append(_of_file(job, path))
+            done.append(_of_file(job, path, xyz_names))
             continue
         from mgd77kit.gmt.grids.grid import SAMPLED
 
         token = SAMPLED.set(samples)
         try:
-            done.append(_of_file(job, path))
+            done.append(_of_file(job, path, xyz_names))
         finally:
             SAMPLED.reset(token)
     return done
 
 
-def _of_file(job: Job, path: Path) -> list[Outcome]:
+def _of_file(job: Job, path: Path, xyz_names: list[str] | None) -> list[Outcome]:
     try:
-        cruises = read_all(path)
+        cruises = read_all(path, xyz_names)
     except Exception as error:
         return [(BatchResult(cruise_name(path), path, error=_sendable(error)), [])]
     return [outcome_of(job, cruise, path) for cruise in cruises]

@@ -43,16 +43,17 @@ class Run:
         ignore_formats: str = "",
         on_error: Callable[[BatchResult], object] | None = None,
         on_result: Callable[[Any], object] | None = None,
+        xyz_names: list[str] | None = None,
     ) -> None:
         if jobs < 0:
             raise UsageError("jobs is 0 for every core, or the number of processes")
-        self._jobs, self._scheduler = jobs, scheduler
+        self._jobs, self._scheduler, self._xyz_names = jobs, scheduler, xyz_names
         self._on_error, self.on_result = on_error, on_result
         given = [cruises] if isinstance(cruises, str | os.PathLike | Cruise) else cruises
         given = [""] if given is None else list(given)
         self.names = [os.fspath(each) for each in given if not isinstance(each, Cruise)]
         self.in_memory = [each for each in given if isinstance(each, Cruise)]
-        archive = Archive(letters_of("-I", ignore_formats, "acmt"))
+        archive = Archive(letters_of("-I", ignore_formats, "acmtx"), bool(xyz_names))
         found = archive.find(self.names) if self.names else []
         self.paths = [each for each in found if isinstance(each, Path)]
         self.any_done = False
@@ -113,7 +114,9 @@ class Run:
         """Do `job` on each cruise, perhaps in another process, and `take` its results in order."""
         listener = messages.listener()
         with self.workers(len(self.paths)) as workers:
-            by_file = outcomes_by_file(job, self.paths, workers, grids, is_finished)
+            by_file = outcomes_by_file(
+                job, self.paths, workers, grids, is_finished, xyz_names=self._xyz_names
+            )
             for done, outcomes in enumerate(by_file, 1):
                 for outcome in outcomes:
                     self._settle(outcome, take, failed)

@@ -10,6 +10,7 @@ from mgd77kit.errata.storing import ErrataRequest, add_errata
 from mgd77kit.errata.table import Table
 from mgd77kit.formats.safeguards import check_output
 from mgd77kit.gmt import canvas, install
+from mgd77kit.gmt.maps import WIDTH
 from mgd77kit.model import messages, units
 from mgd77kit.model.cruise import Cruise, FilePath
 from mgd77kit.model.errors import Mgd77Error, UsageError
@@ -17,7 +18,7 @@ from mgd77kit.model.region import Region, RegionLike
 from mgd77kit.parallel.run import Cruises, Run, RunOptions
 from mgd77kit.plots.page import draw_figure
 from mgd77kit.plots.series import Series, series_of
-from mgd77kit.plots.track_map import WIDTH, Marks
+from mgd77kit.plots.track_map import Marks
 from mgd77kit.sniffer.options import Grids, grids_of
 from mgd77kit.sniffer.survey import Settings
 

@@ -3,12 +3,13 @@
 import numpy as np
 
 from mgd77kit.gmt.canvas import Canvas, literal
+from mgd77kit.gmt.maps import WIDTH
 from mgd77kit.model import clock
 from mgd77kit.model.errors import Mgd77Error
 from mgd77kit.model.region import Region
 from mgd77kit.plots import profiles, track_map
 from mgd77kit.plots.series import GRID, KEPT, LABELS, RAW, REMOVED, Series
-from mgd77kit.plots.track_map import WIDTH, Marks
+from mgd77kit.plots.track_map import Marks
 
 _LONGEST_TITLE = 70  # characters that fit above the map
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from mgd77kit.gmt.canvas import Canvas
+from mgd77kit.gmt.maps import WIDTH
 from mgd77kit.model.fields import FIELDS
 from mgd77kit.plots.series import GRID, KEPT, LABELS, RAW, REMOVED, Field, Series, thinned
-from mgd77kit.plots.track_map import WIDTH
 from mgd77kit.sniffer.evidence import fits
 from mgd77kit.sniffer.survey import Settings
 

@@ -6,22 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from mgd77kit.geophysics import track
-from mgd77kit.geophysics.coverage import bounds_of
 from mgd77kit.gmt.canvas import Canvas
+from mgd77kit.gmt.maps import begin_map
 from mgd77kit.model import clock
 from mgd77kit.model.region import Region
 from mgd77kit.plots.series import REMOVED, TRACKS, Series, thinned
 
-WIDTH, _ASPECT, _MARGIN = 17.0, 0.58, 1.18
 _HOURS = np.array([1, 2, 3, 6, 12, 24, 48, 120, 240, 720, 2400, 24000]) * 3600.0
 _KILOMETRES = np.outer(10.0 ** np.arange(5), [1, 2, 5]).ravel()
 _MOST_MARKS, _MOST_NAMED = 32, 40
 _GAP = 100.0  # km between fixes, beyond which the track is not known
-# Mercator stretches without bound towards a pole. These are in degrees.
-_POLAR = 78  # latitude beyond which a track in one hemisphere gets a polar map
-_SUBPOLAR, _WIDE = 60, 90  # so does one beyond this latitude that spans this much longitude
-_MERCATOR_LIMIT = 85  # latitude
-_WIDEST_MERCATOR = 300  # of longitude; a wider map shows the whole Earth
 
 
 class Marks(NamedTuple):
@@ -55,40 +49,6 @@ def default_marks(cruises: list[Series]) -> Marks:
     return Marks(float(steps[chosen]), by_distance=not timed)
 
 
-def choose_view(lon: np.ndarray, lat: np.ndarray) -> tuple[str, str]:
-    """GMT's -R and -J: Mercator, polar stereographic near a pole, or the whole Earth."""
-    box = bounds_of(lon, lat)
-    span = (box.east - box.west) % 360
-    middle, poleward = box.west + span / 2, max(box.north, -box.south)
-    in_one_hemisphere = box.south * box.north > 0
-    if in_one_hemisphere and (poleward > _POLAR or (poleward > _SUBPOLAR and span > _WIDE)):
-        side = np.sign(box.north)
-        radius = 2 * track.AUTHALIC_RADIUS / 1000 * np.tan(np.radians(90 - side * lat) / 2)
-        angle = np.radians(lon - middle)
-        edges = _filled(radius * np.sin(angle), -side * radius * np.cos(angle), 20)
-        view = "/".join(f"{edge:.3f}" for edge in edges) + "+uk"
-        return view, f"S{middle:.4f}/{90 * side:g}/{WIDTH}c"
-    latitudes = np.clip([box.south, box.north], -_MERCATOR_LIMIT, _MERCATOR_LIMIT)
-    stretched = np.degrees(np.arcsinh(np.tan(np.radians(latitudes))))
-    west, east, *ends = _filled(np.array([box.west, box.west + span]), stretched, 0.2)
-    south, north = np.degrees(np.arctan(np.sinh(np.radians(ends))))
-    if east - west > _WIDEST_MERCATOR:
-        return "g", f"N{middle:.4f}/{WIDTH}c"
-    shift = 0
-    if east > 360:
-        shift = 360
-    elif west < -180:
-        shift = -360
-    return str(Region(*np.round([west - shift, east - shift, south, north], 4))), f"M{WIDTH}c"
-
-
-def _filled(x: np.ndarray, y: np.ndarray, least: float) -> list[float]:
-    """The box of the map's shape that holds the points with a margin."""
-    half = max(np.ptp(x), np.ptp(y) / _ASPECT, least) * _MARGIN / 2
-    x0, y0 = (x.min() + x.max()) / 2, (y.min() + y.max()) / 2
-    return [x0 - half, x0 + half, y0 - half * _ASPECT, y0 + half * _ASPECT]
-
-
 def draw_map(
     canvas: Canvas,
     cruises: list[Series],
@@ -101,28 +61,7 @@ def draw_map(
     lon, lat = (
         np.concatenate([getattr(s, name)[s.good_fix] for s in cruises]) for name in ("lon", "lat")
     )
-    if region:
-        lon = np.linspace(region.west, region.east, 50)
-        lat = np.linspace(region.south, region.north, 50)
-    view, chosen = choose_view(lon, lat)
-    if region:
-        view = str(region)
-        if np.abs(lat).max() < _MERCATOR_LIMIT:
-            chosen = f"M{WIDTH}c"
-        elif not chosen.startswith("S"):
-            chosen = f"Q{WIDTH}c"
-    elif projection and view.endswith("+uk"):
-        view = (
-            f"-180/180/{lat.min() - 2:.0f}/90"
-            if lat[0] > 0
-            else f"-180/180/-90/{lat.max() + 2:.0f}"
-        )
-    canvas.panel(view, projection or chosen, 0, y)
-    oblique = "--MAP_ANNOT_OBLIQUE=anywhere,lon_horizontal,lat_horizontal,tick_normal"
-    canvas.call("basemap", "-Bafg", "-BWSne", oblique)
-    across = max(float(np.linalg.norm(np.ptp(track.cartesian(lon, lat), axis=1))), 20e3)
-    resolution = _shoreline_resolution(across)
-    canvas.call("coast", f"-D{resolution}+f", "-G226/222/210", "-W1/0.25p,gray40", "-Cwhite")
+    across = begin_map(canvas, lon, lat, y, region, projection)
     cell = np.degrees(across / track.AUTHALIC_RADIUS) / 2000
     for number, each in enumerate(cruises):
         colour = TRACKS[number % len(TRACKS)]
@@ -137,15 +76,6 @@ def draw_map(
         )
     _draw_marks(canvas, cruises, marks, across)
     canvas.call("basemap", "-B0")
-
-
-def _shoreline_resolution(across: float) -> str:
-    """GMT's letter for high, intermediate or low, to suit a track `across` metres wide."""
-    if across < 600e3:
-        return "h"
-    if across < 4000e3:
-        return "i"
-    return "l"
 
 
 def _draw_marks(canvas: Canvas, cruises: list[Series], marks: Marks, across: float) -> None:

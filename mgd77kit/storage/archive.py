@@ -32,8 +32,8 @@ class Archive:
     wherever it is, since it alone holds the corrections.
     """
 
-    def __init__(self, ignore: str = "") -> None:
-        self.ignore = ignore
+    def __init__(self, ignore: str = "", bare_tables: bool = False) -> None:
+        self.ignore, self.bare_tables = ignore, bare_tables
 
     @cached_property
     def folders(self) -> list[Path]:
@@ -99,9 +99,13 @@ class Archive:
         raise Mgd77Error(f"{specifier}: no such file, and no cruise of that name{advice}")
 
     def _cruises_among(self, index: dict[str, Path], where: str) -> list[Path]:
-        paths = [index[name] for name in sorted(index) if may_be_cruise(index[name])]
+        files = [index[name] for name in sorted(index)]
+        tables = [file for file in files if suffix_of(file) == ".xyz"]
+        wanted = set(tables) if self.bare_tables else set()
+        paths = [file for file in files if file in wanted or may_be_cruise(file)]
         if not paths:
-            raise Mgd77Error(f"found no cruises in {where}")
+            advice = "; tables with no column names need `convert --xyz`" if tables else ""
+            raise Mgd77Error(f"found no cruises in {where}{advice}")
         return paths
 
     def _bundled(self, folders: list[Path], start: str) -> dict[str, Path]:

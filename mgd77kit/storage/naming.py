@@ -5,10 +5,10 @@ from pathlib import Path
 
 from mgd77kit.model.errors import FormatError
 from mgd77kit.storage import bundles
-from mgd77kit.storage.files import read_bytes
+from mgd77kit.storage.files import plain_lines, read_bytes
 
 # GMT's letter for each format, in the order in which a bare id prefers them.
-FORMAT_OF_SUFFIX = {".nc": "c", ".mgd77": "a", ".m77t": "m", ".a77": "a", ".dat": "t"}
+FORMAT_OF_SUFFIX = {".nc": "c", ".mgd77": "a", ".m77t": "m", ".a77": "a", ".dat": "t", ".xyz": "x"}
 _KNOWN = {*FORMAT_OF_SUFFIX, ".h77", ".h77t", ".txt", ".csv", ".tsv"}
 
 
@@ -23,7 +23,10 @@ def suffix_of(path: Path) -> str:
 
 def cruise_name(path: Path) -> str:
     """The file's name without its extension. A dot inside the name stays."""
-    return _unpacked(path).stem if suffix_of(path) in _KNOWN else _unpacked(path).name
+    file = _unpacked(path)
+    if suffix_of(path) == ".xyz" and suffix_of(Path(file.stem)) in FORMAT_OF_SUFFIX:
+        file = Path(file.stem)  # NCEI exports v3307.m77t as v3307.m77t.xyz
+    return file.stem if suffix_of(path) in _KNOWN else file.name
 
 
 def companion(beside: Path, name: str, suffix: str) -> Path | None:
@@ -51,6 +54,8 @@ def find_file(folder: Path, name: str) -> Path | None:
 
 def may_be_cruise(path: Path) -> bool:
     """Grids and other tables share extensions with cruises, and nobody asked for those."""
+    if suffix_of(path) == ".xyz":
+        return is_ncei_export(path) or _names_its_columns(path)
     mark = {".nc": b"Survey_Identifier", ".dat": b"#rec\tTZ"}.get(path.suffix.lower())
     try:
         if mark is None or bundles.holder(path):
@@ -59,6 +64,19 @@ def may_be_cruise(path: Path) -> bool:
             return mark in file.read(2**17)
     except (OSError, FormatError):
         return True  # so that reading it reports the cause
+
+
+def is_ncei_export(path: Path) -> bool:
+    """Whether the name is like v3307.m77t.xyz."""
+    return suffix_of(path) == ".xyz" and _unpacked(path).stem != cruise_name(path)
+
+
+def _names_its_columns(path: Path) -> bool:
+    try:
+        start = plain_lines(read_bytes(path)[:8192]).lower()
+    except FormatError:
+        return True  # so that reading it reports the cause
+    return b"lon" in start and b"lat" in start
 
 
 def cruises_in_bundle(bundle: Path, ignore: str = "", required: bool = True) -> list[Path]:

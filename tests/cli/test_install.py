@@ -81,7 +81,7 @@ def test_the_lowest_versions_allowed_run_the_chain():
     run(kit, "sniff", "synth001.mgd77", "-De", "--review", "auto", *grids)
     run(kit, "manage", "synth001.mgd77", "-A", "E77")
     run(kit, "report", "synth001.mgd77")
-    assert "uPlot" in Path("synth001.html").read_text()
+    assert "class Plot" in Path("synth001.html").read_text()
 
     kept = 2400 - 41  # the demo's records, less its bad fixes, of which the first is one
     assert run(kit, "list", "synth001", "-F", "lon,lat,dist", "-je").count("\n") == kept

@@ -10,8 +10,8 @@ from PIL import Image
 
 from mgd77kit.geophysics.coverage import Bounds
 from mgd77kit.gmt import coast
+from mgd77kit.gmt.maps import choose_view
 from mgd77kit.plots.series import thinned
-from mgd77kit.plots.track_map import choose_view
 
 pytestmark = pytest.mark.usefixtures("gmt")
 BLUE, ORANGE = (0, 114, 178), (213, 94, 0)

@@ -13,7 +13,7 @@ from mgd77kit.storage.naming import FORMAT_OF_SUFFIX, companion, cruise_name, su
 
 _PATH, _MODIFIED, _CHECKSUM = "source_file", "source_modified", "source_crc32"
 _HEADER_CHECKSUM = "source_header_crc32"
-_TEXT_SUFFIXES = [suffix for suffix in FORMAT_OF_SUFFIX if suffix != ".nc"]
+_TEXT_SUFFIXES = [suffix for suffix in FORMAT_OF_SUFFIX if suffix not in (".nc", ".xyz")]
 
 
 def recorded_in(attributes: dict[str, object], cruise: Cruise, target: Path) -> dict[str, object]:
@@ -77,7 +77,7 @@ def is_copy_of_source(cruise: Cruise, file: Path) -> bool:
 def header_file(source: Path, survey: str) -> Path | None:
     """Return the header file beside a text cruise, which is named for it or for its survey."""
     suffix = ".h77" if suffix_of(source) == ".a77" else ".h77t"
-    if suffix_of(source) in (".mgd77", ".dat"):  # which hold their own
+    if suffix_of(source) in (".mgd77", ".dat", ".xyz"):  # which hold their own, or have none
         return None
     return companion(source, cruise_name(source), suffix) or companion(source, survey, suffix)
 

@@ -15,7 +15,7 @@ from mgd77kit.formats.tables.style import Style
 from mgd77kit.model.errors import Mgd77Error
 from mgd77kit.storage.files import replacing
 
-_TIMES = ("time", "atime")
+_TIMES = ("time", "atime", "time_1", "time_2")
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ def render(
 
 
 def _cells(name: str, values: np.ndarray, style: Style, number: str) -> np.ndarray:
-    if name in ("time", "atime"):
+    if name in ("time", "atime", "time_1", "time_2"):
         if (style.date, style.clock) == (DEFAULT_DATE, DEFAULT_CLOCK):
             return numerals.iso_times(values)
         return numerals.from_strings(np.strings.encode(style.times(values)))

@@ -2,38 +2,23 @@
 
 import numpy as np
 
-from mgd77kit.geophysics import gravity, track
+from mgd77kit.geophysics.eotvos import LONGEST_LEG, from_track
 from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.regression import robust_fit
 from mgd77kit.sniffer.evidence import fits
 from mgd77kit.sniffer.finding import Finding, proposal, remark
 from mgd77kit.sniffer.survey import Survey
 
-_HALF_WINDOW = 300.0  # s: gravimeter data are filtered over about ten minutes
-_LONGEST_LEG = 3600.0  # s; a longer one may hide turns
 _AROUND_TURN = 900.0  # s before and after a turn, once the meter has settled
 _SHARP_TURN = 30.0  # mGal of change in the correction
 _ENOUGH_TURNS = 3
 
 
 def from_navigation(survey: Survey) -> np.ndarray:
-    """The correction in mGal from the mean velocity around each record."""
-    correction = np.full(survey.size, np.nan)
-    rows = np.flatnonzero(survey.trusted & np.isfinite(survey.good_time))
-    time = survey.good_time[rows]
-    if len(rows) < 3 or (np.diff(time) <= 0).any():
-        return correction
-    index = np.arange(len(rows))
-    before = np.clip(np.minimum(np.searchsorted(time, time - _HALF_WINDOW), index - 1), 0, None)
-    after = np.maximum(np.searchsorted(time, time + _HALF_WINDOW, "right") - 1, index + 1)
-    after = np.minimum(after, len(rows) - 1)
-    lon, lat, elapsed = survey["lon"][rows], survey["lat"][rows], time[after] - time[before]
-    metres = np.radians(track.AUTHALIC_RADIUS)
-    east = track.wrap_longitude(lon[after] - lon[before]) * np.cos(np.radians(lat)) * metres
-    north = (lat[after] - lat[before]) * metres
-    speed = np.hypot(east, north) / np.where(elapsed <= _LONGEST_LEG, elapsed, np.nan)
-    correction[rows] = gravity.eotvos(lat, speed, np.degrees(np.arctan2(east, north)))
-    return correction
+    """Return the correction in mGal that the accepted fixes and stamps give."""
+    return from_track(
+        np.where(survey.trusted, survey["lon"], np.nan), survey["lat"], survey.good_time
+    )
 
 
 def check_eotvos(survey: Survey) -> list[Finding]:
@@ -67,7 +52,7 @@ def _turns_in_faa(survey: Survey, expected: np.ndarray) -> list[Finding]:
     rows = np.flatnonzero(np.isfinite(survey["faa"] + expected))
     time, faa, expected = survey.good_time[rows], survey["faa"][rows], expected[rows]
     after = np.minimum(np.searchsorted(time, time + 2 * _AROUND_TURN), len(rows) - 1)
-    turn = np.abs(expected[after] - expected) * (time[after] - time <= _LONGEST_LEG) > _SHARP_TURN
+    turn = np.abs(expected[after] - expected) * (time[after] - time <= LONGEST_LEG) > _SHARP_TURN
     if (np.diff(time[turn]) > 2 * _AROUND_TURN).sum() + 1 < _ENOUGH_TURNS:
         return []
     fit = robust_fit((expected[after] - expected)[turn], (faa[after] - faa)[turn], True)

@@ -1,0 +1,74 @@
+"""mgd77kit level"""
+
+from pathlib import Path
+from typing import Annotated
+
+import mgd77kit
+from mgd77kit.cli import console
+from mgd77kit.cli.arguments import (
+    OUTPUT,
+    CrossingRegion,
+    Cruises,
+    Fields,
+    Gap,
+    IgnoredFormats,
+    Jobs,
+    MinSpeed,
+    Scheduler,
+    Verbosity,
+    Words,
+    grid_pairs,
+    option,
+)
+from mgd77kit.crossovers.tracks import DEFAULT_GAP, DEFAULT_MIN_SPEED
+
+EXAMPLE = ". -F faa -Gfaa,gravity.nc --output levels.txt"
+_LEVEL = "The level"
+
+
+def command(
+    cruises: Cruises = None,
+    fields: Fields = "",
+    gap: Gap = DEFAULT_GAP,
+    min_speed: MinSpeed = DEFAULT_MIN_SPEED,
+    region: CrossingRegion = "",
+    grids: Annotated[
+        Words, option("-G --grid", "FIELD,GRID", "Put the network on this grid's level.", _LEVEL)
+    ] = None,
+    hold: Annotated[
+        Words,
+        option("--hold", "CRUISE", "Leave it as it is, and put the rest on its level.", _LEVEL),
+    ] = None,
+    constant_only: Annotated[
+        bool, option("--constant-only", None, "Give no cruise a drift or any other term.", _LEVEL)
+    ] = False,
+    output: Annotated[
+        Path | None,
+        option("--output", "FILE", "Write the table for list -L, and print the report.", OUTPUT),
+    ] = None,
+    force: Annotated[
+        bool, option("--force", None, "Replace a file that level did not write.", OUTPUT)
+    ] = False,
+    ignore: IgnoredFormats = None,
+    jobs: Jobs = 0,
+    scheduler: Scheduler = None,
+    verbosity: Verbosity = "w",
+) -> None:
+    """Solve for the corrections that make cruises agree where they cross."""
+    console.begin(verbosity)
+    levels = mgd77kit.level(
+        cruises,
+        fields,
+        grids=grid_pairs(grids),
+        hold=hold or [],
+        constant_only=constant_only,
+        gap=gap,
+        min_speed=min_speed,
+        region=region,
+        output=output,
+        overwrite=force,
+        **console.running(jobs, scheduler, ignore),
+    )
+    if output is None and levels.fields:
+        console.emit(levels.to_table())
+    console.show_report(str(levels), beside_data=output is None)

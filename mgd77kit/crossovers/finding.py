@@ -1,0 +1,140 @@
+"""Reading cruises as tracks, and finding their crossings on all the workers."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from mgd77kit.columns.corrected import approximate_times
+from mgd77kit.columns.correction_table import CorrectionTable, Row, rows_for, unused_rows
+from mgd77kit.columns.options import Options
+from mgd77kit.columns.selection import Selection
+from mgd77kit.columns.table import tabulate
+from mgd77kit.crossovers.table import Table, TrackStore, table_of
+from mgd77kit.crossovers.terms import MAGNETIC, Span
+from mgd77kit.crossovers.tracks import DEFAULT_GAP, DEFAULT_MIN_SPEED, Track
+from mgd77kit.geophysics.crossings import Outline, find_crossings
+from mgd77kit.gmt import cm4
+from mgd77kit.gmt.grids.grid import Grid
+from mgd77kit.model import messages
+from mgd77kit.model.cruise import Cruise
+from mgd77kit.model.errors import Mgd77Error, UsageError
+from mgd77kit.model.region import Region
+from mgd77kit.parallel.run import Run
+from mgd77kit.parallel.workers import Lost
+
+USUAL_FIELDS = ("depth", "mag", "faa")
+_PIECES_FOR_A_TASK = 50_000  # of tracks; fewer are compared sooner than workers start
+_SKETCH_FIXES = 200_000  # of all the tracks together, for a map
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What to take from each cruise. `gap` is in km and `min_speed` in m/s."""
+
+    fields: tuple[str, ...] = USUAL_FIELDS
+    gap: float = DEFAULT_GAP
+    min_speed: float = DEFAULT_MIN_SPEED
+    region: Region | None = None
+    corrections: CorrectionTable | None = None
+    grids: tuple[tuple[str, Grid], ...] = ()
+
+    def __post_init__(self) -> None:
+        if not (self.gap > 0 and self.min_speed >= 0):
+            raise UsageError("--gap must be above 0, and --min-speed not below")
+
+    def __call__(self, cruise: Cruise) -> "_Read":
+        names = ["lon", "lat", "time", *self.fields]
+        options = Options(Selection(names), corrections=self.corrections)
+        records, (lon, lat, time, *columns) = tabulate(cruise, options)
+        values = dict(zip(self.fields, columns, strict=True))
+        for name, column in values.items():
+            if column.dtype.kind == "S":
+                raise UsageError(f"-F: {name} is text, so it has no difference at a crossing")
+        track = Track.of(cruise.name, records, lon, lat, time, values)
+        spans = {name: _span(track, name, time[np.isfinite(values[name])]) for name in track.fields}
+        for name, grid in self.grids:
+            if name in spans and np.isnan(spans[name].above_grid):
+                sampled, warnings = grid.sample_with_warnings(cruise["lon"], cruise["lat"])
+                cruise.problems += [f"{cruise.name}: {warning}" for warning in warnings]
+                above = values[name] - sampled[records - 1] * (-1 if name == "depth" else 1)
+                if np.isfinite(above).any():
+                    spans[name] = replace(spans[name], above_grid=float(np.nanmedian(above)))
+        rows = rows_for(self.corrections, cruise) if self.corrections else {}
+        return _Read(track, track.outline(self.gap, self.min_speed), spans, list(rows.values()))
+
+
+@dataclass(frozen=True)
+class _Read:
+    track: Track
+    outline: Outline
+    spans: dict[str, Span]
+    rows: list[Row]
+
+
+@dataclass
+class Found:
+    """The crossings, and for each cruise the span of each field and a sketch of its track."""
+
+    table: Table
+    spans: list[dict[str, Span]] = field(default_factory=list)
+    sketches: list[np.ndarray] = field(default_factory=list)  # longitudes, latitudes and km
+
+
+def field_names(given: str | Sequence[str] | None) -> tuple[str, ...]:
+    """Return the columns that -F names, or the usual ones."""
+    words = given.split(",") if isinstance(given, str) else given or ()
+    return (
+        tuple(dict.fromkeys(word.strip().lower() for word in words if word.strip())) or USUAL_FIELDS
+    )
+
+
+def crossings_of(run: Run, reading: Reading, external: bool = True, internal: bool = True) -> Found:
+    """Return the crossings of the run's cruises, within the region if there is one."""
+    outlines: list[Outline] = []
+    spans, sketches, used = [], [], {}
+    with closing(TrackStore()) as tracks:
+
+        def take(read: _Read) -> None:
+            track = read.track
+            tracks.add(track)
+            outlines.append(read.outline)
+            spans.append(read.spans)
+            used[track.name] = read.rows
+            step = len(track.km) * len(run) // _SKETCH_FIXES + 1
+            sketches.append(np.array([each[::step] for each in (track.lon, track.lat, track.km)]))
+
+        run.refuse_namesakes()
+        run.each(reading, take, grids=[grid for _, grid in reading.grids])
+        if reading.corrections and (unused := unused_rows(reading.corrections, used)):
+            messages.warn(unused)
+        with run.workers(
+            sum(len(each.first) for each in outlines) // _PIECES_FOR_A_TASK
+        ) as workers:
+
+            def spread(work: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+                for result in workers.in_order(work, items):
+                    if isinstance(result, Lost):
+                        raise Mgd77Error(f"a worker failed in comparing tracks: {result.error}")
+                    yield result
+
+            meetings = find_crossings(outlines, external, internal, spread)
+        outlines.clear()
+        table = table_of(tracks, meetings, list(reading.fields), reading.gap)
+    if reading.region:
+        table = table.only(reading.region.contains(table.lon, table.lat))
+    return Found(table, spans, sketches)
+
+
+def _span(track: Track, name: str, time: np.ndarray) -> Span:
+    """`time` is that of each value. A drift in time would cost an untimed record its value."""
+    km, values = track.fields[name]
+    column, along = ("time", time) if np.isfinite(time).all() else ("dist", km)
+    low, high = np.percentile(along, [0.5, 99.5]) if column == "time" else km[[0, -1]]
+    if column == "time" and np.ptp(time) > 2 * (high - low):  # some stamps are far out
+        column, (low, high) = "dist", km[[0, -1]]
+    has_diurnal = name in MAGNETIC and bool(cm4.is_covered(approximate_times(time)).all())
+    middle, typical = round(float(low + high) / 2), float(f"{np.median(values):.3g}")
+    return Span(column, middle, max(float(high - low) / 2, 1.0), typical, has_diurnal)

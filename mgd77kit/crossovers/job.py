@@ -1,0 +1,162 @@
+"""`cross` and `level`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Unpack
+
+import numpy as np
+
+from mgd77kit.columns.correction_table import correction_table_path, read_corrections
+from mgd77kit.crossovers.finding import Reading, crossings_of, field_names
+from mgd77kit.crossovers.levelling import GRID, HELD, LevelledField, level_field
+from mgd77kit.crossovers.levels import TITLE, Levels
+from mgd77kit.crossovers.misfit_map import draw_misfits
+from mgd77kit.crossovers.results import Crossings
+from mgd77kit.crossovers.tracks import DEFAULT_GAP, DEFAULT_MIN_SPEED
+from mgd77kit.formats.safeguards import check_output
+from mgd77kit.formats.tables import sinks
+from mgd77kit.formats.tables.style import Style
+from mgd77kit.gmt import canvas
+from mgd77kit.gmt.grids.grid import Grid, GridSource, checked
+from mgd77kit.model import messages
+from mgd77kit.model.cruise import FilePath
+from mgd77kit.model.errors import Mgd77Error, UsageError, did_you_mean
+from mgd77kit.model.region import Region, RegionLike
+from mgd77kit.parallel.run import Cruises, Run, RunOptions
+from mgd77kit.storage.files import read_text, write_bytes
+from mgd77kit.storage.naming import cruise_name
+
+_ROWS_FOR_A_TASK = 2000  # crossings; fewer are levelled sooner than workers start
+_DIGITS = "%.10g"  # of the rows; a place is then good to a centimetre
+
+
+def cross(
+    cruises: Cruises = None,
+    fields: str | Sequence[str] | None = None,
+    *,
+    external: bool = True,
+    internal: bool = True,
+    gap: float = DEFAULT_GAP,
+    min_speed: float = DEFAULT_MIN_SPEED,
+    region: RegionLike | None = None,
+    corrections: FilePath | None = None,
+    output: FilePath | Callable[[bytes], object] | None = None,
+    plot: FilePath | None = None,
+    **run_options: Unpack[RunOptions],
+) -> Crossings:
+    """Return the crossings between the cruises (`external`) and within each (`internal`).
+
+    `fields` are any of `list`'s columns, by default depth, mag and faa, with errata applied and
+    the table `corrections` subtracted. No field is bridged over more than `gap` km, and a ship
+    that makes under `min_speed` m/s is on station. `output` is a file for the rows, or a function
+    that takes their bytes, and `plot` a .png or .pdf for a map of the misfits.
+    """
+    table = correction_table_path(corrections) if corrections else None
+    terms = read_corrections(table) if table else None
+    reading = Reading(field_names(fields), gap, min_speed, Region.of(region), terms)
+    run = Run(cruises, **run_options)
+    if plot:
+        canvas.check_format(Path(plot))
+    for file in (output, plot):
+        if file and not callable(file):
+            check_output(Path(file), [*run.inputs, *filter(None, [table])])
+    found = crossings_of(run, reading, external, internal)
+    result = Crossings(found.table)
+    if output and run.any_done:
+        _write_rows(result, output)
+    if plot and len(result):
+        with canvas.figure(Path(plot)) as page:
+            draw_misfits(page, found, reading.region)
+        messages.tell(f"wrote {plot}")
+    elif plot:
+        messages.warn(f"there are no crossings, so {plot} is not drawn")
+    return result
+
+
+def _write_rows(result: Crossings, output: FilePath | Callable[[bytes], object]) -> None:
+    columns = result.columns()
+    kind = "" if callable(output) else Path(output).suffix.lower()
+    layout = sinks.Layout(list(columns), Style(number=_DIGITS), csv=kind == ".csv", header=True)
+    if callable(output):
+        output(layout.heading() + layout.body("", list(columns.values())))
+        return
+    if kind == ".parquet":
+        with sinks.parquet_sink(Path(output), layout) as write:
+            write(list(columns.values()))
+    else:
+        write_bytes(Path(output), layout.heading() + layout.body("", list(columns.values())))
+    messages.tell(f"wrote {output}, with {len(result)} rows")
+
+
+def level(
+    cruises: Cruises = None,
+    fields: str | Sequence[str] | None = None,
+    *,
+    grids: Mapping[str, GridSource] | Sequence[tuple[str, GridSource]] | None = None,
+    hold: str | Sequence[str] = (),
+    constant_only: bool = False,
+    gap: float = DEFAULT_GAP,
+    min_speed: float = DEFAULT_MIN_SPEED,
+    region: RegionLike | None = None,
+    output: FilePath | None = None,
+    overwrite: bool = False,
+    **run_options: Unpack[RunOptions],
+) -> Levels:
+    """Return the corrections that bring the cruises to agree where they cross.
+
+    Each cruise gets a constant, and other terms where left-out crossings show that they help. The
+    level is that of the cruises in `hold`, or else of the field's grid; otherwise the median
+    correction is 0. `output` is a file for the table that `list -L` subtracts; `overwrite` lets it
+    replace one that `level` did not write. The other arguments are those of `cross`.
+    """
+    names, run = field_names(fields), Run(cruises, **run_options)
+    pairs = list(grids.items() if isinstance(grids, Mapping) else grids or [])
+    for name, _ in pairs:
+        if name.lower() not in names:
+            raise UsageError(
+                f"-G{name}: that field is not being levelled; {did_you_mean(name, names)}"
+            )
+    opened = checked([Grid.of(source) for _, source in pairs], len(run) > 1)
+    by_field = tuple((name.lower(), grid) for (name, _), grid in zip(pairs, opened, strict=True))
+    if output:
+        check_output(Path(output), [*run.inputs, *(grid.path for grid in opened)])
+        _check_is_ours(Path(output), overwrite)
+    found = crossings_of(run, Reading(names, gap, min_speed, Region.of(region), grids=by_field))
+    held = _held([hold] if isinstance(hold, str) else hold, found.table.cruises)
+    levelled = {}
+    for name in names:
+        table, spans = found.table.of_field(name), [each.get(name) for each in found.spans]
+        if any(spans):
+            with run.workers(len(table) // _ROWS_FOR_A_TASK) as workers:
+                levelled[name] = level_field(name, table, spans, held, constant_only, workers)
+            _warn_of_unused_level(levelled[name], held.any(), name in dict(by_field))
+    result = Levels(levelled)
+    if not levelled and run.any_done:
+        raise Mgd77Error(f"no cruise has {' or '.join(names)}, so there is nothing to level")
+    if output and levelled:
+        write_bytes(Path(output), result.to_table().encode(errors="replace"))
+        messages.tell(f"wrote {output}")
+    return result
+
+
+def _held(given: Sequence[str], cruises: list[str]) -> np.ndarray:
+    known = [name.lower() for name in cruises]
+    names = [cruise_name(Path(name)).lower() for each in given for name in each.split(",")]
+    for name in names:
+        if name not in known:
+            raise UsageError(
+                f"--hold {name}: it is not among the cruises; {did_you_mean(name, known)}"
+            )
+    return np.isin(known, names)
+
+
+def _warn_of_unused_level(field: LevelledField, is_held: bool, has_grid: bool) -> None:
+    if is_held and field.level != HELD:
+        messages.warn(f"no held cruise is in the network of {field.field}, so none gives its level")
+    elif has_grid and field.level != GRID:
+        messages.warn(f"the level of {field.field} comes from {field.level}, and not from its grid")
+
+
+def _check_is_ours(path: Path, overwrite: bool) -> None:
+    if path.is_file() and not overwrite and not TITLE.startswith(read_text(path)[: len(TITLE)]):
+        raise Mgd77Error(f"{path} was not written by level, so it is kept; --force replaces it")

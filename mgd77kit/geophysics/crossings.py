@@ -1,0 +1,208 @@
+"""Where tracks cross on the sphere.
+
+Each track is cut into pieces of a few legs. A k-d tree finds the pieces whose bounding spheres
+overlap, and only their legs are compared, so the time grows with fixes plus crossings. Legs are
+great circles between unit vectors, which know no 180 and no pole.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mgd77kit.geophysics.track import wrap_longitude
+
+_LEGS = 16  # in a piece
+_STEPS_PER_DEGREE = 1e7  # positions are kept as whole numbers, good to a centimetre
+_TOUCHING = 2e-10  # radians, about a millimetre: a fix this near a leg lies on it
+_SIZE_RATIO = 3.0  # pieces within this ratio of size share a tree
+_SMALLEST_RADIUS = 2e-5  # radians, about 130 m: smaller pieces share one tree
+_PIECES_AT_ONCE = 200_000  # asked of a tree, which bounds the memory
+_PAIRS_AT_ONCE = 4_000  # whose legs are compared together
+
+Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A track, cut into pieces. The arrays after `fixes` have an entry for each piece."""
+
+    fixes: np.ndarray  # longitude and latitude in steps, with shape (n, 2)
+    first: np.ndarray  # the fix at which the piece starts
+    legs: np.ndarray
+    centre: np.ndarray  # of a sphere round it, with shape (pieces, 3)
+    radius: np.ndarray
+    is_straight: np.ndarray  # whether it and the next keep one way, so that they cannot cross
+
+
+class Meetings(NamedTuple):
+    """For each crossing, the two tracks and the place on each; arrays of shape (2, crossings).
+
+    A place is the index of a fix plus the share of the leg that follows it. The first side is
+    the earlier track, or the earlier pass of one track.
+    """
+
+    track: np.ndarray
+    place: np.ndarray
+
+
+def outline_of(lon: np.ndarray, lat: np.ndarray, usable: np.ndarray) -> Outline:
+    """Return the outline of the legs that `usable` marks. No fix may repeat the one before."""
+    fixes = np.rint(np.column_stack([wrap_longitude(lon), lat]) * _STEPS_PER_DEGREE).astype(
+        np.int32
+    )
+    legs = np.flatnonzero(usable & np.diff(fixes, axis=0).any(1))
+    if not legs.size:
+        none = np.empty(0, np.int32)
+        return Outline(fixes, none, none, np.empty((0, 3)), np.empty(0), np.empty(0, bool))
+    follows = np.r_[False, np.diff(legs) == 1]
+    order = np.arange(len(legs))
+    within_run = order - np.maximum.accumulate(np.where(follows, 0, order))
+    starts = np.flatnonzero(within_run % _LEGS == 0)
+    counts = np.diff(starts, append=len(legs))
+    points = _vectors(fixes).T
+    tails, heads = points[:, legs], points[:, legs + 1]
+    first, last = tails[:, starts], heads[:, starts + counts - 1]
+    centre = (first + last) / 2
+    from_centre = ((heads - np.repeat(centre, counts, axis=1)) ** 2).sum(0)
+    half_chord = np.linalg.norm(last - first, axis=0) / 2
+    # A great circle bulges beyond the straight line between its ends.
+    radius = np.sqrt(np.maximum.reduceat(from_centre, starts)) + half_chord**2 + _TOUCHING
+    chord, steps = last - first, heads - tails
+    own, before = (
+        np.minimum.reduceat((steps * np.repeat(way, counts, axis=1)).sum(0), starts) > 0
+        for way in (chord, np.roll(chord, 1, axis=1))
+    )
+    is_straight = own & np.r_[before[1:], True]
+    return Outline(
+        fixes, legs[starts].astype(np.int32), counts.astype(np.int32), centre.T, radius, is_straight
+    )
+
+
+def find_crossings(
+    outlines: Sequence[Outline], external: bool = True, internal: bool = True, spread: Map = map
+) -> Meetings:
+    """Return the crossings between the tracks and within each, in order of track and place.
+
+    `spread` does what `map` does, perhaps on other processes.
+    """
+    offsets = np.cumsum([0, *(len(each.fixes) for each in outlines)])
+    sizes = [len(each.first) for each in outlines]
+    found = [np.empty((2, 0))]
+    if sum(sizes):
+        whole = Outline(
+            np.concatenate([each.fixes for each in outlines]),
+            np.concatenate([each.first + at for each, at in zip(outlines, offsets, strict=False)]),
+            *(
+                np.concatenate([getattr(each, name) for each in outlines])
+                for name in ("legs", "centre", "radius", "is_straight")
+            ),
+        )
+        owner = np.repeat(np.arange(len(outlines), dtype=np.int32), sizes)
+        found += spread(_crossings_of_pairs, _batches(whole, owner, external, internal))
+        found = [_once_each(np.hstack(found), whole.fixes)]
+    track = np.searchsorted(offsets, found[0], "right") - 1
+    order = np.lexsort((found[0][1], found[0][0], track[1], track[0]))
+    return Meetings(track[:, order], (found[0] - offsets[track])[:, order])
+
+
+def place_between(lon: np.ndarray, lat: np.ndarray, place: np.ndarray) -> np.ndarray:
+    """Return the longitudes and latitudes, in degrees, of places along a track."""
+    before = np.minimum(place.astype(int), len(lon) - 2)
+    tail, head = (
+        _vectors(np.column_stack([lon[k], lat[k]]) * _STEPS_PER_DEGREE)
+        for k in (before, before + 1)
+    )
+    x, y, z = (tail + (place - before)[:, None] * (head - tail)).T
+    return np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+
+
+def _vectors(fixes: np.ndarray) -> np.ndarray:
+    """Return unit vectors along a new last axis, in place of longitude and latitude."""
+    lam, phi = (np.radians(fixes[..., k] / _STEPS_PER_DEGREE) for k in (0, 1))
+    across = np.cos(phi)
+    return np.stack([across * np.cos(lam), across * np.sin(lam), np.sin(phi)], axis=-1)
+
+
+class _Batch(NamedTuple):
+    """Pairs of pieces: for each side the first fix's index, and the fixes, padded by the last."""
+
+    first: np.ndarray
+    fixes: np.ndarray
+
+
+def _batches(whole: Outline, owner: np.ndarray, external: bool, internal: bool) -> Iterator[_Batch]:
+    for one, other in _overlapping(whole.centre, whole.radius):
+        is_same_track = owner[one] == owner[other]
+        is_next = (other <= one + 1) & is_same_track
+        wanted = np.where(is_same_track, internal, external) & ~(is_next & whole.is_straight[one])
+        pairs = np.array([one[wanted], other[wanted]])
+        for start in range(0, pairs.shape[1], _PAIRS_AT_ONCE):
+            some = pairs[:, start : start + _PAIRS_AT_ONCE]
+            first, legs = whole.first[some], whole.legs[some]
+            rows = first[..., None] + np.minimum(np.arange(_LEGS + 1), legs[..., None])
+            yield _Batch(first, whole.fixes[rows])
+
+
+def _overlapping(centre: np.ndarray, radius: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Yield the pairs of spheres that overlap, the lower index first. Each overlaps itself."""
+    from scipy.spatial import cKDTree
+
+    size = np.log(np.maximum(radius, _SMALLEST_RADIUS) / _SMALLEST_RADIUS) // np.log(_SIZE_RATIO)
+    classes = [np.flatnonzero(size == each) for each in np.unique(size)]
+    trees = [cKDTree(centre[rows], balanced_tree=False) for rows in classes]
+    for k, rows in enumerate(classes):
+        rows = rows[trees[k].indices]  # in the tree's order, neighbours are asked for together
+        for start in range(0, len(rows), _PIECES_AT_ONCE):
+            some = rows[start : start + _PIECES_AT_ONCE]
+            asking = cKDTree(centre[some], balanced_tree=False)
+            pairs = []
+            for j in range(k, len(classes)):
+                reach = radius[some].max() + radius[classes[j]].max()
+                near = asking.sparse_distance_matrix(trees[j], reach, output_type="ndarray")
+                one, other = some[near["i"]], classes[j][near["j"]]
+                keep = (near["v"] <= radius[one] + radius[other]) & ((one <= other) | (j > k))
+                pairs.append(np.sort([one[keep], other[keep]], axis=0))
+            one, other = np.hstack(pairs)
+            yield one, other
+
+
+def _crossings_of_pairs(batch: _Batch) -> np.ndarray:
+    """Return the places, among all fixes, at which the legs of each pair of pieces meet."""
+    points = _vectors(batch.fixes)
+    normals = np.cross(points[..., :-1, :], np.diff(points, axis=-2))
+    normals /= np.maximum(np.linalg.norm(normals, axis=-1, keepdims=True), 1e-300)
+    # heights[0] is how far each fix of the first piece is off the circle of each leg of the other.
+    heights = points @ normals[::-1].swapaxes(-1, -2)
+    sides = (heights > _TOUCHING).view(np.int8) - (heights < -_TOUCHING).view(np.int8)
+    passes = sides[..., :-1, :] != sides[..., 1:, :]
+    pair, one, other = np.nonzero(passes[0] & passes[1].swapaxes(-1, -2))
+    places = []
+    for side, (leg, across) in enumerate(((one, other), (other, one))):
+        tail, head = (
+            heights[side, pair, k, across] * (sides[side, pair, k, across] != 0)
+            for k in (leg, leg + 1)
+        )
+        places.append(batch.first[side, pair] + leg + tail / (tail - head))
+    are_apart = batch.first[1, pair] + other > batch.first[0, pair] + one + 1
+    return np.array(places)[:, are_apart]
+
+
+def _once_each(places: np.ndarray, fixes: np.ndarray) -> np.ndarray:
+    """Return the crossings without repeats, and without the fixes of tracks that run together.
+
+    A crossing at a fix is found for both legs that meet there.
+    """
+    index = places.astype(np.int64)
+    at_fix = places == index
+    _, first = np.unique(2 * index + ~at_fix, axis=1, return_index=True)
+    places, index, shared = places[:, first], index[:, first], at_fix[:, first].all(0)
+    run_together = np.zeros(len(shared), bool)
+    for one_way, other_way in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
+        one, other = (
+            fixes.take(index[k] + way, axis=0, mode="clip")
+            for k, way in enumerate((one_way, other_way))
+        )
+        run_together |= shared & (one == other).all(1)
+    return places[:, ~run_together]

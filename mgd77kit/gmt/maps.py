@@ -1,0 +1,95 @@
+"""The frame and the shorelines of a map that suits some places."""
+
+import numpy as np
+
+from mgd77kit.geophysics import track
+from mgd77kit.geophysics.coverage import bounds_of
+from mgd77kit.gmt.canvas import Canvas
+from mgd77kit.model.region import Region
+
+WIDTH, _ASPECT, _MARGIN = 17.0, 0.58, 1.18
+# Mercator stretches without bound towards a pole. These are in degrees.
+_POLAR = 78  # latitude beyond which a track in one hemisphere gets a polar map
+_SUBPOLAR, _WIDE = 60, 90  # so does one beyond this latitude that spans this much longitude
+_MERCATOR_LIMIT = 85  # latitude
+_WIDEST_MERCATOR = 300  # of longitude; a wider map shows the whole Earth
+
+
+def choose_view(lon: np.ndarray, lat: np.ndarray) -> tuple[str, str]:
+    """GMT's -R and -J: Mercator, polar stereographic near a pole, or the whole Earth."""
+    box = bounds_of(lon, lat)
+    span = (box.east - box.west) % 360
+    middle, poleward = box.west + span / 2, max(box.north, -box.south)
+    in_one_hemisphere = box.south * box.north > 0
+    if in_one_hemisphere and (poleward > _POLAR or (poleward > _SUBPOLAR and span > _WIDE)):
+        side = np.sign(box.north)
+        radius = 2 * track.AUTHALIC_RADIUS / 1000 * np.tan(np.radians(90 - side * lat) / 2)
+        angle = np.radians(lon - middle)
+        edges = _filled(radius * np.sin(angle), -side * radius * np.cos(angle), 20)
+        view = "/".join(f"{edge:.3f}" for edge in edges) + "+uk"
+        return view, f"S{middle:.4f}/{90 * side:g}/{WIDTH}c"
+    latitudes = np.clip([box.south, box.north], -_MERCATOR_LIMIT, _MERCATOR_LIMIT)
+    stretched = np.degrees(np.arcsinh(np.tan(np.radians(latitudes))))
+    west, east, *ends = _filled(np.array([box.west, box.west + span]), stretched, 0.2)
+    south, north = np.degrees(np.arctan(np.sinh(np.radians(ends))))
+    if east - west > _WIDEST_MERCATOR:
+        return "g", f"N{middle:.4f}/{WIDTH}c"
+    shift = 0
+    if east > 360:
+        shift = 360
+    elif west < -180:
+        shift = -360
+    return str(Region(*np.round([west - shift, east - shift, south, north], 4))), f"M{WIDTH}c"
+
+
+def _filled(x: np.ndarray, y: np.ndarray, least: float) -> list[float]:
+    """The box of the map's shape that holds the points with a margin."""
+    half = max(np.ptp(x), np.ptp(y) / _ASPECT, least) * _MARGIN / 2
+    x0, y0 = (x.min() + x.max()) / 2, (y.min() + y.max()) / 2
+    return [x0 - half, x0 + half, y0 - half * _ASPECT, y0 + half * _ASPECT]
+
+
+def begin_map(
+    canvas: Canvas,
+    lon: np.ndarray,
+    lat: np.ndarray,
+    y: float,
+    region: Region | None = None,
+    projection: str = "",
+) -> float:
+    """Begin a panel `y` cm up the page with the frame and the land, and return its m across.
+
+    A `region` or `projection` that is not given is chosen to suit the places.
+    """
+    if region:
+        lon = np.linspace(region.west, region.east, 50)
+        lat = np.linspace(region.south, region.north, 50)
+    view, chosen = choose_view(lon, lat)
+    if region:
+        view = str(region)
+        if np.abs(lat).max() < _MERCATOR_LIMIT:
+            chosen = f"M{WIDTH}c"
+        elif not chosen.startswith("S"):
+            chosen = f"Q{WIDTH}c"
+    elif projection and view.endswith("+uk"):
+        view = (
+            f"-180/180/{lat.min() - 2:.0f}/90"
+            if lat[0] > 0
+            else f"-180/180/-90/{lat.max() + 2:.0f}"
+        )
+    canvas.panel(view, projection or chosen, 0, y)
+    oblique = "--MAP_ANNOT_OBLIQUE=anywhere,lon_horizontal,lat_horizontal,tick_normal"
+    canvas.call("basemap", "-Bafg", "-BWSne", oblique)
+    across = max(float(np.linalg.norm(np.ptp(track.cartesian(lon, lat), axis=1))), 20e3)
+    resolution = _shoreline_resolution(across)
+    canvas.call("coast", f"-D{resolution}+f", "-G226/222/210", "-W1/0.25p,gray40", "-Cwhite")
+    return across
+
+
+def _shoreline_resolution(across: float) -> str:
+    """GMT's letter for high, intermediate or low, to suit a track `across` metres wide."""
+    if across < 600e3:
+        return "h"
+    if across < 4000e3:
+        return "i"
+    return "l"
