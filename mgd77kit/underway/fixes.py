@@ -19,10 +19,10 @@ from mgd77kit.underway.rollover import date
 from mgd77kit.underway.streams import (
     Account,
     Rows,
+    after_stamp,
     in_order,
     require_some,
     stamped_lines,
-    warn_of_counting,
     warn_of_no_numbers,
 )
 
@@ -89,14 +89,14 @@ def read_fixes(config: Config, account: Account, steering: Steering) -> Rows:
 def _from_columns(config: Config, lines: Lines, account: Account) -> Rows:
     """Stamps, and degrees east and north."""
     columns, cells = (config.navigation.lon_column, config.navigation.lat_column), Cells(lines)
-    warn_of_counting(lines, account, *columns)
-    lon, lat = (cells.numbers(column) for column in columns)
+    wanted = after_stamp(cells, account, *columns)
+    lon, lat = (cells.numbers(column) for column in wanted)
     is_read = np.isfinite(lon + lat)
     if not is_read.any():
         warn_of_no_numbers(lines, account, *columns)
     is_placed = is_read & ((lon != 0) | (lat != 0))
     is_whole = (lon == np.round(lon)) & (lat == np.round(lat))
-    has_more = cells.counts >= max(columns) + 2  # two split numbers make two more cells
+    has_more = cells.counts >= max(wanted) + 2  # two split numbers make two more cells
     if is_placed.any() and (is_whole & has_more)[is_placed].all() and not lines.notation.delimiter:
         row = int(is_placed.argmax())
         why = (

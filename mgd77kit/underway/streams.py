@@ -16,6 +16,7 @@ from mgd77kit.model import clock
 from mgd77kit.model.errors import FormatError
 from mgd77kit.underway import rollover
 from mgd77kit.underway.config import Config, Log
+from mgd77kit.underway.counting import cells_in_stamp
 
 Rows = np.ndarray  # with shape (columns, records); the first column is the time in s since 1970
 _GAPS_SHOWN = 20
@@ -95,8 +96,15 @@ def _notation(config: Config, log: Log) -> Notation:
 def opening_lines(config: Config, log: Log, path: Path) -> Lines:
     """The first lines of a file, with `clock_offset` added to their times."""
     lines = Lines(first_lines(path), _notation(config, log), path)
-    lines.time += config.cruise.clock_offset
+    lines.time += config.cruise.clock_offset - _counted_twice(config, lines)
     return lines
+
+
+def _counted_twice(config: Config, lines: Lines) -> np.ndarray:
+    """The s by which a word like +0100 moved each stamp, where `clock_offset` does the same."""
+    offset = config.cruise.clock_offset
+    is_same = (abs(offset) >= _LEAST_ZONE) & (np.abs(lines.moved - offset) < _LEAST_ZONE)
+    return np.where(is_same, lines.moved, 0)
 
 
 def first_time(times: np.ndarray) -> float:
@@ -117,7 +125,12 @@ def stamped_lines(config: Config, log: Log, account: Account) -> Iterator[Lines]
         for block in blocks(path):
             lines = Lines(block, _notation(config, log), path, lines_before)
             if lines.doubt:
-                raise lines.refusal(lines.doubt)
+                if not (lines.doubt.is_read_as_value and _names_a_column(log)):
+                    raise lines.refusal(lines.doubt)
+                account.warn_once(
+                    f"{account.name}: the signed number after each stamp is taken as cell 1, and "
+                    'not as a zone. Set after_stamp = "value" if that is right, or else "zone"'
+                )
             lines_before = lines.lines_so_far
             _correct_times(config, lines, account)
             # A block may begin within a burst of which only the first sentence is stamped.
@@ -139,17 +152,28 @@ def stamped_lines(config: Config, log: Log, account: Account) -> Iterator[Lines]
             )
 
 
+def _names_a_column(log: Log) -> bool:
+    return any(getattr(log, key, 0) for key in ("column", "lon_column"))
+
+
 def _correct_times(config: Config, lines: Lines, account: Account) -> None:
     """Adds `clock_offset`, undoes week rollover, and says what was done to the stamps."""
-    offset = config.cruise.clock_offset
+    offset, twice = config.cruise.clock_offset, _counted_twice(config, lines)
+    if twice.any():
+        account.notes.append(
+            f"clock_offset = {offset:g} does what the zone or PM in the stamps does, "
+            "so they were moved only once"
+        )
     for ahead in lines.zones:
+        if np.isclose(twice, -ahead, rtol=0, atol=1).any():
+            continue
         account.notes.append(f"stamps in the zone UTC{ahead / 3600:+g} were converted to UTC")
-        if abs(offset) >= _LEAST_ZONE and abs(offset + ahead) < _LEAST_ZONE:
+        if abs(offset) >= _LEAST_ZONE:
             account.warn_once(
                 f"{account.name}: the zone in the stamps is allowed for already, and "
                 f"clock_offset = {offset:g} moves them again"
             )
-    logged = lines.time + offset
+    logged = lines.time + offset - twice
     lines.time = rollover.restored(logged, config.latest_start)
     if (moved := np.flatnonzero(lines.time > logged)).size:
         was, now = logged[moved[0]], lines.time[moved[0]]
@@ -189,17 +213,20 @@ class ColumnReader:
 
     def __init__(self, column: int, account: Account, *others: int) -> None:
         self.column, self.account, self.others = column, account, others
-        self._is_chosen = bool(column)
+        self._found = 0  # the first cell after the stamp that holds numbers, if none is given
 
     def __call__(self, lines: Lines) -> Rows:
         cells = Cells(lines)
         if not self.column:
-            self.column = _first_numeric(cells)
+            self._found = _first_numeric(cells)
+            self.column = self._found + cells_in_stamp(lines, *self.others)
             self.account.notes.append(f"read from column {self.column}")
-        if self._is_chosen:
-            warn_of_counting(lines, self.account, self.column, *self.others)
-        cells.check_not_split(self.column)
-        values = [cells.numbers(column, b"m") for column in (self.column, *self.others)]
+        if self._found:
+            wanted = [self._found, *after_stamp(cells, self.account, *self.others)]
+        else:
+            wanted = after_stamp(cells, self.account, self.column, *self.others)
+        cells.check_not_split(wanted[0])
+        values = [cells.numbers(column, b"m") for column in wanted]
         if np.isnan(values[0]).all():
             warn_of_no_numbers(lines, self.account, self.column)
         return np.array([lines.time, *values])
@@ -224,10 +251,21 @@ def warn_of_no_numbers(lines: Lines, account: Account, *columns: int) -> None:
     )
 
 
-def warn_of_counting(lines: Lines, account: Account, *columns: int) -> None:
-    """Someone who counted the UTC or PM of a stamp as cell 1 would get the wrong column."""
-    if lines.stamps_end_in_word and min(columns) > 1 and not lines.notation.after_stamp:
-        account.warn_once(
-            f"{account.name}: a zone, AM or PM is part of the stamp, and cell 1 comes after it. "
-            'If your columns are counted so, set after_stamp = "zone" to end this warning'
-        )
+def after_stamp(cells: Cells, account: Account, *columns: int) -> list[int]:
+    """The configured columns, counted from the cell after the whole stamp.
+
+    Warns if the lines have cells enough for the columns to have been counted that way already.
+    """
+    taken = cells_in_stamp(cells.lines, *columns) if columns else 0
+    if taken:
+        which = "cell 1" if taken == 1 else f"cells 1 to {taken}"
+        said = f"the zone, AM or PM of the stamps is counted as {which}"
+        if np.median(cells.counts) < max(columns):
+            account.notes.append(said)
+        else:
+            lowered = " and ".join(str(column - taken) for column in columns)
+            account.warn_once(
+                f'{account.name}: {said}. With after_stamp = "zone", which ends this warning, '
+                f"cell 1 comes after it, and what is read now is column {lowered}"
+            )
+    return [column - taken for column in columns]

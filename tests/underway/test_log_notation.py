@@ -182,10 +182,48 @@ def test_a_column_with_no_number_is_shown(logged):
     assert "'(17.5)' lacks a number in column 1" in logged(",(17.5)", status=1)
 
 
-def test_columns_counted_from_the_zone_are_warned_of(logged):
-    _, value, said = logged(" UTC,1.5,2.5", "column = 2")
-    assert value == 2.5 and "cell 1 comes after it" in said
-    assert "warning" not in logged(" UTC,1.5,2.5", 'column = 2\nafter_stamp = "zone"')[2]
+@pytest.mark.parametrize(
+    ("tail", "column", "value"),
+    [
+        (" UTC,1.5,2.5", 2, 1.5),
+        (" UTC,1.5,2.5", 3, 2.5),
+        (" +0000 1.5 2.5", 2, 1.5),
+        ("+0000;1.5;2.5", 2, 1.5),
+        (" +00:00\t1.5\t2.5", 2, 1.5),
+        (" +00 1.5 2.5", 2, 1.5),
+        (" +0000 UTC 1.5 2.5", 3, 1.5),
+        (" +0000 UTC,1.5,2.5", 2, 1.5),
+        ("+00:00 UTC 1.5 2.5", 2, 1.5),
+        (" AM 1.5 2.5", 2, 1.5),
+        (" UTC 1.5,2.5", 2, 2.5),
+        ("+00:00,1.5,2.5", 2, 2.5),
+        ("Z,1.5,2.5", 2, 2.5),
+        (" UTC,1.5,2.5", 1, 1.5),
+        ("+0000,1.5,2.5", 1, 1.5),
+    ],
+)
+def test_a_word_after_the_stamp_is_a_cell_unless_it_is_the_column(logged, tail, column, value):
+    assert logged(tail, f"column = {column}")[:2] == (60, value)
+
+
+@pytest.mark.parametrize("zone", ["-0100", " -0100", " -01:00", " -01"])
+def test_a_zone_that_clock_offset_allows_for_is_applied_once(kit, zone):
+    local = [stamp[:19] + zone for stamp in sea.stamps(NEW_YEAR - 3600 + np.arange(0, 600, 30))]
+    Path("nav").write_text("".join(f"{stamp} -17.5 22.25\n" for stamp in local))
+    Path("c.toml").write_text(
+        'cruise = {id = "SIM", clock_offset = 3600}\n'
+        'navigation = {files = "nav", lon_column = 2, lat_column = 3}'
+    )
+    kit("reduce", "c.toml")
+    cruise = mgd77kit.read("SIM.m77t")
+    assert (cruise["time"][0], cruise["lon"][3], cruise["lat"][3]) == (NEW_YEAR, -17.5, 22.25)
+
+
+def test_a_column_that_fits_both_counts_is_warned_of(logged):
+    assert "counted as cell 1" in logged(" UTC,1.5,2.5", "column = 2")[2]
+    assert "warning" not in logged(" UTC,1.5,2.5", "column = 3")[2]
+    _, value, said = logged(" UTC,1.5,2.5", 'column = 2\nafter_stamp = "zone"')
+    assert value == 2.5 and "warning" not in said
     assert logged(" UTC,1.5,2.5", 'column = 2\nafter_stamp = "value"')[1] == 1.5
 
 

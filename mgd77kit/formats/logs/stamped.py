@@ -64,6 +64,7 @@ class Lines:
     `time` is UTC in s since 1970, and NaN where a line has no possible stamp. The stamp stops at
     `stamp_ends`, and what follows lies from `starts` to `ends`. `numbers` counts lines from 1,
     after the `lines_before` this block. `doubt` is set if the stamps can be read in two ways.
+    A word like PM or +0100 begins after `clock_ends`, and has added `moved` seconds to `time`.
     """
 
     def __init__(
@@ -92,7 +93,9 @@ class Lines:
         self.starts = self.skip_padding(after + np.isin(self.at(after), list(b",;")))
         # Some loggers stamp only the first sentence of a burst.
         is_bare = self.at(starts) == ord("$")
-        self.time = stamps.time[np.maximum.accumulate(np.where(is_bare, 0, np.arange(len(self))))]
+        stamped = np.maximum.accumulate(np.where(is_bare, 0, np.arange(len(self))))
+        self.time, self.moved = stamps.time[stamped], stamps.moved[stamped]
+        self.clock_ends = stamps.clock_ends
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -101,7 +104,8 @@ class Lines:
         part = copy(self)
         part.starts, part.ends = self.starts[rows], self.ends[rows]
         part.time, part.numbers = self.time[rows], self.numbers[rows]
-        part.stamp_ends = self.stamp_ends[rows]
+        part.stamp_ends, part.clock_ends = self.stamp_ends[rows], self.clock_ends[rows]
+        part.moved = self.moved[rows]
         return part
 
     def at(self, places: np.ndarray) -> np.ndarray:

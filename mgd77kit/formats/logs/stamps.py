@@ -56,6 +56,7 @@ class Doubt(NamedTuple):
     end: int
     why: str
     section: bool = True  # whether the remedy is a key of the log's own section
+    is_read_as_value: bool = False  # whether the text has been left as the first cell
 
 
 class Stamps:
@@ -64,6 +65,7 @@ class Stamps:
     `time` is UTC in s since 1970, and NaN where a line has no possible stamp. `ends` are the
     places just after the stamps. `ahead` is the zone, in s east of Greenwich. `has_word` marks
     the stamps that end in something like PM, UTC or +0100, which could be counted as a cell.
+    `clock_ends` are the places before such words, and `moved` is the s that they add to `time`.
     `could_swap` marks those like 03/04/2022, which are dates with either number as the month.
     """
 
@@ -75,6 +77,7 @@ class Stamps:
         self.ahead, self.has_word = np.zeros(len(starts)), np.zeros(len(starts), bool)
         self.could_swap, self._must_swap = np.zeros((2, len(starts)), bool)
         self.doubt: Doubt | None = None
+        self.clock_ends, self.moved = starts, np.zeros(len(starts))
         self._read_dates()
         self._doubt_day_order()
         rows = np.flatnonzero(np.isfinite(self._hour))
@@ -84,8 +87,13 @@ class Stamps:
         self._doubt_zone_names(rows)
         following = self._at(self._skip(self.ends[rows], _among(b" \t,;")))
         tailed = rows[_BEGINS_TAIL[following]]
+        end, as_written = self.ends[tailed], self.time.copy()
+        is_iso_offset = _SIGN[self._at(end)] & (self._at(end + 3) == ord(":"))
+        self.clock_ends = self.ends.copy()
+        self.clock_ends[tailed] += len("+01:00") * is_iso_offset + (self._at(end) == ord("Z"))
         self._read_half_days(tailed)
         self._read_zones(tailed, len(rows))
+        self.moved[tailed] = np.where(is_iso_offset, 0, (self.time - as_written)[tailed])
 
     def _at(self, places: np.ndarray) -> np.ndarray:
         return self._text.take(places, mode="clip")
@@ -305,5 +313,6 @@ class Stamps:
             int(at[0]),
             int(stop[0]),
             'may be the zone of the stamp or a value. Set after_stamp = "zone" or "value"',
+            is_read_as_value=self.doubt is None,
         )
         return False
