@@ -1,22 +1,24 @@
-"""The one place where stored corrections and flags act on a cruise's values."""
+"""The one place where stored corrections, repairs and flags act on a cruise's values."""
 
 from collections.abc import Callable, Set
+from functools import cached_property
 
 import numpy as np
 
 from mgd77kit.errata.effects import removed_records
-from mgd77kit.geophysics import igrf
+from mgd77kit.geophysics import eotvos, igrf
 from mgd77kit.geophysics.gravity import IGF1930, IGF1980, normal_gravity
 from mgd77kit.gmt.install import carter_table
 from mgd77kit.model import clock
 from mgd77kit.model.cruise import Adjust, Correction, Cruise
 from mgd77kit.model.fields import STANDARD
+from mgd77kit.model.repairs import Repair
 
 
 class Corrected:
     """A cruise as its errata make it: corrected, flagged values NaN, bad fixes removed.
 
-    `raw` names the corrections to leave off: `m` for the standard columns, `e` for the extra.
+    `raw` names the corrections and repairs to leave off: `m` for standard columns, `e` for extra.
     `spared` names the columns whose flags are not to act. A value is the same whichever other
     columns are asked for.
     """
@@ -46,15 +48,36 @@ class Corrected:
         return values[self.rows]
 
     def whole(self, name: str) -> np.ndarray:
-        """A column for every record, corrected but with no flag applied."""
+        """A column for every record, corrected and repaired but with no flag applied."""
         if name not in self._whole:
             correction = self.cruise.corrections.get(name)
             off = ("m" if name in STANDARD else "e") in self._raw
-            stored = self.cruise[name]
-            self._whole[name] = (
-                stored if off or not correction else self._correct(stored, correction)
-            )
+            values = self.cruise[name]
+            if correction and not off:
+                values = self._correct(values, correction)
+            for repair in () if off else self.cruise.repairs:
+                if repair.field == name and not self.cruise.recomputed_from(name):
+                    values = self.with_repair(values, repair)
+            self._whole[name] = values
         return self._whole[name]
+
+    def with_repair(self, values: np.ndarray, repair: Repair) -> np.ndarray:
+        """Return the column with one repair made. It is NaN where an Eotvos term is unknown."""
+        term = None
+        if repair.eot:
+            term = np.where(self.cruise.flagged("eot"), np.nan, self.cruise["eot"])
+        elif repair.ceot:
+            term = self._eotvos_of_track
+        return repair.applied(values, self._good_time, term)
+
+    @cached_property
+    def _good_time(self) -> np.ndarray:
+        return np.where(self.cruise.flagged("time"), np.nan, self.whole("time"))
+
+    @cached_property
+    def _eotvos_of_track(self) -> np.ndarray:
+        time = np.where(removed_records(self.cruise), np.nan, self._good_time)
+        return eotvos.from_track(self.whole("lon"), self.whole("lat"), time)
 
     def _correct(self, stored: np.ndarray, correction: Correction) -> np.ndarray:
         values = stored * correction.factor + correction.offset

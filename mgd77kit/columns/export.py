@@ -30,7 +30,7 @@ def as_original(cruise: Cruise) -> Cruise:
     attributes = {name: value for name, value in cruise.attributes.items() if name != "E77"}
     return replace(
         cruise, header=cruise.header.original(), flags=None, extra_flags={}, corrections={},
-        wrap_period=0.0, attributes=attributes,
+        repairs=(), wrap_period=0.0, attributes=attributes,
     )  # fmt: skip
 
 
@@ -40,12 +40,13 @@ def as_corrected(cruise: Cruise) -> Cruise:
     if not view.size:
         raise Mgd77Error(f"{cruise.name}: its errata remove every record")
     columns = Columns({name: view[name] for name in cruise.columns})
-    for name, correction in cruise.corrections.items():
+    for name in {*cruise.corrections, *(repair.field for repair in cruise.repairs)}:
         if name in columns:
-            columns[name] = np.round(columns[name], _decimals(cruise, name, correction)) + 0.0
+            decimals = max(_decimals(cruise, name, each) for each in _arithmetic(cruise, name))
+            columns[name] = np.round(columns[name], decimals) + 0.0
     result = replace(as_original(cruise), size=view.size, columns=columns)
     result.header.items |= cruise.header.revised
-    if cruise.attributes.get("E77") or cruise.corrections:
+    if cruise.attributes.get("E77") or cruise.corrections or cruise.repairs:
         mark_as_corrected(result, version_of(cruise), describe_errata(cruise))
         _name_references(result, cruise.corrections)
     return result
@@ -77,6 +78,16 @@ def _name_references(result: Cruise, corrections: dict[str, Correction]) -> None
         header.items["Gravity_Theoretical_Formula"] = "IGF 1980"
     if depth.adjust:
         result.columns["bcc"] = np.where(np.isnan(result["depth"]), result["bcc"], _CARTER_CODE)
+
+
+def _arithmetic(cruise: Cruise, name: str) -> list[Correction]:
+    """Return the column's correction, and the scale and offset of each repair on top of it.
+
+    A drift or an Eotvos term is known no better than the measurements, so it earns no decimals.
+    """
+    whole = cruise.corrections.get(name, Correction())
+    repairs = (repair for repair in cruise.repairs if repair.field == name)
+    return [whole, *(Correction(whole.factor * each.factor, each.offset) for each in repairs)]
 
 
 def _decimals(cruise: Cruise, name: str, correction: Correction) -> int:

@@ -1,4 +1,4 @@
-"""Turning the accepted lines of a table into flags, corrections and revised header items."""
+"""Turning the accepted lines of a table into flags, corrections, repairs and header revisions."""
 
 import re
 from collections import Counter
@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mgd77kit.errata import matching, wording
+from mgd77kit.errata import directives, matching, twins, wording
 from mgd77kit.errata.table import HeaderLine, RecordLine, Table
 from mgd77kit.model.cruise import Adjust, Correction, Cruise
 from mgd77kit.model.errors import ErrataError, did_you_mean
@@ -64,10 +64,7 @@ def apply_table(
         )
     accepted = ("Y", "?") if unreviewed else ("Y",)
     _check_reviewed(table, unreviewed)
-    clean = replace(cruise, header=cruise.header.original(), corrections={}, extra_flags={})
-    clean.flags, clean.wrap_period = np.zeros(cruise.size, np.int32), 0.0
-    clean.attributes = dict(cruise.attributes)
-    outcome = Outcome(clean)
+    outcome = Outcome(_without_errata(cruise))
     header_lines = [
         line
         for line in table.header_lines
@@ -80,13 +77,24 @@ def apply_table(
     else:
         rows = matching.by_number(record_lines, cruise)
         passed_over = _check_wording(outcome, table, header_lines, record_lines, rows)
-        _apply_header_lines(outcome, table, [x for x in header_lines if x not in passed_over])
+        header_lines = [line for line in header_lines if line not in passed_over]
+        _apply_header_lines(outcome, table, header_lines)
+        _complain(outcome, table, twins.complaints(table, header_lines, outcome.cruise))
+        _note_stored_eot(outcome, table, header_lines)
     _flag_records(outcome, record_lines, rows, ignore)
     if undecided := sum(line.flag not in (*accepted, "N") for line in table.record_lines):
         outcome.warnings.append(
             f"{table.source}: {undecided} undecided record lines are not applied"
         )
     return outcome
+
+
+def _without_errata(cruise: Cruise) -> Cruise:
+    return replace(
+        cruise, header=cruise.header.original(), flags=np.zeros(cruise.size, np.int32),
+        extra_flags={}, corrections={}, repairs=(), wrap_period=0.0,
+        attributes=dict(cruise.attributes),
+    )  # fmt: skip
 
 
 def _check_wording(
@@ -103,12 +111,16 @@ def _check_wording(
     for line, row in zip(record_lines, rows.tolist(), strict=True):
         if complaint := wording.record_complaint(table, line, cruise, row):
             complaints.append(complaint)
+    _complain(outcome, table, complaints)
+    return list(of_header)
+
+
+def _complain(outcome: Outcome, table: Table, complaints: list[wording.Complaint]) -> None:
     stopping = [complaint for complaint in complaints if complaint.stops]
     if stopping:
         raise ErrataError(f"{table.source}, {_listed(stopping)}. Nothing was applied")
     if complaints:
         outcome.warnings.append(f"{table.source}, {_listed(complaints)}. That is not applied")
-    return list(of_header)
 
 
 def _listed(complaints: list[wording.Complaint]) -> str:
@@ -125,8 +137,25 @@ def _apply_header_lines(outcome: Outcome, table: Table, lines: list[HeaderLine])
         where = f"{table.source}, line {line.line}"
         if wording.is_item(line):
             _revise_item(outcome, line, line.answer, where)
-        else:
+        elif not directives.repair_of(line):
             _fix_column(outcome, line, line.answer.strip(), where)
+    cruise, repairs = outcome.cruise, filter(None, map(directives.repair_of, lines))
+    cruise.repairs = tuple(each for each in repairs if not cruise.recomputed_from(each.field))
+
+
+def _note_stored_eot(outcome: Outcome, table: Table, lines: list[HeaderLine]) -> None:
+    """Tell a person whose repair adds eot that the table's corrections of eot do not enter it."""
+    cruise = outcome.cruise
+    for line in lines:
+        repair = directives.repair_of(line)
+        if not (repair and repair.eot) or wording.is_sniffers_repair(line):
+            continue
+        is_changed = "eot" in cruise.corrections or cruise.repaired("eot")[repair.rows].any()
+        if is_changed and repair.field != "eot":
+            outcome.warnings.append(
+                f"{table.source}, line {line.line}: this repair adds eot as it is stored, and "
+                "not as the table corrects it"
+            )
 
 
 def _report_other_version(
@@ -234,7 +263,7 @@ def _number(answer: str, where: str, may_be_zero: bool) -> float:
 
 def _flag_range(outcome: Outcome, name: str, answer: str) -> None:
     cruise = outcome.cruise
-    ends = wording.range_of(answer)
+    ends = directives.range_of(answer)
     assert ends is not None
     first, last = ends
     if name in FLAG_BIT and cruise.flags is not None:

@@ -3,11 +3,22 @@
 import numpy as np
 
 from mgd77kit.model.cruise import Adjust, Cruise
+from mgd77kit.model.fields import FLAG_BIT, MEASURED
+from mgd77kit.model.repairs import Repair
 
 
 def removed_records(cruise: Cruise) -> np.ndarray:
     """A mask of the records whose position is flagged, which no listing shows."""
     return cruise.flagged("lat") | cruise.flagged("lon")
+
+
+def flag_instead(cruise: Cruise, repair: Repair, rows: np.ndarray | slice) -> None:
+    """Flag the values that a lost repair leaves wrong, and those recomputed from them."""
+    flags = np.zeros(cruise.size, np.int32) if cruise.flags is None else cruise.flags.copy()
+    for name in MEASURED:
+        if repair.field in (name, *cruise.recomputed_from(name)):
+            flags[rows] |= FLAG_BIT[name]
+    cruise.flags = flags
 
 
 def describe_errata(cruise: Cruise) -> str:
@@ -29,6 +40,9 @@ def describe_errata(cruise: Cruise) -> str:
             parts.append(f"{name} unwrapped")
         if correction.from_igf1930:
             parts.append(f"{name} referred to the 1980 formula")
+    for name in dict.fromkeys(repair.field for repair in cruise.repairs):
+        kept = np.isfinite(cruise[name]) & ~cruise.flagged(name) & ~removed
+        parts.append(f"{name} repaired in {(cruise.repaired(name) & kept).sum()}")
     if cruise.header.revised:
         parts.append(f"header items revised: {len(cruise.header.revised)}")
     return ", ".join(parts)

@@ -27,7 +27,7 @@ class ErrataRequest:
 
 
 def add_errata(cruise: Cruise, request: ErrataRequest) -> tuple[str, list[str]]:
-    """Put the table's flags and corrections on `cruise`. Returns a summary and any warnings."""
+    """Put the table's errata on `cruise`. Returns a summary and any warnings."""
     given = request.table or find_table(cruise)
     table = given if isinstance(given, Table) else read_table(given)
     path = Path(table.source)
@@ -40,12 +40,14 @@ def add_errata(cruise: Cruise, request: ErrataRequest) -> tuple[str, list[str]]:
     )
     if cruise.attributes.get(STATUS) and not request.force:
         raise ErrataError(f"{cruise.name}.nc already has errata; use -A E77+f to replace them")
-    for part in ("header", "flags", "extra_flags", "corrections", "wrap_period"):
+    for part in ("header", "flags", "extra_flags", "corrections", "repairs", "wrap_period"):
         setattr(cruise, part, getattr(outcome.cruise, part))
     counts = " ".join(
         f"{what}: {outcome.tally[what]}"
         for what in ("header", "scale", "offset", "recalc", "flags")
     )
+    if cruise.repairs:
+        counts += f" repairs: {len(cruise.repairs)}"
     cruise.attributes[STATUS] = dated(f"E77 corrections applied to {counts}")
     add_history(cruise, f"Applied errata {path.name} ({_how_reviewed(table, request)})")
     return f"applied {path}: {describe_errata(cruise)}", outcome.warnings

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mgd77kit.model.errors import ErrataError
+from mgd77kit.model.repairs import DIRECTIVE
 from mgd77kit.storage.files import read_text
 
 UNKNOWN_VERSION = "00000000"
@@ -81,7 +82,10 @@ class Table:
         return is_ours and self.sealed != self._decisions()
 
     def _decisions(self) -> int:
-        lines = [(line.flag, line.field, line.code, line.answer) for line in self.header_lines]
+        lines = [
+            (line.flag, line.field, line.code, line.answer, DIRECTIVE.findall(line.text))
+            for line in self.header_lines
+        ]
         records = [line[:6] for line in self.record_lines]
         return zlib.crc32(repr((self.verified, self.verified_by, lines, records)).encode())
 

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mgd77kit.errata import directives
+from mgd77kit.errata.directives import range_of
 from mgd77kit.errata.table import HeaderLine, RecordLine, Table
 from mgd77kit.model import clock
 from mgd77kit.model.cruise import Cruise
@@ -17,7 +19,6 @@ from mgd77kit.model.header import ITEM_OF_CODE, as_number
 
 RANGE_CODES, NUMBER_CODES = ("08", "10"), ("02", "03", "13")
 _INFORMATIVE_CODES = ("00", "01", "04", "05", "09", "11", "12")
-_RANGE = re.compile(r" *(\d+) *[-\N{EN DASH}] *(\d+) *")
 # What each recomputation replaces, and the columns of which it needs one.
 _RECOMPUTED = {
     ("mag", "07"): ("mag", ("mtf1", "mtf2")),
@@ -44,10 +45,9 @@ class Complaint:
     stops: bool
 
 
-def range_of(answer: str) -> tuple[int, int] | None:
-    """Return the first and last record of an answer like 10-25, or None if it is not one."""
-    found = _RANGE.fullmatch(answer)
-    return (int(found[1]), int(found[2])) if found else None
+def is_sniffers_repair(line: HeaderLine) -> bool:
+    """Whether the line is a repair that the automatic review accepted."""
+    return "(accepted:" in line.text and directives.repair_of(line) is not None
 
 
 def is_item(line: HeaderLine) -> bool:
@@ -62,6 +62,9 @@ def header_complaints(
     complaints = {}
     fixes = [line for line in lines if line.kind == "E" and line.answer is not None]
     for line in lines:
+        if words := directives.wrong_form(table, line):
+            complaints[line] = Complaint(line.line, words, stops=True)
+            continue
         by_sniffer = bool(table.examined_by and _SNIFFER_WORDS.match(line.text))
         # Our own sniffer writes no line in a wrong form, so there it shows a person's hand.
         excused = by_sniffer and table.examined_by == "GMT"
@@ -69,6 +72,7 @@ def header_complaints(
         if words and excused and is_item(line) and "[" not in line.text:
             continue  # GMT's remarks on ten-degree squares, which propose nothing
         if not words and line.kind == "E":
+            by_sniffer = is_sniffers_repair(line) if directives.repair_of(line) else by_sniffer
             words, excused = _without_effect(line, fixes, cruise), by_sniffer
         if words:
             complaints[line] = Complaint(line.line, words, stops=not excused)
@@ -140,7 +144,8 @@ def _without_effect(line: HeaderLine, fixes: list[HeaderLine], cruise: Cruise) -
             return (
                 f"records {first}-{last} have no {name}; mend the range, or begin the line with N"
             )
-        return ""
+        repair = directives.repair_of(line)
+        return directives.without_effect(repair, cruise) if repair else ""
     needed = _RECOMPUTED.get((name, code), ("", ()))[1]
     if needed and not any(map(cruise.has, needed)):
         return f"{cruise.name} has no {needed[0]} to recompute {name} from; begin the line with N"
@@ -182,6 +187,11 @@ def _overridden(line: HeaderLine, fixes: list[HeaderLine]) -> str:
 
 def record_complaint(table: Table, line: RecordLine, cruise: Cruise, row: int) -> Complaint | None:
     """Return what is wrong with an accepted record line. `row` is negative if it fits no record."""
+    if directives.asks_for_repair(line.text):
+        name = FIELD_OF_LETTER.get((line.val + line.grad)[:1], "")
+        repair = directives.example(name, f"[{line.record}-{line.record}] {line.text}")
+        words = f"a record line only flags; to repair, write {directives.form(table, repair)}"
+        return Complaint(line.line, words, stops=True)
     by_sniffer = bool(table.examined_by and _SNIFFER_RECORD_WORDS.search(line.text))
     if row < 0:
         return Complaint(

@@ -7,6 +7,7 @@ import numpy as np
 
 from mgd77kit.columns.derived import DERIVED
 from mgd77kit.columns.selection import SETS
+from mgd77kit.errata.effects import flag_instead
 from mgd77kit.formats.mgd77plus import packing
 from mgd77kit.formats.mgd77plus.netcdf_writer import add_history
 from mgd77kit.model.cruise import Cruise, Storage
@@ -97,17 +98,18 @@ def add_column(
         warnings.append(
             f"{cruise.name}: list will show this {name}, and not the one that it computes"
         )
-    _forget(cruise, name)
+    warnings += _forget(cruise, name)
     cruise.columns[name], cruise.storage[name] = values, column.storage
     add_history(cruise, f"Column {name} added ({how})")
     return warnings
 
 
-def delete_columns(cruise: Cruise, names: list[str], force: bool) -> None:
-    """Remove the columns from the cruise. A standard one needs `force`.
+def delete_columns(cruise: Cruise, names: list[str], force: bool) -> list[str]:
+    """Remove the columns from the cruise, and return any warnings. A standard one needs `force`.
 
     A standard column is only emptied, since GMT expects every one to be there.
     """
+    warnings = []
     for name in names:
         if name in FIELDS:
             _check_standard(name, force)
@@ -118,9 +120,10 @@ def delete_columns(cruise: Cruise, names: list[str], force: bool) -> None:
                 else "it has none added"
             )
             raise ColumnError(f"{cruise.name} has no column {name!r} to delete; {hint}")
-        _forget(cruise, name)
+        warnings += _forget(cruise, name)
         cruise.columns.pop(name, None)
     add_history(cruise, f"Removed columns {', '.join(names)}")
+    return warnings
 
 
 def _check_standard(name: str, force: bool) -> None:
@@ -130,9 +133,19 @@ def _check_standard(name: str, force: bool) -> None:
         raise UsageError(f"{name} is a standard column; -F allows changing it")
 
 
-def _forget(cruise: Cruise, name: str) -> None:
-    """Drop a column's corrections, flags and storage, which were made for its old values."""
+def _forget(cruise: Cruise, name: str) -> list[str]:
+    """Drop a column's errata and storage, which were made for its old values. Returns warnings."""
+    others = [repair for repair in cruise.repairs if repair.field != name]
+    lost = [repair for repair in others if repair.eot and name == "eot"]
+    cruise.repairs = tuple(repair for repair in others if repair not in lost)
+    for repair in lost:
+        flag_instead(cruise, repair, repair.rows)
     for by_name in (cruise.corrections, cruise.extra_flags, cruise.storage):
         by_name.pop(name, None)
     if name in FLAG_BIT and cruise.flags is not None:
         cruise.flags &= ~FLAG_BIT[name]
+    return [
+        f"{cruise.name}: the repair of {repair.field} in records {repair.records} needed the old "
+        "eot, so those values are now flagged"
+        for repair in lost
+    ]

@@ -176,16 +176,17 @@ class _Task:
         done: list[str] = []
         warnings: list[str] = []
         if self.deleted:
-            delete_columns(cruise, self.deleted, self.standard_columns)
+            warnings += delete_columns(cruise, self.deleted, self.standard_columns)
             done.append(f"deleted {', '.join(self.deleted)}")
         if self.errata:
-            summary, warnings = add_errata(cruise, self.errata)
+            summary, passed_over = add_errata(cruise, self.errata)
+            warnings += passed_over
             done.append(summary)
         if self.addition:
             column, source = self.addition.column, self.addition.source
-            values, warnings = self.addition.values(cruise)
+            values, remarks = self.addition.values(cruise)
             how = f"-A{source.kind}{source.name}"
-            warnings += add_column(
+            warnings += remarks + add_column(
                 cruise, column, values, how, self.overwrite, self.standard_columns
             )
             count = cruise.size if column.is_text else np.isfinite(values).sum()

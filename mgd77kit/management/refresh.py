@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from mgd77kit.errata import notes
+from mgd77kit.errata.effects import flag_instead
 from mgd77kit.formats.mgd77plus.netcdf_writer import add_history
 from mgd77kit.model.cruise import Columns, Cruise
 from mgd77kit.model.errors import Mgd77Error
@@ -59,6 +60,7 @@ def refreshed(stored: Cruise, source: Cruise) -> Refreshed:
     _carry_columns(stored, old_rows, result)
     _carry_flags(stored, old_rows, result)
     _carry_corrections(stored, old_rows, result)
+    _carry_repairs(stored, old_rows, result)
     _carry_header(stored, result)
     if not has_same_data(stored, source):
         name = source.path.name if source.path else source.name
@@ -149,6 +151,30 @@ def _carry_corrections(stored: Cruise, old_rows: np.ndarray, result: Refreshed) 
             cruise.corrections[name] = correction
         else:
             result.dropped.append(f"{name} has changed throughout, so its correction is dropped")
+
+
+def _carry_repairs(stored: Cruise, old_rows: np.ndarray, result: Refreshed) -> None:
+    """A repair fits where its records are all there, in one run and with the values they had."""
+    cruise, kept = result.cruise, []
+    for repair in stored.repairs:
+        name = repair.field
+        inside = (old_rows >= repair.first) & (old_rows <= repair.last)
+        still_wrong = inside & _unchanged(stored, old_rows, cruise, name)
+        same_eot = _unchanged(stored, old_rows, cruise, "eot") if repair.eot else True
+        rows = np.flatnonzero(still_wrong & same_eot)
+        is_whole = np.array_equal(old_rows[rows], np.arange(repair.first, repair.last + 1))
+        same_correction = cruise.corrections.get(name) == stored.corrections.get(name)
+        if is_whole and same_correction and (np.diff(rows) == 1).all():
+            kept.append(replace(repair, first=int(rows[0]), last=int(rows[-1])))
+            continue
+        still_wrong &= np.isfinite(cruise[name])
+        flag_instead(cruise, repair, still_wrong)
+        result.dropped.append(
+            f"the repair of {name} in records {repair.records} no longer fits, so it is dropped"
+            + f", and its {still_wrong.sum()} unchanged values are flagged"
+            * bool(still_wrong.any())
+        )
+    cruise.repairs = tuple(kept)
 
 
 def _carry_header(stored: Cruise, result: Refreshed) -> None:

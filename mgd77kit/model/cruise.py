@@ -11,6 +11,7 @@ import numpy as np
 from mgd77kit.model.errors import UnknownColumnError, did_you_mean
 from mgd77kit.model.fields import FIELDS, FLAG_BIT
 from mgd77kit.model.header import Header
+from mgd77kit.model.repairs import Repair
 
 FilePath = str | os.PathLike[str]
 Decoder = Callable[[], np.ndarray]
@@ -25,6 +26,14 @@ class Adjust(IntEnum):
     MAG_FROM_TOTAL_FIELD = 3
     FAA_FROM_GOBS = 4
     FAA_FROM_GOBS_AND_EOT = 5
+
+
+_INPUTS: dict[Adjust, tuple[str, ...]] = {
+    Adjust.DEPTH_FROM_TWT: ("twt",),
+    Adjust.MAG_FROM_TOTAL_FIELD: ("mtf1",),
+    Adjust.FAA_FROM_GOBS: ("gobs",),
+    Adjust.FAA_FROM_GOBS_AND_EOT: ("gobs", "eot"),
+}
 
 
 @dataclass
@@ -107,6 +116,7 @@ class Cruise:
     attributes: dict[str, object] = field(default_factory=dict)  # MGD77+ globals, history too
     has_siblings: bool = False  # whether it was read with other surveys from one file
     files: tuple[Path, ...] = ()  # the absolute paths of its records and of any header file
+    repairs: tuple[Repair, ...] = ()  # made in this order, after `corrections` and before flags
 
     def __len__(self) -> int:
         return self.size
@@ -137,6 +147,23 @@ class Cruise:
         if name in FLAG_BIT and self.flags is not None:
             return self.flags & FLAG_BIT[name] != 0
         return self.extra_flags.get(name, np.zeros(self.size, bool))
+
+    def recomputed_from(self, name: str) -> tuple[str, ...]:
+        """The measurements from which this column is recomputed on reading; none if it is not."""
+        correction = self.corrections.get(name, Correction())
+        if correction.adjust == Adjust.MAG_FROM_TOTAL_FIELD and correction.sensor:
+            uses_second = correction.sensor == 2 or (self["msens"] == 2).any()
+            second = ("mtf2",) if uses_second or not self.has("mtf1") else ()
+            return ("mtf1", *second, "diur")
+        return _INPUTS.get(correction.adjust, ())
+
+    def repaired(self, name: str) -> np.ndarray:
+        """A mask of the records in which a repair reaches this column, itself or by an input."""
+        mask, names = np.zeros(self.size, bool), self.recomputed_from(name) or (name,)
+        for repair in self.repairs:
+            if repair.field in names:
+                mask[repair.rows] = True
+        return mask
 
     @property
     def extra_names(self) -> list[str]:

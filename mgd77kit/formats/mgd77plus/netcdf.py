@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mgd77kit.formats import records
-from mgd77kit.formats.mgd77plus import netcdf_file, netcdf_time, packing
+from mgd77kit.formats.mgd77plus import netcdf_file, netcdf_time, packing, stored_repairs
 from mgd77kit.formats.mgd77plus.netcdf_file import Contents, Variable
 from mgd77kit.geophysics.track import wrap_longitude
 from mgd77kit.model.cruise import Adjust, Columns, Correction, Cruise, Decoder, Storage
@@ -19,7 +19,8 @@ from mgd77kit.model.header import ITEMS, RECORD_TYPE
 from mgd77kit.storage import capacity
 from mgd77kit.storage.naming import cruise_name
 
-FORMAT_VERSION = 1  # of what mgd77kit adds to GMT's layout
+FORMAT_VERSION = 2  # of what mgd77kit adds to GMT's layout
+VERSION_WITHOUT_REPAIRS = 1  # which earlier releases can still read
 VERSION_ATTRIBUTE = "mgd77kit_format"
 FLAGS, EXTRA_FLAGS = "MGD77_flags", "CDF_flags"
 REVISED, FULL, OTHER = "_REVISED", "_FULL", "MGD77T_"
@@ -68,6 +69,7 @@ def _read_dataset(path: Path, dataset: Contents) -> Cruise:
     if EXTRA_FLAGS in variables:
         extras = [name for name in cruise.columns if name not in STANDARD]
         _read_flags(cruise, variables[EXTRA_FLAGS], extras)
+    stored_repairs.restore(cruise, has_flags=FLAGS in variables)
     return cruise
 
 

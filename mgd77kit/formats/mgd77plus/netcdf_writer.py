@@ -2,12 +2,13 @@
 
 import getpass
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from mgd77kit.formats.mgd77plus import netcdf, netcdf_file, origin, packing
+from mgd77kit.formats.mgd77plus import netcdf, netcdf_file, origin, packing, stored_repairs
 from mgd77kit.model.cruise import Correction, Cruise, Storage
 from mgd77kit.model.errors import Mgd77Error
 from mgd77kit.model.fields import FIELDS, FLAG_BIT, STANDARD
@@ -40,7 +41,7 @@ def _history(cruise: Cruise) -> str:
 
 
 def write(cruise: Cruise, path: Path) -> None:
-    """Replace `path` in one step, with the stored values, the flags and the corrections."""
+    """Replace `path` in one step, with the stored values, and the errata beside them."""
     extras = [
         name
         for name in cruise.columns
@@ -48,9 +49,10 @@ def write(cruise: Cruise, path: Path) -> None:
     ]
     if len(extras) > MAX_EXTRA_COLUMNS:
         raise Mgd77Error(f"{path}: MGD77+ holds {MAX_EXTRA_COLUMNS} extra columns; delete some")
-    attributes = origin.recorded_in(_globals(cruise), cruise, path)
+    flags, repairs = stored_repairs.for_file(cruise)
+    attributes = origin.recorded_in(_globals(cruise) | repairs, cruise, path)
     with netcdf_file.LIBRARY_LOCK:
-        content = _rendered(cruise, attributes, extras)
+        content = _rendered(replace(cruise, flags=flags), attributes, extras)
     write_bytes(path, content)
 
 
@@ -73,6 +75,7 @@ def _rendered(cruise: Cruise, attributes: dict[str, object], extras: list[str]) 
 
 def _globals(cruise: Cruise) -> dict[str, object]:
     header = cruise.header
+    version = netcdf.FORMAT_VERSION if cruise.repairs else netcdf.VERSION_WITHOUT_REPAIRS
     attributes: dict[str, object] = {
         "Conventions": "CF-1.0",
         "Version": "2006.04.15",
@@ -80,7 +83,7 @@ def _globals(cruise: Cruise) -> dict[str, object]:
         "title": f"Cruise {cruise.survey_id} (NGDC ID {cruise.center_id or cruise.name})",
         **cruise.attributes,
         "history": _history(cruise),
-        netcdf.VERSION_ATTRIBUTE: np.int32(netcdf.FORMAT_VERSION),
+        netcdf.VERSION_ATTRIBUTE: np.int32(version),
     }
     originals = dict.fromkeys(ITEMS, "") | header.items
     for suffix, items in (("", originals), (netcdf.REVISED, header.revised)):
