@@ -9,19 +9,23 @@ import numpy as np
 
 from mgd77kit.columns.corrected import Corrected
 from mgd77kit.errata.apply import apply_table
-from mgd77kit.errata.table import Table
+from mgd77kit.errata.directives import repair_of
+from mgd77kit.errata.table import HeaderLine, Table
+from mgd77kit.errata.wording import RANGE_CODES
 from mgd77kit.geophysics import track
 from mgd77kit.geophysics.coverage import bounds_of
 from mgd77kit.gmt import coast
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import GmtError, Mgd77Error
 from mgd77kit.model.fields import FIELDS, FLAG_BIT, MEASURED
+from mgd77kit.model.repairs import Repair
 from mgd77kit.reports.decisions import Kind, is_decision
 from mgd77kit.sniffer.survey import Survey
 
 _MAIN = ("depth", "mag", "faa")
 _INPUTS = {"depth": ("twt",), "mag": ("mtf1", "mtf2", "diur"), "faa": ("gobs", "eot")}
 _MOST_PREVIEWED = 5  # fixes of one column; each doubles the versions of it to be stored
+_MOST_LAYERS = 4  # of repairs over one record, which double the versions too
 
 
 class _Arrays:
@@ -75,13 +79,31 @@ def _field(survey: Survey, table: Table, name: str, arrays: _Arrays) -> dict[str
     fixes = [
         line
         for line in table.header_lines
-        if is_decision(line) and line.field in related and line.code not in ("08", "10")
+        if is_decision(line) and line.field in related and line.code not in RANGE_CODES
     ]
+    may_be_recomputed = any(line.code not in ("02", "03", "16") for line in fixes)
+    repairs = {
+        line: repair
+        for line in table.header_lines
+        if (repair := repair_of(line))
+        and repair.last < cruise.size
+        and line.field in (related if may_be_recomputed else (name,))
+    }
+    layer_of = _layers(cruise, repairs)
+    layers = len(set(layer_of.values()))
+    flags = _accepted_flags(cruise, table) if repairs else None
     versions = []
-    for flags in product("NY", repeat=min(len(fixes), _MOST_PREVIEWED)):
-        chosen = [line._replace(flag=flag) for line, flag in zip(fixes, flags, strict=False)]
+    for answers in product("NY", repeat=min(len(fixes), _MOST_PREVIEWED)):
+        chosen = [line._replace(flag=flag) for line, flag in zip(fixes, answers, strict=False)]
         chosen += [line for line in fixes[_MOST_PREVIEWED:] if line.flag == "Y"]
-        versions.append(arrays.add(_corrected(cruise, replace(table, header_lines=chosen), name)))
+        fixed = replace(table, header_lines=chosen, record_lines=[])
+        for accepted in range(2**layers):
+            made = tuple(
+                repair
+                for line, repair in repairs.items()
+                if (accepted >> layer_of[line] & 1 if line in layer_of else line.flag == "Y")
+            )
+            versions.append(arrays.add(_corrected(cruise, fixed, name, made, flags)))
     grid = survey.reference(name)
     return {
         "name": name,
@@ -90,20 +112,55 @@ def _field(survey: Survey, table: Table, name: str, arrays: _Arrays) -> dict[str
         "raw": arrays.add(cruise[name]),
         "grid": arrays.add(grid) if np.isfinite(grid).any() else None,
         "fixLines": [line.line for line in fixes[:_MOST_PREVIEWED]],
+        "repairLines": [[line.line, layer] for line, layer in layer_of.items()],
+        "layers": layers,
         "versions": versions,
     }
 
 
-def _corrected(cruise: Cruise, table: Table, name: str) -> np.ndarray:
+def _layers(cruise: Cruise, repairs: dict[HeaderLine, Repair]) -> dict[HeaderLine, int]:
+    """Return a layer for each repair, from 0, such that no two in one layer overlap.
+
+    A record then depends on one repair of each layer at most, so a version of the column for each
+    combination of layers serves for any number of repairs.
+    """
+    layer_of, ends = {}, [-1] * _MOST_LAYERS
+    for line, repair in sorted(repairs.items(), key=lambda item: item[1].first):
+        free = [layer for layer, end in enumerate(ends) if end < repair.first]
+        if free:
+            layer_of[line], ends[free[0]] = free[0], repair.last
+        else:
+            _note(cruise, f"line {line.line} overlaps so many repairs that it is drawn as it stood")
+    return layer_of
+
+
+def _accepted_flags(cruise: Cruise, table: Table) -> np.ndarray | None:
+    """Return the flags that the table starts with, which a drift or an Eotvos term must heed."""
+    ranges = [
+        line
+        for line in table.header_lines
+        if line.flag == "Y" and line.code in RANGE_CODES and not repair_of(line)
+    ]
     try:
-        applied = apply_table(cruise, replace(table, record_lines=[]), unreviewed=True).cruise
-        return Corrected(applied).whole(name)
+        return apply_table(cruise, replace(table, verified=True, header_lines=ranges)).cruise.flags
+    except Mgd77Error:  # the reviewer can still reject the line at fault
+        return None
+
+
+def _corrected(
+    cruise: Cruise, table: Table, name: str, repairs: tuple[Repair, ...], flags: np.ndarray | None
+) -> np.ndarray:
+    try:
+        applied = apply_table(cruise, table, unreviewed=True).cruise
+        return Corrected(replace(applied, repairs=repairs, flags=flags)).whole(name)
     except Mgd77Error as error:  # a rejected line need not make sense, and GMT may be missing
-        if (
-            note := f"{cruise.name}: a fix of {name} is not previewed: {error}"
-        ) not in cruise.problems:
-            cruise.problems.append(note)
+        _note(cruise, f"a fix of {name} is not previewed: {error}")
         return cruise[name]
+
+
+def _note(cruise: Cruise, words: str) -> None:
+    if (note := f"{cruise.name}: {words}") not in cruise.problems:
+        cruise.problems.append(note)
 
 
 def _map(survey: Survey, arrays: _Arrays) -> dict[str, object] | None:

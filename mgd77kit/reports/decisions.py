@@ -8,6 +8,7 @@ import numpy as np
 
 from mgd77kit.errata import matching
 from mgd77kit.errata.apply import apply_table, flag_bits, lacks_only_time
+from mgd77kit.errata.directives import repair_of
 from mgd77kit.errata.table import HeaderLine, RecordLine, Table
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import ErrataError
@@ -27,6 +28,7 @@ class Stretch:
     rows: list[int] = field(default_factory=list)
     bits: list[int] = field(default_factory=list)  # the flags that each row would get
     span: tuple[int, int] | None = None  # of a range, whose every row gets bits[0]
+    is_repair: bool = False  # then bits[0] only names the column, and nothing is flagged
 
 
 @dataclass
@@ -54,7 +56,10 @@ def kinds_of(cruise: Cruise, table: Table, findings: list[Finding]) -> list[Kind
     if conflict := matching.version_conflict(table, cruise):
         raise ErrataError(f"{table.source} was made for another version of the cruise: {conflict}")
     everything = [line._replace(flag="Y") for line in table.header_lines if line.flag != "N"]
-    apply_table(cruise, replace(table, header_lines=everything, record_lines=[]), unreviewed=True)
+    # Whether a repair suits a recomputation depends on the decisions, so each is tried alone.
+    for repairs in (False, True):
+        lines = [line for line in everything if bool(repair_of(line)) == repairs]
+        apply_table(cruise, replace(table, header_lines=lines, record_lines=[]), unreviewed=True)
     advised = {(f.field, f.code, f.message, f.answer): f for f in findings if f.group == "header"}
     kinds = [
         _header_kind(cruise, line, advised.get((line.field, line.code, line.text, line.answer)))
@@ -72,6 +77,7 @@ def _header_kind(cruise: Cruise, line: HeaderLine, finding: Finding | None) -> K
     if is_range and found and 1 <= int(found[1]) <= int(found[2]) <= cruise.size:
         stretch.span = int(found[1]) - 1, int(found[2]) - 1
         stretch.bits = [FLAG_BIT.get(line.field, 0)]
+        stretch.is_repair = repair_of(line) is not None
     kind = Kind(f"{line.text} [{line.answer}]", line.field, [stretch])
     kind.is_gross = line.code in _GROSS and not line.field.startswith("H")
     if finding:

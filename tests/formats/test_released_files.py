@@ -2,6 +2,9 @@
 
 Format 1 is the first 520 records of the synthetic cruise with normal gravity added, and a table
 that scales faa by 10, shifts it by -2 and flags mag in records 11 to 20.
+
+Format 2 is twelve made-up records with faa from 10 to 21, eot 30 and mag 5, and the table of
+repairs beside them.
 """
 
 import shutil
@@ -41,3 +44,15 @@ def test_configuration_with_every_key_of_format_1():
     assert (config.cruise.id, config.gravity.filters) == ("SIM", (360, 480))
     assert (config.tie[0].time, config.tie[0].mistie) == (963427200, 2.8)
     assert (config.extra[0].name, config.header) == ("more", {"Country": "None"})
+
+
+@pytest.mark.parametrize("apply_again", [False, True])
+def test_format_2(kit, apply_again):
+    shutil.copytree(RELEASED / "2", ".", dirs_exist_ok=True)
+    if apply_again:
+        assert "warning" not in kit("manage", "leg.nc", "-AE77+f").err
+    result = kit("list", "leg.nc", "-Ffaa,mag")
+    assert not result.err
+    faa = [10, 11, -2, np.nan, 0, 1, 16, 17, 48, 49, 20, 21]
+    mag = [-5, -4, -3, -2, *[5] * 8]
+    np.testing.assert_allclose(result.numbers.T, [faa, mag])

@@ -214,3 +214,40 @@ def test_someone_elses_page_and_another_versions_table_are_refused(kit):
     )
     Path("99010001.html").write_text("my notes")
     assert "is kept" in kit("report", source, status=1).err
+
+
+def test_repairs_are_previewed_as_they_are_listed_and_not_counted_as_flagged(kit, page):
+    columns = track(20, faa=10, gobs=978700)
+    lines = [
+        "?-E-faa-10: a tare {repair: add -14} [3-8]",
+        "?-E-faa-10: a scale {repair: times 2} [7-10]",
+        "Y-E-faa-10: a step {repair: add 1} [15-16]",
+        "?-E-gobs-10: the meter {repair: add -14} [3-8]",
+        "?-E-faa-06: afresh [Recompute]",
+    ]
+    table = write_errata(columns, lines, [("Y", 4, "0-W-0")])
+    kit("report", write_cruise(columns), "--errata", table)
+    review = page("99010001.html")
+
+    def previewed():
+        return review.browser.execute_async_script(
+            """const data = JSON.parse(document.getElementById('data').textContent);
+            const pressed = [...document.querySelectorAll('.kind > .row > .Y')];
+            pressed.forEach((button, k) => {
+                if (button.ariaPressed === 'true') data.kinds[k].stretches[0].flag = 'Y'; });
+            Promise.all(data.arrays.map(unpack)).then((arrays) =>
+                arguments[0]([...new Review(data, arrays).values(data.fields[0])]));"""
+        )
+
+    assert "Repairs records 3\N{EN DASH}8" in review.text("#findings")
+    review.press("a tare", "Y")
+    review.press("a scale", "Y")
+    assert review.text("#effect").endswith("9 faa values repaired, 1 faa value flagged.")
+    expected = [10, 10, -4, -4, -4, -4, -8, -8, 20, 20, 10, 10, 10, 10, 11, 11, 10, 10, 10, 10]
+    assert previewed() == expected
+    kit("manage", "99010001.mgd77", "-Ae", "--errata", review.save())
+    np.testing.assert_array_equal(kit("list", "99010001.nc", "-Ffaa").column[4:], expected[4:])
+    review.press("the meter", "Y")
+    review.press("afresh", "Y")
+    recomputed = np.array(previewed())
+    np.testing.assert_allclose(recomputed - recomputed[0], [0, 0, *[-14] * 6, *[0] * 12], atol=1e-4)

@@ -52,7 +52,7 @@ class Findings {
     const ends = extentOf(stretch);
     if (!ends) return "";
     const records = ends[0] === ends[1] ? `record ${ends[0] + 1}` : `records ${ends[0] + 1}–${ends[1] + 1}`;
-    return [records, this.review.stamp(ends[0])].filter(Boolean).join(", ");
+    return [stretch.is_repair ? `Repairs ${records}` : records, this.review.stamp(ends[0])].filter(Boolean).join(", ");
   }
 
   kind(kind) {

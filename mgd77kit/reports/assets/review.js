@@ -24,6 +24,7 @@ class Review {
     this.byFirstLine = new Map(this.stretches.map((stretch) => [stretch.lines[0], stretch]));
     this.positionBits = data.bits.lat | data.bits.lon;
     this.flags = { Y: new Int32Array(data.size), "?": new Int32Array(data.size) };
+    this.repaired = new Int32Array(data.size); // the columns that accepted repairs name, as bits
     this.update();
   }
 
@@ -33,19 +34,32 @@ class Review {
   }
 
   update() {
-    for (const flags of Object.values(this.flags)) flags.fill(0);
-    for (const { flag, rows, bits, span } of this.stretches) {
-      const flags = this.flags[flag];
+    for (const flags of [...Object.values(this.flags), this.repaired]) flags.fill(0);
+    this.previews = new Map(this.data.fields.map((field) => [field, this.preview(field)]));
+    for (const { flag, rows, bits, span, is_repair } of this.stretches) {
+      const flags = is_repair && flag === "Y" ? this.repaired : this.flags[flag];
       if (!flags) continue;
       if (span) for (let row = span[0]; row <= span[1]; row++) flags[row] |= bits[0];
       rows.forEach((row, k) => (flags[row] |= bits[k]));
     }
   }
 
-  // The column with the fixes that are accepted. The versions count up in binary.
-  values(field) {
+  // The column with the accepted fixes of all of it, and then with the accepted repairs too.
+  // The versions count up in binary: a digit for each fix, then one for each layer of repairs.
+  preview(field) {
     const accepted = field.fixLines.map((line) => this.byFirstLine.get(line).flag === "Y");
-    return this.arrays[field.versions[accepted.reduce((index, yes) => 2 * index + yes, 0)]];
+    const start = accepted.reduce((index, yes) => 2 * index + yes, 0) << field.layers;
+    const version = (layers) => this.arrays[field.versions[start + layers]];
+    const fixed = version(0), layersAt = new Uint8Array(fixed.length);
+    for (const [line, layer] of field.repairLines) {
+      const { flag, span } = this.byFirstLine.get(line);
+      if (flag === "Y") for (let row = span[0]; row <= span[1]; row++) layersAt[row] |= 1 << layer;
+    }
+    return { fixed, repaired: field.layers ? fixed.map((_, row) => version(layersAt[row])[row]) : fixed };
+  }
+
+  values(field) {
+    return this.previews.get(field).repaired;
   }
 
   stamp(row) {
@@ -58,7 +72,7 @@ class Review {
     const open = this.stretches.filter((each) => each.flag === "?").length;
     if (!live.length) return this.stretches.length ? "Nothing to correct: every finding is rejected." : "No errors found.";
     let touched = 0;
-    for (let row = 0; row < this.data.size; row++) touched += (this.flags.Y[row] | this.flags["?"][row]) !== 0;
+    for (let row = 0; row < this.data.size; row++) touched += (this.flags.Y[row] | this.flags["?"][row] | this.repaired[row]) !== 0;
     const gross = [...new Set(live.filter((kind) => kind.is_gross).map((kind) => kind.column))];
     const share = ((100 * touched) / this.data.size).toFixed(2);
     const where = `, in ${count(touched, "record")} of ${this.data.size.toLocaleString("en")} (${share} %)`;
@@ -83,9 +97,12 @@ class Review {
     const untimed = lost(this.data.bits.time, this.arrays[this.data.time]);
     if (untimed) parts.push(`${count(untimed, "time")} flagged`);
     for (const field of this.data.fields) {
-      const values = this.values(field);
-      const flagged = lost(this.data.bits[field.name], values);
-      if (values !== this.arrays[field.raw]) parts.push(`${field.name} corrected`);
+      const { fixed, repaired } = this.previews.get(field), bit = this.data.bits[field.name];
+      const flagged = lost(bit, fixed);
+      const isMended = (value, row) => !(flags[row] & (bit | this.positionBits)) && Math.abs(value - fixed[row]) > 0;
+      const mended = field.layers ? repaired.filter(isMended).length : 0;
+      if (fixed !== this.arrays[field.raw]) parts.push(`${field.name} corrected`);
+      if (mended) parts.push(`${count(mended, `${field.name} value`)} repaired`);
       if (flagged) parts.push(`${count(flagged, `${field.name} value`)} flagged`);
     }
     return `As accepted so far: ${parts.join(", ")}.`;
