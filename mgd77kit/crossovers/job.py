@@ -129,7 +129,7 @@ def level(
         if any(spans):
             with run.workers(len(table) // _ROWS_FOR_A_TASK) as workers:
                 levelled[name] = level_field(name, table, spans, held, constant_only, workers)
-            _warn_of_unused_level(levelled[name], held.any(), name in dict(by_field))
+            _warn_of_unused_level(levelled[name], bool(held.any()), name in dict(by_field))
     result = Levels(levelled)
     if not levelled and run.any_done:
         raise Mgd77Error(f"no cruise has {' or '.join(names)}, so there is nothing to level")

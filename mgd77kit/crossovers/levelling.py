@@ -1,6 +1,6 @@
 """The corrections of one field: their level, their uncertainty, and how well they foretell."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -9,7 +9,7 @@ from mgd77kit.crossovers import terms
 from mgd77kit.crossovers.network import Network, Solution, covariance_of_constants
 from mgd77kit.crossovers.results import Misfit
 from mgd77kit.crossovers.table import Table
-from mgd77kit.crossovers.terms import CONSTANT, Span
+from mgd77kit.crossovers.terms import CONSTANT, DIURNAL, Span
 from mgd77kit.model.errors import Mgd77Error
 from mgd77kit.parallel.workers import Lost, Workers
 
@@ -33,7 +33,7 @@ class Correction:
     uncertainty: float  # one standard error of the constant, against the level of its group
     crossings: int  # with other cruises
     group: int  # of the cruises that crossings tie together, from 1 for the largest; 0 for none
-    terms: dict[str, str] = field(default_factory=dict)  # besides the constant, as -L reads them
+    terms: dict[str, str]  # besides the constant, as -L reads them
 
 
 @dataclass(frozen=True)
@@ -66,11 +66,17 @@ def level_field(
     group = _groups(network.cruise[:, is_external], network.size)
     constant, uncertainty = np.zeros(network.size), np.full(network.size, np.nan)
     after, left_out, levels = table.difference, table.difference, [_NONE]
-    solution = network.solve() if len(table) else None
-    if solution:
-        constant, uncertainty, levels = _on_their_level(name, solution, group, spans, held)
-        after = network.residuals(solution.coefficients | {CONSTANT: constant[None]})
-        left_out = _foretold(network, judged, workers)
+    solution = None
+    if len(table):
+        network, left_out = _with_proven_terms(network, workers)
+        solution = network.solve()
+        above_grid = _above_grid(network, solution, spans)
+        constant, uncertainty, levels = _on_their_level(name, solution, group, above_grid, held)
+        # Constants can fit this many crossings exactly, and only the rest show the noise.
+        if len(table) - (np.count_nonzero(group) - group.max()) < FEW_CROSSINGS:
+            uncertainty[~held] = np.nan
+        applied = replace(network, terms=[terms.as_applied(x, table) for x in network.terms])
+        after = applied.residuals(solution.coefficients | {CONSTANT: constant[None]})
     corrections = [
         Correction(
             cruise, name, float(constant[k]), float(uncertainty[k]), int(crossings[k]),
@@ -106,8 +112,22 @@ def _groups(pairs: np.ndarray, size: int) -> np.ndarray:
     return np.where(members[label] > 1, rank[label], 0)
 
 
+def _above_grid(network: Network, solution: Solution, spans: list[Span | None]) -> np.ndarray:
+    """Return how far each cruise lies above the grid once its terms are subtracted.
+
+    Only the daily variation does not average to about 0. Its mean is taken at the crossings.
+    """
+    above = np.array([span.above_grid if span else np.nan for span in spans])
+    for term in network.terms:
+        if term.name == DIURNAL and DIURNAL in solution.coefficients:
+            cruise = network.cruise.ravel()
+            total, count = (np.bincount(cruise, x, len(spans)) for x in (term.basis.ravel(), None))
+            above -= solution.coefficients[DIURNAL][0] * total / np.maximum(count, 1)
+    return above
+
+
 def _on_their_level(
-    name: str, solution: Solution, group: np.ndarray, spans: list[Span | None], held: np.ndarray
+    name: str, solution: Solution, group: np.ndarray, above_grid: np.ndarray, held: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, list[str]]:
     """Return the constants, their uncertainties, and where each group's level comes from.
 
@@ -115,7 +135,6 @@ def _on_their_level(
     """
     fitted = solution.coefficients[CONSTANT][0]
     constant, uncertainty = np.zeros(len(group)), np.full(len(group), np.nan)
-    above_grid = np.array([span.above_grid if span else np.nan for span in spans])
     least_noise = max(_LEAST_NOISE.get(name, 0) / solution.scatter, 1)
     covariance = covariance_of_constants(solution, len(group)) * least_noise**2
     levels = []
@@ -144,23 +163,42 @@ def _errors(covariance: np.ndarray, members: np.ndarray, against: np.ndarray) ->
     return np.sqrt(np.maximum(covariance[members, members] - 2 * shared + common, 0))
 
 
-def _foretold(network: Network, judged: np.ndarray, workers: Workers) -> np.ndarray:
-    """Return each crossing's misfit under a solution, terms and all, that never saw its pair."""
+def _with_proven_terms(network: Network, workers: Workers) -> tuple[Network, np.ndarray]:
+    """Return the network with the kinds of term that foretell it better, and the misfits left.
+
+    Among many cruises a term seems to help a few by chance, but then not the whole network.
+    """
+    noise = replace(network, terms=[]).solve().noise
+    while True:
+        stages = _foretold(network, workers)
+        proven = [
+            term
+            for term, without, misfits in zip(network.terms, stages, stages[1:], strict=False)
+            if network.is_better(misfits, without, noise)
+        ]
+        if not proven or len(proven) == len(network.terms):
+            return replace(network, terms=proven), stages[len(proven)]
+        network = replace(network, terms=proven)
+
+
+def _foretold(network: Network, workers: Workers) -> np.ndarray:
+    """Return each crossing's misfit under fits that never saw its pair, a row for each stage."""
     dealt = np.random.default_rng(_SEED).permutation(network.group.max() + 1)
-    fold = np.where(judged, dealt[network.group] % _FOLDS, -1)
-    numbers, misfits = np.unique(fold[judged]), network.table.difference.copy()
+    fold = dealt[network.group] % _FOLDS
+    numbers, misfits = np.unique(fold), np.empty((len(network.all_terms), len(fold)))
     results = workers.in_order(partial(_without_fold, network, fold), numbers)
     for number, result in zip(numbers, results, strict=True):
         if isinstance(result, Lost):
             raise Mgd77Error(f"a worker failed in levelling: {result.error}")
-        misfits[fold == number] = result
+        misfits[:, fold == number] = result
     return misfits
 
 
 def _without_fold(network: Network, fold: np.ndarray, number: int) -> np.ndarray:
-    rest = network.only(fold != number)
-    coefficients = rest.solve().coefficients if len(rest.table) else {}
-    return network.only(fold == number).residuals(coefficients)
+    rest, left_out = network.only(fold != number), network.only(fold == number)
+    if not len(rest.table):
+        return left_out.table.difference
+    return np.array([left_out.residuals(stage.coefficients) for stage in rest.stages()])
 
 
 def _doubts(

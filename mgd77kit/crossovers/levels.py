@@ -12,6 +12,10 @@ if TYPE_CHECKING:
     import pandas
 
 TITLE = "# Corrections from mgd77kit level, to be subtracted: use with list -L."
+_CAUTIONS = (
+    "# Terms of dist are in km.",
+    "# With GMT's mgd77list, add atime,dist,azim to -F: it takes a dist or azim not listed as 0.",
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class Levels:
     def to_table(self) -> str:
         """Return the correction table. The constant comes first, as GMT drops what precedes it."""
         lines = [TITLE, f"# {POSITIVE_DOWN}, whatever -Z says."]
+        if any(each.terms for each in self.corrections):
+            lines += _CAUTIONS
         for each in sorted(self.corrections, key=lambda each: each.cruise):
             name = f'"{each.cruise}"' if " " in each.cruise else each.cruise
             lines.append(" ".join([name, each.field, f"{each.constant:.6g}", *each.terms.values()]))

@@ -39,5 +39,6 @@ def draw_misfits(canvas: Canvas, found: Found, region: Region | None) -> None:
 def _broken_at_gaps(sketch: np.ndarray) -> np.ndarray:
     """Return longitudes and latitudes, with NaN at each gap and at the end."""
     steps = np.diff(sketch[2])
-    gaps = np.flatnonzero(steps > max(_JOINED * np.median(steps), _SHORT)) + 1 if steps.size else []
+    usual = np.median(steps) if steps.size else 0.0
+    gaps = np.flatnonzero(steps > max(_JOINED * usual, _SHORT)) + 1
     return np.insert(sketch[:2], np.r_[gaps, sketch.shape[1]].astype(int), np.nan, axis=1)

@@ -86,12 +86,22 @@ class Network:
 
     def solve(self) -> Solution:
         """Return the fit of a constant for each cruise, and of each term where it helps."""
-        solution = self.fit({CONSTANT: np.ones(self.size, bool)})
+        return self.stages()[-1]
+
+    def stages(self) -> list[Solution]:
+        """Return the fit of the constants, and the fit after each term has been tried."""
+        found = [self.fit({CONSTANT: np.ones(self.size, bool)})]
         for term in self.terms:
-            helped = self._where_it_helps(term, solution) & ~self.held
-            if helped.any():
-                solution = self.fit(solution.chosen | {term.name: helped}, solution)
-        return solution
+            last = found[-1]
+            helped = self._where_it_helps(term, last) & ~self.held
+            chosen = last.chosen | {term.name: helped}
+            found.append(self.fit(chosen, last) if helped.any() else last)
+        return found
+
+    def is_better(self, misfits: np.ndarray, others: np.ndarray, noise: np.ndarray) -> bool:
+        """Whether the misfits are smaller than the others, with wild ones counting for little."""
+        gain = np.bincount(self.group, _loss(others / noise) - _loss(misfits / noise))
+        return bool((gain / np.sqrt(np.bincount(self.group))).sum() > 0)
 
     def fit(self, chosen: Chosen, start: Solution | None = None) -> Solution:
         """Return the fit of the chosen terms, reweighted until the wild crossings hardly count."""

@@ -1,7 +1,7 @@
 """The terms of a cruise's correction, and how a correction table writes each."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,7 +54,10 @@ def terms_for(field: str, table: Table, spans: list[Span | None]) -> list[Term]:
     along = np.nan_to_num((np.where(by_time, sides["time"], sides["distance"]) - middle) / half)
     terms = [Term(DRIFT, along[None], _USUAL_DRIFT, True)]
     if field in _SOUNDED:
-        terms.insert(0, Term(SCALE, (sides["value"] - typical)[None], _USUAL_SCALE_ERROR))
+        # Both sides take the mean depth. With its own, each would gain by any scale that
+        # flattens the sea floor, since that shrinks every difference too.
+        depth = sides["value"].mean(0)
+        terms.insert(0, Term(SCALE, (depth - typical)[None], _USUAL_SCALE_ERROR))
     if field in MAGNETIC:
         heading = np.radians(sides["heading"])
         basis = np.array([np.cos(heading), np.sin(heading)])
@@ -63,6 +66,12 @@ def terms_for(field: str, table: Table, spans: list[Span | None]) -> list[Term]:
             variation = _diurnal(table, np.where(has_diurnal, sides["time"], np.nan))
             terms.insert(0, Term(DIURNAL, variation[None], _USUAL_DIURNAL_ERROR, expected=1.0))
     return terms
+
+
+def as_applied(term: Term, table: Table) -> Term:
+    """Return the term as `list -L` works it out, where a scale acts on each ship's own value."""
+    values = table.sides["value"]
+    return replace(term, basis=term.basis + values - values.mean(0)) if term.name == SCALE else term
 
 
 def _diurnal(table: Table, time: np.ndarray) -> np.ndarray:
@@ -83,4 +92,5 @@ def written(field: str, term: str, coefficients: np.ndarray, span: Span) -> str:
 
 
 def _less(column: str, origin: float) -> str:
-    return f"{column}{0.0 - origin:+.12g}" if origin else column
+    """GMT reads time--5 for an origin before 1970, and not time+5."""
+    return f"{column}-{origin:.12g}" if origin else column

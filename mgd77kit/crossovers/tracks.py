@@ -10,9 +10,11 @@ from mgd77kit.geophysics import crossings, track
 DEFAULT_GAP = 10.0  # km
 DEFAULT_MIN_SPEED = 1.0  # m/s; at under two knots a ship drifts, or holds its station
 _STATION_WINDOW = 300.0  # s on each side, over which jitter cancels and headway does not
+_INSTANT = 1e-3  # s, taken for fixes that share one stamp
 _UNTIMED_WINDOW = 5  # fixes on each side
 _UNTIMED_SHARE = 0.1  # of the usual headway, below which an untimed ship is on station
 _USUAL_HEADWAY = 75  # the percentile that is under way even on a cruise with many stations
+_SLOWEST_STEADY = 0.5  # m/s; a ship that averages less between two values has stopped
 _GRADIENT_REACH = 1.0  # km on each side; over less, noise would pass for slope
 
 
@@ -80,32 +82,38 @@ class Track:
         return crossings.outline_of(self.lon, self.lat, usable)
 
     def _is_under_way(self, min_speed: float) -> np.ndarray:
-        """Return a mask of the legs on which the ship makes headway, judged over some minutes."""
+        """Return a mask of the legs on which the ship makes headway, judged over some minutes.
+
+        It must do so both before and after, or the first and last minutes of a station would pass.
+        """
         legs, last = np.arange(len(self.km) - 1), len(self.km) - 1
         if not min_speed:
             return np.ones(len(legs), bool)
-        xyz = track.cartesian(self.lon, self.lat)
         timed = np.flatnonzero(np.isfinite(self.time))
-        if 2 * len(timed) < len(self.km):
-            before = np.maximum(legs - _UNTIMED_WINDOW, 0)
-            after = np.minimum(legs + 1 + _UNTIMED_WINDOW, last)
-            headway = np.linalg.norm(xyz[:, after] - xyz[:, before], axis=0) / (after - before)
-            return np.asarray(headway >= _UNTIMED_SHARE * np.percentile(headway, _USUAL_HEADWAY))
-        # Stamps out of order must not hide a track, so only the size of each step counts.
-        steps = np.abs(np.diff(np.interp(np.arange(last + 1), timed, self.time[timed])))
-        clock = np.r_[0, np.cumsum(steps)]
-        before = np.searchsorted(clock, clock[:-1] - _STATION_WINDOW)
-        after = np.searchsorted(clock, clock[1:] + _STATION_WINDOW, "right") - 1
-        metres = np.linalg.norm(xyz[:, after] - xyz[:, before], axis=0)
-        return np.asarray(metres >= min_speed * (clock[after] - clock[before]))
+        is_timed = 2 * len(timed) >= len(self.km)
+        clock, window = np.arange(last + 1.0), float(_UNTIMED_WINDOW)
+        if is_timed:
+            # Stamps out of order must not hide a track, so only the size of each step counts.
+            steps = np.abs(np.diff(np.interp(clock, timed, self.time[timed])))
+            clock, window = np.r_[0, np.cumsum(steps)], _STATION_WINDOW
+        before = np.searchsorted(clock, clock[:-1] - window)
+        after = np.searchsorted(clock, clock[1:] + window, "right") - 1
+        xyz, headway = track.cartesian(self.lon, self.lat), np.full(len(legs), np.inf)
+        for start, end in ((before, legs + 1), (legs, after)):
+            metres = np.sqrt(((xyz.take(end, axis=1) - xyz.take(start, axis=1)) ** 2).sum(0))
+            headway = np.minimum(headway, metres / np.maximum(clock[end] - clock[start], _INSTANT))
+        least = min_speed if is_timed else _UNTIMED_SHARE * np.percentile(headway, _USUAL_HEADWAY)
+        return np.asarray(headway >= least)
 
     def passes(self, place: np.ndarray) -> Passes:
         """Return the ship's state at places given as a fix's index plus a share of its leg."""
         leg = np.minimum(place.astype(int), len(self.km) - 2)
         share, ends = place - leg, np.column_stack([leg, leg + 1]).ravel()
         km, seconds = (np.diff(each[ends])[::2] for each in (self.km, self.time))
+        lon, lat = crossings.place_between(self.lon, self.lat, place)
         return Passes(
-            *crossings.place_between(self.lon, self.lat, place),
+            lon=lon,
+            lat=lat,
             record=self.record[np.rint(place).astype(int)],
             time=self.time[leg] + share * seconds,
             distance=np.where(share == 1, self.km[leg + 1], self.km[leg] + share * km),
@@ -126,7 +134,20 @@ class Track:
         high = np.maximum(np.searchsorted(along, km + _GRADIENT_REACH, "right") - 1, before + 1)
         span = along[high] - along[low]
         gradient = (values[high] - values[low]) / np.where(is_bridged & (span > 0), span, np.nan)
-        return np.where(is_bridged, np.interp(km, along, values), np.nan), gradient
+        share = self._share_of_way(along[before], km, along[before + 1])
+        value = values[before] + share * (values[before + 1] - values[before])
+        return np.where(is_bridged, value, np.nan), gradient
+
+    def _share_of_way(self, start: np.ndarray, km: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """Return how far each place is from `start` to `end`: by time, as in GMT, if that serves.
+
+        It does not where stamps are missing or out of order, or the ship stopped on the way.
+        """
+        first, now, last = (np.interp(each, self.km, self.time) for each in (start, km, end))
+        by_time = (first <= now) & (now <= last) & (first < last)
+        by_time &= 1000 * (end - start) >= _SLOWEST_STEADY * (last - first)
+        part, whole = np.where(by_time, [now - first, last - first], [km - start, end - start])
+        return np.asarray(part / np.where(whole > 0, whole, np.inf))
 
 
 def _bracket(along: np.ndarray, km: np.ndarray, gap: float) -> tuple[np.ndarray, np.ndarray]:

@@ -79,7 +79,11 @@ def read(path: Path, text: bytes, names: list[str] | None = None) -> list[Cruise
     found = _names_row(text)
     lines = _first_lines(text)
     if found:
-        first, own_names = found[0] + 1, _checked_names(path, found[0] + 1, found[1])
+        first, cells = found[0] + 1, found[1]
+        if units := _units_row(lines[first : first + 1], len(cells)):
+            first += 1
+            cells = [f"{x}({unit})" if unit else x for x, unit in zip(cells, units, strict=True)]
+        own_names = _checked_names(path, first, cells)
         for given, own in zip(names or [], own_names, strict=False):
             if own in FIELDS and given not in (own, SKIPPED):
                 raise FormatError(f"{path}: its column {own} is not {given}; leave --xyz out")
@@ -152,6 +156,18 @@ def _names_row(text: bytes) -> tuple[int, list[str]] | None:
         if {"lon", "lat"} <= {_standard(cell) for cell in cells}:
             found = number, cells
     return found
+
+
+def _units_row(lines: list[str], width: int) -> list[str]:
+    """Return the units, if the line under the names has a cell for each and no number at all."""
+    for line in lines:
+        delimiter = next((mark for mark in "\t;|," if mark in line), "")
+        cells = [cell.strip("()[]-") for cell in _cells(line.lstrip("#% "), delimiter)]
+        has_degrees = any(re.match("deg|°", cell.lower()) for cell in cells)
+        is_record = any(_ROW_OF_NUMBERS.match(x) or x.lower() == "nan" for x in cells)
+        if len(cells) == width and not is_record and (has_degrees or line[:1] not in "#%>"):
+            return cells
+    return []
 
 
 def _standard(cell: str) -> str:

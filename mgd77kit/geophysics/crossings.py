@@ -1,6 +1,6 @@
 """Where tracks cross on the sphere.
 
-Each track is cut into pieces of a few legs. A k-d tree finds the pieces whose bounding spheres
+Each track is cut into pieces of a few legs. A tree of boxes finds the pieces whose bounding spheres
 overlap, and only their legs are compared, so the time grows with fixes plus crossings. Legs are
 great circles between unit vectors, which know no 180 and no pole.
 """
@@ -16,9 +16,9 @@ from mgd77kit.geophysics.track import wrap_longitude
 _LEGS = 16  # in a piece
 _STEPS_PER_DEGREE = 1e7  # positions are kept as whole numbers, good to a centimetre
 _TOUCHING = 2e-10  # radians, about a millimetre: a fix this near a leg lies on it
-_SIZE_RATIO = 3.0  # pieces within this ratio of size share a tree
-_SMALLEST_RADIUS = 2e-5  # radians, about 130 m: smaller pieces share one tree
-_PIECES_AT_ONCE = 200_000  # asked of a tree, which bounds the memory
+_SAME_PLACE = 2e-7  # radians, about a metre: the two legs must put a crossing this near together
+_CELL_BITS = 16  # along each axis, by which pieces are sorted: cells of 200 m
+_BOXES_AT_ONCE = 100_000  # pairs of them, which bounds the memory
 _PAIRS_AT_ONCE = 4_000  # whose legs are compared together
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
@@ -147,25 +147,49 @@ def _batches(whole: Outline, owner: np.ndarray, external: bool, internal: bool) 
 
 def _overlapping(centre: np.ndarray, radius: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Yield the pairs of spheres that overlap, the lower index first. Each overlaps itself."""
-    from scipy.spatial import cKDTree
+    order = _neighbours_together(centre)
+    levels = _nested_boxes(centre[order], radius[order])
+    waiting = [(len(levels) - 1, np.zeros((2, 1), np.int32))]
+    while waiting:
+        level, pairs = waiting.pop()
+        if not level:
+            one, other = np.sort(order[pairs], axis=0)
+            apart = np.linalg.norm(centre[one] - centre[other], axis=1)
+            touch = apart <= radius[one] + radius[other]
+            yield one[touch], other[touch]
+            continue
+        halves = np.array([[0, 0, 1, 1], [0, 1, 0, 1]], np.int32)
+        pairs = (2 * pairs[..., None] + halves[:, None]).reshape(2, -1)
+        pairs = pairs[:, pairs[0] <= pairs[1]]
+        for low, high in zip(*levels[level - 1], strict=True):
+            one, other = pairs
+            pairs = pairs[:, (low[one] <= high[other]) & (low[other] <= high[one])]
+        for start in range(0, pairs.shape[1], _BOXES_AT_ONCE):
+            waiting.append((level - 1, pairs[:, start : start + _BOXES_AT_ONCE]))
 
-    size = np.log(np.maximum(radius, _SMALLEST_RADIUS) / _SMALLEST_RADIUS) // np.log(_SIZE_RATIO)
-    classes = [np.flatnonzero(size == each) for each in np.unique(size)]
-    trees = [cKDTree(centre[rows], balanced_tree=False) for rows in classes]
-    for k, rows in enumerate(classes):
-        rows = rows[trees[k].indices]  # in the tree's order, neighbours are asked for together
-        for start in range(0, len(rows), _PIECES_AT_ONCE):
-            some = rows[start : start + _PIECES_AT_ONCE]
-            asking = cKDTree(centre[some], balanced_tree=False)
-            pairs = []
-            for j in range(k, len(classes)):
-                reach = radius[some].max() + radius[classes[j]].max()
-                near = asking.sparse_distance_matrix(trees[j], reach, output_type="ndarray")
-                one, other = some[near["i"]], classes[j][near["j"]]
-                keep = (near["v"] <= radius[one] + radius[other]) & ((one <= other) | (j > k))
-                pairs.append(np.sort([one[keep], other[keep]], axis=0))
-            one, other = np.hstack(pairs)
-            yield one, other
+
+def _neighbours_together(points: np.ndarray) -> np.ndarray:
+    """Return Morton's order, which interleaves the bits of the three coordinates."""
+    cells = np.arange(2**_CELL_BITS)
+    spread_out = np.sum([(cells >> bit & 1) << 3 * bit for bit in range(_CELL_BITS)], axis=0)
+    code = np.zeros(len(points), np.int64)
+    for axis, values in enumerate(points.T):
+        code |= spread_out[((values + 1) / 2 * cells[-1]).astype(int)] << axis
+    return np.argsort(code, kind="stable")
+
+
+def _nested_boxes(centre: np.ndarray, radius: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Return the low and high corners of a box round each sphere, each two of those, and so on.
+
+    An odd level ends in an empty box, so that every box above it has two halves.
+    """
+    low, high, levels = centre.T - radius, centre.T + radius, []
+    while low.shape[1] > 1:
+        if low.shape[1] % 2:
+            low, high = np.c_[low, [np.inf] * 3], np.c_[high, [-np.inf] * 3]
+        levels.append((np.ascontiguousarray(low), np.ascontiguousarray(high)))
+        low, high = np.minimum(low[:, ::2], low[:, 1::2]), np.maximum(high[:, ::2], high[:, 1::2])
+    return [*levels, (low, high)]
 
 
 def _crossings_of_pairs(batch: _Batch) -> np.ndarray:
@@ -178,15 +202,21 @@ def _crossings_of_pairs(batch: _Batch) -> np.ndarray:
     sides = (heights > _TOUCHING).view(np.int8) - (heights < -_TOUCHING).view(np.int8)
     passes = sides[..., :-1, :] != sides[..., 1:, :]
     pair, one, other = np.nonzero(passes[0] & passes[1].swapaxes(-1, -2))
-    places = []
+    places, spots = [], []
     for side, (leg, across) in enumerate(((one, other), (other, one))):
         tail, head = (
             heights[side, pair, k, across] * (sides[side, pair, k, across] != 0)
             for k in (leg, leg + 1)
         )
-        places.append(batch.first[side, pair] + leg + tail / (tail - head))
+        share = tail / (tail - head)
+        places.append(batch.first[side, pair] + leg + share)
+        start, end = points[side, pair, leg], points[side, pair, leg + 1]
+        spot = start + share[:, None] * (end - start)
+        spots.append(spot / np.linalg.norm(spot, axis=1, keepdims=True))
+    # Legs that are almost in line each touch the other's circle, however far apart they are.
+    do_meet = np.linalg.norm(spots[0] - spots[1], axis=1) <= _SAME_PLACE
     are_apart = batch.first[1, pair] + other > batch.first[0, pair] + one + 1
-    return np.array(places)[:, are_apart]
+    return np.array(places)[:, are_apart & do_meet]
 
 
 def _once_each(places: np.ndarray, fixes: np.ndarray) -> np.ndarray:
