@@ -82,6 +82,15 @@ Grids = Annotated[
         COMPARING,
     ),
 ]
+Neighbours = Annotated[
+    Words,
+    option(
+        "--neighbours",
+        "CRUISES",
+        "Other cruises, as witnesses at their crossings: a name, folder or =list. May be repeated.",
+        COMPARING,
+    ),
+]
 Coast = Annotated[
     bool, option("--coast", None, "Look for fixes on land, by GMT's shorelines.", COMPARING)
 ]

@@ -13,6 +13,7 @@ from mgd77kit.cli.arguments import (
     Grids,
     Jobs,
     LimitsFile,
+    Neighbours,
     Resume,
     Review,
     Scheduler,
@@ -30,6 +31,7 @@ def command(
         Path, option("--output", "PATH", "A folder, or for one cruise a .html file.", OUTPUT)
     ] = Path(),
     grids: Grids = None,
+    neighbours: Neighbours = None,
     coast: Coast = False,
     errata: Annotated[
         Path | None, option("--errata", "FILE", "Start from this E77 table.", JUDGING)
@@ -56,6 +58,7 @@ def command(
         resume=resume,
         arguments=console.arguments(cruises),
         grids=grid_pairs(grids),
+        neighbours=neighbours,
         coast=coast,
         review=cast(Any, review or None),
         limits=limits,

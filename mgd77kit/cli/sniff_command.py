@@ -15,6 +15,7 @@ from mgd77kit.cli.arguments import (
     Grids,
     Jobs,
     LimitsFile,
+    Neighbours,
     Resume,
     Review,
     Scheduler,
@@ -71,6 +72,7 @@ def command(
         bool, option("--force", None, "Replace an E77 table that was reviewed.", OUTPUT)
     ] = False,
     grids: Grids = None,
+    neighbours: Neighbours = None,
     coast: Coast = False,
     interpolation: Annotated[
         str,
@@ -187,6 +189,7 @@ def command(
         grids=grid_pairs(grids),
         interpolation=interpolation,
         region=region,
+        neighbours=neighbours,
         coast=coast,
         review=cast(Any, review or None),
         limits=limits,

@@ -32,6 +32,7 @@ _SNIFFER_WORDS = re.compile(
     r"Regression (slope|offset)|Invalid |Extended offset|Anomaly (differs|equivalent)|Encountered "
     r"|Free-air anomalies|Slope \S+ against|Offset \S+ \S+ from the grid|(Scale|Offset) given with"
     r"|The first soundings|The sign has been lost|eot is typically|\w[\w ]*: a jump of"
+    r"|Values (are|share|lie|differ|drift) "
 )
 _SNIFFER_RECORD_WORDS = re.compile(r"\b(NAV|VAL|GRAD):")
 

@@ -2,7 +2,7 @@
 
 import json
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from html import escape, unescape
 from pathlib import Path
 from string import Template
@@ -14,6 +14,7 @@ from mgd77kit.model.errors import Mgd77Error
 from mgd77kit.reports.content import content_of
 from mgd77kit.reports.decisions import kinds_of, records_in_doubt
 from mgd77kit.sniffer.output import to_errata
+from mgd77kit.sniffer.output.to_text import fields_in_question
 from mgd77kit.sniffer.run import examine
 from mgd77kit.sniffer.survey import Settings
 from mgd77kit.storage.files import is_newer, read_text, write_bytes
@@ -34,10 +35,11 @@ class Entry:
     gross: list[str]  # the columns that seem wholly wrong
     in_doubt: int  # records
     kinds: int
+    questions: list[str] = field(default_factory=list)  # the fields that need a person
 
     @property
-    def attention(self) -> tuple[bool, float, int]:
-        return bool(self.gross), self.in_doubt / self.records, self.kinds
+    def attention(self) -> tuple[bool, bool, float, int]:
+        return bool(self.gross), bool(self.questions), self.in_doubt / self.records, self.kinds
 
 
 def page_name(cruise: str) -> str:
@@ -62,7 +64,15 @@ def write_review(
         sorted({x.column for x in live if x.is_gross}),
         records_in_doubt(cruise.size, kinds),
     )
-    entry = Entry(cruise.name, path.name, cruise.size, gross, in_doubt, len(live))
+    entry = Entry(
+        cruise.name,
+        path.name,
+        cruise.size,
+        gross,
+        in_doubt,
+        len(live),
+        fields_in_question(findings),
+    )
     page = Template(_asset("review.html")).substitute(
         entry=escape(json.dumps(["" if errata else settings.key, asdict(entry)])),
         title=escape(cruise.name),
@@ -85,11 +95,11 @@ def earlier_entry(cruise: Cruise, settings: Settings, path: Path) -> Entry | Non
 
 
 def write_index(entries: list[Entry], folder: Path) -> Path:
-    """Cruises with a whole column wrong come first, then those with most records in doubt."""
+    """Cruises with a whole column wrong come first, then those that need a person."""
     rows = "".join(
         f'<tr><td><a href="./{quote(each.page, errors="replace")}">{escape(each.name)}</a>'
         f"<td>{escape(', '.join(each.gross))}<td>{100 * each.in_doubt / each.records:.2f} %"
-        f"<td>{each.kinds}<td>{each.records:,}</tr>\n"
+        f"<td>{each.kinds}<td>{each.records:,}<td>{escape(', '.join(each.questions))}</tr>\n"
         for each in sorted(entries, key=lambda each: each.attention, reverse=True)
     )
     page = Template(_asset("index.html")).substitute(style=_asset("style.css"), rows=rows)

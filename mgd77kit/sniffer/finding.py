@@ -6,7 +6,9 @@ from typing import Literal
 
 import numpy as np
 
+from mgd77kit.geophysics.runs import stretches
 from mgd77kit.model.fields import FIELDS
+from mgd77kit.model.repairs import Repair
 from mgd77kit.sniffer.survey import Survey
 
 Group = Literal["NAV", "VAL", "GRAD", "header", "note"]
@@ -43,10 +45,48 @@ class Finding:
     evidence: dict[str, object] = dataclasses.field(default_factory=dict)
     sound: bool = True  # whether the evidence is enough to act on with nobody looking
     reason: str = ""  # why it is, or is not
+    repair: Repair | None = None  # with one, the records are mended and not removed
+    needs_person: bool = False  # something is probably wrong, and the evidence does not settle it
+
+    def set_repair(self, repair: Repair) -> None:
+        """Make a proposal about a range of records into a repair of them."""
+        what, comma, rest = self.message.partition(";")
+        self.repair, self.message = repair, f"{what} {repair.directive()}{comma}{rest}"
+
+    def but_for(self, records: np.ndarray) -> list["Finding"]:
+        """Return the finding without some records, or none if it was only about them."""
+        if not self.per_record:
+            return [self]
+        kept = ~np.isin(self.records, records)
+        values = None if self.values is None else self.values[kept]
+        rest = dataclasses.replace(self, records=self.records[kept], values=values)
+        return [rest] if kept.any() else []
+
+    def referred(self, reason: str) -> "Finding":
+        """Return the finding as a question for a person, on which nothing is done unasked."""
+        return dataclasses.replace(self, sound=False, needs_person=True, reason=reason)
 
     @property
     def per_record(self) -> bool:
         return self.group in ("NAV", "VAL", "GRAD")
+
+    @property
+    def ranges(self) -> list[list[int]]:
+        """The first and last record of each run, counting from 1."""
+        return [(self.records[part[[0, -1]]] + 1).tolist() for part in stretches(self.records)]
+
+    @property
+    def question(self) -> str:
+        """What was seen, and why that does not settle it."""
+        seen = self.message.partition(" (needs a person:")[0].removesuffix("Recommended:")
+        if self.repair:
+            seen = seen.replace(f" {self.repair.directive()}", "")
+        return f"{seen.rstrip(' .:')}; {self.reason}"
+
+    @property
+    def removes(self) -> bool:
+        """Whether an automatic review would take away the values of its records."""
+        return self.sound and self.kind == "E" and not self.repair and bool(self.records.size)
 
     @property
     def is_error(self) -> bool:
@@ -70,6 +110,18 @@ def range_proposal(
     finding = proposal(check, name, code, message, f"{first + 1}-{last + 1}", reason)
     finding.topic, finding.records = "o" if code == "08" else "v", np.arange(first, last + 1)
     return finding
+
+
+def referral(
+    check: str, name: str, message: str, reason: str, records: np.ndarray | None = None
+) -> Finding:
+    """A question for a person about some records, or with none about the whole column."""
+    if records is None:
+        return remark(check, name, "", message).referred(reason)
+    field = FIELDS[name]
+    finding = Finding(check, "v", "VAL", name, field.letter, message, records=records)
+    finding.units = field.units
+    return finding.referred(reason)
 
 
 def value_findings(

@@ -9,6 +9,8 @@ from mgd77kit.model.cruise import FilePath
 from mgd77kit.model.errors import UsageError, did_you_mean, one_letter
 from mgd77kit.model.fields import MEASURED
 from mgd77kit.model.region import RegionLike
+from mgd77kit.parallel.run import Cruises
+from mgd77kit.sniffer.evidence.neighbours import read_neighbours
 from mgd77kit.sniffer.limits import DEFAULT_LIMITS, read_limits
 from mgd77kit.sniffer.survey import Settings
 
@@ -23,6 +25,7 @@ class CheckOptions(TypedDict, total=False):
     grids: Grids | None  # relief is in m and negative below sea level
     interpolation: str  # of the grids: GMT's b, c, l or n
     region: RegionLike | None  # the part of the grids to read
+    neighbours: Cruises  # other cruises, whose crossings with each cruise are witnesses
     coast: bool  # look for fixes on land
     review: Literal["auto"] | None  # decide every finding
     limits: FilePath | None  # a file as for -L
@@ -48,6 +51,7 @@ def settings_of(options: CheckOptions, cruises: int = 0) -> Settings:
     if unknown := options.keys() - CheckOptions.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     review, limits = options.get("review"), options.get("limits")
+    neighbours = options.get("neighbours")
     max_speed, max_gap = options.get("max_speed", 10.0), options.get("max_gap", 5.0)
     if review not in (None, "auto"):
         raise UsageError(f"--review {review}: the only choice is auto")
@@ -67,6 +71,7 @@ def settings_of(options: CheckOptions, cruises: int = 0) -> Settings:
         percentile=_tail(options.get("percentile")),
         reverse_navigation=options.get("reverse_navigation", False),
         automatic_review=bool(review),
+        neighbours=read_neighbours(neighbours) if neighbours else (),
         grids=grids_of(
             options.get("grids"), cruises, options.get("interpolation", ""), options.get("region")
         ),

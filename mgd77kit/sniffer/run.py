@@ -1,24 +1,41 @@
 """Running every check on a cruise, in an order that lets one run find it all.
 
-The track comes first. Units, offsets and wraps are then settled and applied to a working copy,
-so that the checks along the track see only what would be left.
+The track comes first, then the units of whole columns, then single values and stretches, and last
+the level of what is left. Each check sees a working copy that the earlier ones have put right.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from mgd77kit.model.cruise import Cruise
-from mgd77kit.sniffer.checks import anomalies, dead, levels, navigation, soundings, times, values
+from mgd77kit.sniffer.checks import (
+    anomalies,
+    datum,
+    dead,
+    levels,
+    navigation,
+    soundings,
+    times,
+    values,
+)
 from mgd77kit.sniffer.checks.consequences import check_recomputed_from_bad
-from mgd77kit.sniffer.checks.departures import check_departures
-from mgd77kit.sniffer.checks.eotvos import check_eotvos
+from mgd77kit.sniffer.checks.copies import check_copies
+from mgd77kit.sniffer.checks.eotvos import check_eotvos, check_eotvos_in_faa
+from mgd77kit.sniffer.checks.gap_ends import check_gap_ends
 from mgd77kit.sniffer.checks.gradients import check_gradients
 from mgd77kit.sniffer.checks.header_items import check_header_items
 from mgd77kit.sniffer.checks.header_track import check_header_against_track
+from mgd77kit.sniffer.checks.interpolated import check_interpolated
 from mgd77kit.sniffer.checks.land import check_land
+from mgd77kit.sniffer.checks.misfits import check_misfits
+from mgd77kit.sniffer.checks.noise import check_noise, check_swings
 from mgd77kit.sniffer.checks.offsets import check_offset_areas
-from mgd77kit.sniffer.checks.spikes import check_noise, check_spikes
+from mgd77kit.sniffer.checks.spikes import check_spikes
+from mgd77kit.sniffer.checks.stretches import check_scaled_legs, check_stretches
+from mgd77kit.sniffer.checks.turns import check_turns
+from mgd77kit.sniffer.checks.twins import check_twins
 from mgd77kit.sniffer.evidence import references
 from mgd77kit.sniffer.finding import Finding, remark
 from mgd77kit.sniffer.review import verdicts
@@ -36,21 +53,26 @@ _OF_STORED_VALUES: tuple[Check, ...] = (
     soundings.check_correction_code,
 )
 _OF_FILLER: tuple[Check, ...] = (values.check_saturation, dead.check_zero_filler)
-_OF_WHOLE_COLUMNS: tuple[Check, ...] = (
+_OF_UNITS: tuple[Check, ...] = (
     soundings.check_depth_scale,
     soundings.check_wraps,
+    check_eotvos,
+    check_eotvos_in_faa,
     levels.check_anomaly_scale,
-    levels.check_anomaly_offset,
 )
-_OF_RECORDS: tuple[Check, ...] = (
-    values.check_ranges,
+_OF_STRETCHES: tuple[Check, ...] = (
     dead.check_repeats,
+    check_interpolated,
+    check_scaled_legs,
     check_noise,
+    check_turns,
+    check_gap_ends,
     check_spikes,
-    check_departures,
-    check_offset_areas,
-    soundings.check_depth_against_twt,
+    check_swings,
+    check_stretches,
 )
+_OF_LEVELS: tuple[Check, ...] = (datum.check_drift, datum.check_offsets)
+_OF_WHAT_IS_LEFT: tuple[Check, ...] = (values.check_ranges, check_misfits)
 
 
 def examine(cruise: Cruise, settings: Settings) -> tuple[Survey, list[Finding]]:
@@ -66,18 +88,60 @@ def examine(cruise: Cruise, settings: Settings) -> tuple[Survey, list[Finding]]:
     if settings.regressions:
         findings += references.regress_on_grids(survey)
 
-    whole_columns = _OF_WHOLE_COLUMNS if settings.regressions else (soundings.check_wraps,)
-    repaired = _in_turn(_OF_FILLER + whole_columns, survey, findings)
-    cleaned = _in_turn(_OF_RECORDS, repaired, findings)
+    units = _OF_UNITS if settings.regressions else (soundings.check_wraps,)
+    scaled = _in_turn(_OF_FILLER + units, survey, findings)
+    later: list[Finding] = []
+    checks = _OF_STRETCHES + _OF_LEVELS * settings.regressions + _OF_WHAT_IS_LEFT
+    cleaned = _in_turn(checks, scaled, later)
+    later = _offsets_first(later)
+    repaired = put_right(scaled, [f for f in later if not f.removes])
+    of_twins = check_twins(repaired, later)
+    cleaned = put_right(cleaned, of_twins)
+    findings += verdicts.ask_once(later) + of_twins
+    findings += check_offset_areas(cleaned) + soundings.check_depth_against_twt(cleaned)
     if settings.regressions:
-        fixes = {(f.field, f.code) for f in findings if f.sound and f.answer}
-        findings += anomalies.check_gravity(cleaned, bool(fixes & {("faa", "02"), ("faa", "03")}))
-        findings += anomalies.check_magnetics(cleaned) + check_eotvos(cleaned)
-        findings += levels.check_drift(cleaned)
+        findings += anomalies.check_gravity(
+            cleaned, _is_corrected(findings, ("faa", "gobs", "eot"))
+        )
+        findings += anomalies.check_magnetics(cleaned, _magnetics_in_doubt(findings))
     findings += check_recomputed_from_bad(cleaned, findings)
     findings += verdicts.weigh_gradients(check_gradients(repaired), findings, cruise.size)
     findings += [remark("damage", "file", "", problem, "E") for problem in cruise.problems]
     return survey, verdicts.decide(findings) if settings.automatic_review else findings
+
+
+def _offsets_first(findings: list[Finding]) -> list[Finding]:
+    """A column's offset is found after its repairs, and a table applies it before them."""
+    offsets = {
+        f.field: float(f.answer) for f in findings if f.code == "03" and f.answer and f.sound
+    }
+    for finding in findings:
+        repair = finding.repair
+        if repair and repair.factor != 1 and repair.field in offsets:
+            more = offsets[repair.field] * (1 - repair.factor)
+            finding.repair = replace(repair, offset=round(repair.offset + more, 4))
+            finding.message = finding.message.replace(
+                repair.directive(), finding.repair.directive()
+            )
+    return findings
+
+
+def _is_corrected(findings: list[Finding], names: tuple[str, ...]) -> bool:
+    """Whether faa has a scale or an offset, or any of some fields a repair."""
+    accepted = [f for f in findings if f.sound and f.answer]
+    has_fix = any(f.field == "faa" and f.code in ("02", "03") for f in accepted)
+    return has_fix or any(f.repair and f.field in names for f in accepted)
+
+
+def _magnetics_in_doubt(findings: list[Finding]) -> bool:
+    """Whether the total field may have a fault that mag has not, or only one is repaired."""
+    repairs = [f for f in findings if f.sound and f.repair]
+    of_mag = {f.answer for f in repairs if f.field == "mag"}
+    of_field = {f.answer for f in repairs if f.field in ("mtf1", "mtf2")}
+    asked = any(
+        f.needs_person and f.field in ("mtf1", "mtf2") and f.check != "peak" for f in findings
+    )
+    return asked or of_mag != of_field
 
 
 def _in_turn(checks: tuple[Check, ...], survey: Survey, findings: list[Finding]) -> Survey:
@@ -90,7 +154,13 @@ def _in_turn(checks: tuple[Check, ...], survey: Survey, findings: list[Finding])
 
 
 def _judge_track(survey: Survey) -> tuple[Survey, list[Finding]]:
-    findings = navigation.check_navigation(survey)
+    copies = check_copies(survey)
+    if copies:
+        # Left in, a copy could be taken for the track, and its original for the stray.
+        found = navigation.check_navigation(survey.without_records(copies[0].records))
+        findings = copies + [x for each in found for x in each.but_for(copies[0].records)]
+    else:
+        findings = navigation.check_navigation(survey)
     if survey.settings.reverse_navigation:
         findings = navigation.reverse(survey, findings)
     findings += check_land(_with_track(survey, findings))

@@ -1,18 +1,24 @@
 """What every check is given: the settings, and the cruise as far as it has been put right."""
 
 import hashlib
+from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 
 from mgd77kit import __version__
-from mgd77kit.geophysics import gravity, track
+from mgd77kit.columns.corrected import approximate_years
+from mgd77kit.crossovers.tracks import Track
+from mgd77kit.geophysics import gravity, igrf, track
+from mgd77kit.geophysics.eotvos import from_track
 from mgd77kit.gmt.grids.grid import Grid
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.sniffer.limits import DEFAULT_LIMITS, Limit
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,7 @@ class Settings:
     percentile: float | None = None  # report fits that are this rare in the archive
     reverse_navigation: bool = False
     automatic_review: bool = False
+    neighbours: tuple[Track, ...] = field(default=(), repr=False, compare=False)
 
     @property
     def grid_files(self) -> list[Grid]:
@@ -40,14 +47,17 @@ class Settings:
 
     @cached_property
     def key(self) -> str:
-        """A few characters that change with any setting, any grid file, or mgd77kit's version."""
+        """A few characters that change with any setting, grid, neighbour or mgd77kit's version."""
         files = [(x.st_size, x.st_mtime_ns) for x in (grid.path.stat() for grid in self.grid_files)]
-        return (
-            "k"
-            + hashlib.sha256(repr((self, files, __version__)).encode(errors="replace")).hexdigest()[
-                :11
-            ]
-        )
+        digest = hashlib.sha256(repr((self, files, __version__)).encode(errors="replace"))
+        for neighbour in self.neighbours:
+            for values in (
+                neighbour.lon,
+                neighbour.lat,
+                *(x.values for x in neighbour.fields.values()),
+            ):
+                digest.update(values.tobytes())
+        return f"k{digest.hexdigest()[:11]}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +67,7 @@ class Reference:
     field: str
     name: str
     values: np.ndarray
+    grid: Grid
 
 
 class Survey:
@@ -77,12 +88,45 @@ class Survey:
         self.trusted = self.placed  # the fixes that are not rejected
         self.good_time = self["time"]  # NaN where the stamp is rejected
         self.references: tuple[Reference, ...] = ()
+        self.stepped: frozenset[str] = frozenset()  # fields with a step that is not settled
+        self._memory: dict[str, tuple[object, Any]] = {}
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self._changed[name] if name in self._changed else self.cruise[name]
 
     def has(self, name: str) -> bool:
-        return name in self.cruise.columns and not np.isnan(self[name]).all()
+        if name not in self.cruise.columns:
+            return False
+        return self.remembered(f"has {name}", lambda: not np.isnan(self[name]).all(), self[name])
+
+    def remembered(self, key: str, compute: Callable[[], T], source: object = None) -> T:
+        """Return `compute()`, which is called anew only if the track or `source` is another."""
+        if key not in self._memory or self._memory[key][0] is not source:
+            self._memory[key] = source, compute()
+        return cast(T, self._memory[key][1])
+
+    @property
+    def main_field(self) -> np.ndarray:
+        """IGRF in nT, at the trusted fixes that have a magnetic value."""
+
+        def compute() -> np.ndarray:
+            stored = [self.cruise[x] for x in ("mag", "mtf1", "mtf2") if x in self.cruise.columns]
+            wanted = np.isfinite(stored).any(0) & self.trusted
+            years = np.where(wanted, approximate_years(self.good_time), np.nan)
+            return igrf.total_field(self["lon"], self["lat"], years)
+
+        return self.remembered("main field", compute)
+
+    @property
+    def eotvos(self) -> np.ndarray:
+        """The Eotvos correction in mGal that the accepted fixes and stamps give."""
+
+        def compute() -> np.ndarray:
+            return from_track(
+                np.where(self.trusted, self["lon"], np.nan), self["lat"], self.good_time
+            )
+
+        return self.remembered("eotvos", compute)
 
     def km_between(self, rows: np.ndarray) -> np.ndarray:
         """Straight from each of some placed records to the next."""
@@ -107,6 +151,20 @@ class Survey:
         changed = copy(self)
         changed.trusted, changed.good_time = trusted, good_time
         changed.__dict__.pop("good_distance", None)
+        changed._memory = {}
+        return changed
+
+    def without_records(self, rows: np.ndarray) -> "Survey":
+        """Return the survey as if some records had neither a time nor a place."""
+        time, placed = self["time"].copy(), self.placed.copy()
+        time[rows], placed[rows] = np.nan, False
+        changed = self.with_column("time", time).with_track(placed, time)
+        changed.placed = placed
+        return changed
+
+    def with_step_in(self, name: str) -> "Survey":
+        changed = copy(self)
+        changed.stepped = self.stepped | {name}
         return changed
 
     def with_references(self, references: list[Reference]) -> "Survey":

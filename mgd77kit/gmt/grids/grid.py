@@ -39,6 +39,7 @@ _MODIFIERS = re.compile(rf"(.+?)((?:=\w\w|\?[\w/]+(?:[\[(][-\d.,]+[\])])?)?(?:\+
 _INTERPOLATION = re.compile(rf"[bcln]?(\+a|\+c|\+b[gpnxy]+|\+t{_NUMBER})*")
 # Rows of a 1-minute IMG file, which has 21600 columns, and the latitude that they reach.
 _IMG_ROWS = {12672: 72.0059773539, 17280: 80.738008628}
+_KM_PER_DEGREE = 111.2
 _OFF_THE_GRID = "input points were outside the grid"  # a warning that is no fault of the grid
 # What `parallel.sampling` found for each grid and track, or the error that stopped it.
 SAMPLED: ContextVar[dict[tuple["Grid", bytes], Samples | GmtError] | None] = ContextVar(
@@ -132,6 +133,34 @@ class Grid:
             found = self._sample_img(lon, lat) if self.img else self._sample_grid(lon, lat)
         return found.spread(wanted)
 
+    @property
+    def spacing(self) -> float:
+        """The km between rows of nodes."""
+        if self.img:
+            return _KM_PER_DEGREE / 30  # 2 minutes, the coarser of the two kinds
+        layout = self._layout()
+        if layout.projection is None:
+            return layout.y.step * _KM_PER_DEGREE
+        return _projected_spacing(layout)
+
+    def roughness(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+        """Return the standard deviation of the grid over 3 by 3 nodes round each place.
+
+        It is NaN where there is no grid, and for an IMG file.
+        """
+        if self.img:
+            return np.full(len(lon), np.nan)
+        with self._named_in_errors():
+            layout = self._layout()
+            x, y = layout.projection.forward(lon, lat) if layout.projection else (lon, lat)
+            east, north = np.meshgrid([-1, 0, 1], [-1, 0, 1])
+            x = x + layout.x.step * east.reshape(-1, 1)
+            y = y + layout.y.step * north.reshape(-1, 1)
+            with layout.open_nodes() as read:
+                around = grid_sampling.sample(layout, read, x.ravel(), y.ravel(), "l").values
+        around = np.ma.masked_invalid(around.reshape(x.shape))
+        return np.asarray(around.std(axis=0).filled(np.nan))
+
     def _layout(self) -> Layout:
         layout = grid_files.describe(self.path, self.modifiers)
         # At the seam of a global grid of cells, GMT 6.4's -nl takes a node from the wrong row.
@@ -213,6 +242,19 @@ class Grid:
             yield
         except GmtError as error:
             raise type(error)(f"{self.path}: cannot use this grid: {error}") from error
+
+
+def _projected_spacing(layout: Layout) -> float:
+    """Return the km between rows, from the projection's scale where the grid is nearest."""
+    assert layout.projection is not None
+    lon, lat = (
+        each.ravel() for each in np.meshgrid(np.arange(0, 360.0, 2), np.arange(-88, 89.0, 2))
+    )
+    x, y = layout.projection.forward(lon, lat)
+    x_north, y_north = layout.projection.forward(lon, lat + 1)
+    nearest = np.nanargmin(np.hypot(x - layout.x.nodes.mean(), y - layout.y.nodes.mean()))
+    per_degree = np.hypot(x_north - x, y_north - y)[nearest]
+    return float(layout.y.step / per_degree * _KM_PER_DEGREE)
 
 
 def checked(grids: list[Grid], for_many: bool) -> list[Grid]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mgd77kit.columns.corrected import approximate_years, total_field
-from mgd77kit.geophysics import gravity, igrf
+from mgd77kit.columns.corrected import total_field
+from mgd77kit.geophysics import gravity
 from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.regression import robust_scatter
 from mgd77kit.sniffer.evidence import fits
@@ -55,7 +55,8 @@ def check_gravity(survey: Survey, already_corrected: bool) -> list[Finding]:
     if matches and formula == gravity.IGF1980:
         main = remark("recomputed", "faa", code, f"Anomaly equivalent to {source}{figures}", "I")
     else:
-        message = f"Anomaly differs from {source} by {offset:.1f} mGal{figures}."
+        extent = _extent(differences[4, with_eot], 1)
+        message = f"Anomaly differs from {source} by {extent} mGal{figures}."
         main = proposal("recomputed", "faa", code, message, "Recompute", "")
         if matches and formula == gravity.IGF1930:
             message = f"Free-air anomalies were computed using IGF 1930{figures}."
@@ -65,6 +66,7 @@ def check_gravity(survey: Survey, already_corrected: bool) -> list[Finding]:
             main.verdict = "N"
     main.evidence = fits.evidence_of(fit) | {
         "median_difference": offset,
+        "range_of_difference": _range(differences[4, with_eot]),
         "formula": formula if matches else None,
         "with_eot": bool(with_eot),
     }
@@ -78,6 +80,17 @@ def check_gravity(survey: Survey, already_corrected: bool) -> list[Finding]:
         message += f", and the header says code {stated:g}" if stated is not None else ""
         findings.append(remark("gravity-formula", "faa", "", message, "W" if stated else "I"))
     return findings
+
+
+def _range(difference: np.ndarray) -> np.ndarray:
+    return np.array([np.nanmin(difference), np.nanmax(difference)])
+
+
+def _extent(difference: np.ndarray, digits: int) -> str:
+    """Return the median and the range of what a recomputation would take from the values."""
+    low, high = _range(difference)
+    middle = median(difference[np.isfinite(difference)])
+    return f"{middle:.{digits}f} (from {low:.{digits}f} to {high:.{digits}f})"
 
 
 def _variation(difference: np.ndarray) -> float:
@@ -108,12 +121,12 @@ def _share_lost(survey: Survey, reported: np.ndarray, recomputed: np.ndarray) ->
     return f"{share:.0%} of the anomalies lack what it needs" if share > _MOST_LOST else ""
 
 
-def check_magnetics(survey: Survey) -> list[Finding]:
+def check_magnetics(survey: Survey, is_in_doubt: bool = False) -> list[Finding]:
+    """Whether mag is the total field less IGRF. One that `is_in_doubt` is not put in its place."""
     mag, sensor = survey["mag"], 1 if survey.has("mtf1") else 2
     if not (survey.has("mag") and survey.has(f"mtf{sensor}")):
         return []
-    years = np.where(np.isfinite(mag) & survey.trusted, approximate_years(survey.good_time), np.nan)
-    reference = igrf.total_field(survey["lon"], survey["lat"], years)
+    reference = survey.main_field
     recomputed = total_field(survey.__getitem__, sensor) - reference
     if survey.has("mtf1") and survey.has("mtf2"):
         second = total_field(survey.__getitem__, 2) - reference
@@ -128,10 +141,19 @@ def check_magnetics(survey: Survey) -> list[Finding]:
     if _misfit(difference) <= _SAME_FIELD:
         finding = remark("recomputed", "mag", "07", f"Anomaly equivalent to {source}{figures}", "I")
     else:
-        message = f"Anomaly differs from {source} by {offset:.0f} nT{figures}."
+        message = f"Anomaly differs from {source} by {_extent(difference, 0)} nT{figures}."
         finding = proposal("recomputed", "mag", "07", message, "Recompute", "")
         finding.sound, finding.reason = _judge_magnetics(survey, recomputed)
-    finding.evidence = fits.evidence_of(fit) | {"median_difference": offset, "sensor": sensor}
+        if is_in_doubt:
+            finding.sound, finding.reason = (
+                False,
+                "mag and the total field do not share their faults",
+            )
+    finding.evidence = fits.evidence_of(fit) | {
+        "median_difference": offset,
+        "range_of_difference": _range(difference),
+        "sensor": sensor,
+    }
     return [finding, *fits.unusual_figures(survey.settings, "mag", "recomputed", fit)]
 
 

@@ -2,30 +2,29 @@
 
 import numpy as np
 
-from mgd77kit.geophysics.eotvos import LONGEST_LEG, from_track
+from mgd77kit.geophysics.eotvos import LONGEST_LEG
 from mgd77kit.geophysics.medians import median
-from mgd77kit.geophysics.regression import robust_fit
+from mgd77kit.geophysics.regression import robust_scatter
+from mgd77kit.model.repairs import Repair
 from mgd77kit.sniffer.evidence import fits
-from mgd77kit.sniffer.finding import Finding, proposal, remark
+from mgd77kit.sniffer.evidence.series import Series
+from mgd77kit.sniffer.finding import Finding, proposal, range_proposal, remark
+from mgd77kit.sniffer.review.explanations import EOTVOS_FAULTS, surprise
 from mgd77kit.sniffer.survey import Survey
 
-_AROUND_TURN = 900.0  # s before and after a turn, once the meter has settled
-_SHARP_TURN = 30.0  # mGal of change in the correction
-_ENOUGH_TURNS = 3
-
-
-def from_navigation(survey: Survey) -> np.ndarray:
-    """Return the correction in mGal that the accepted fixes and stamps give."""
-    return from_track(
-        np.where(survey.trusted, survey["lon"], np.nan), survey["lat"], survey.good_time
-    )
+_ACROSS_TURN = 1800.0  # s from before a turn until the meter has settled after it
+_CHANGE = 8.0  # mGal in the correction over that time, which errors of navigation seldom make
+_SHARP_TURN = 30.0  # mGal
+_SLOPE_DOUBT = 0.07  # filters and lags let about this much of a change through in sound data
+_FAULT_COST, _OFFSET_COST = 4.0, 5.0  # as in review/explanations.py, for a whole cruise
+_SURE, _PROBABLE = 5.0, 2.0  # costs saved
+_AGREEING = 0.75  # share of the sharp turns that a repair of the whole cruise must mend
+_FEWEST = 25  # values
 
 
 def check_eotvos(survey: Survey) -> list[Finding]:
-    if not (survey.has("eot") or survey.has("faa")):
-        return []
-    expected = from_navigation(survey)
-    return _stored_correction(survey, expected) + _turns_in_faa(survey, expected)
+    """Return what the navigation says of the stored correction."""
+    return _stored_correction(survey, survey.eotvos) if survey.has("eot") else []
 
 
 def _stored_correction(survey: Survey, expected: np.ndarray) -> list[Finding]:
@@ -47,19 +46,77 @@ def _stored_correction(survey: Survey, expected: np.ndarray) -> list[Finding]:
     return [finding]
 
 
-def _turns_in_faa(survey: Survey, expected: np.ndarray) -> list[Finding]:
-    """At a turn the correction jumps and the Earth's field does not, so neither should faa."""
-    rows = np.flatnonzero(np.isfinite(survey["faa"] + expected))
-    time, faa, expected = survey.good_time[rows], survey["faa"][rows], expected[rows]
-    after = np.minimum(np.searchsorted(time, time + 2 * _AROUND_TURN), len(rows) - 1)
-    turn = np.abs(expected[after] - expected) * (time[after] - time <= LONGEST_LEG) > _SHARP_TURN
-    if (np.diff(time[turn]) > 2 * _AROUND_TURN).sum() + 1 < _ENOUGH_TURNS:
+def check_eotvos_in_faa(survey: Survey) -> list[Finding]:
+    """Return a repair if faa lacks the correction, or has had it twice or with the wrong sign.
+
+    At a turn the correction jumps and the Earth's field does not, so neither should faa.
+    """
+    if not survey.has("faa") or "faa" in survey.settings.adjustments:
         return []
-    fit = robust_fit((expected[after] - expected)[turn], (faa[after] - faa)[turn], True)
-    if fit is None or abs(abs(fit.slope) - 1) > 0.3 or fit.r < 0.8:
+    series = Series(survey, "faa")
+    if len(series) < _FEWEST or (turns := _changes_in_turns(series)) is None:
         return []
-    how = "twice" if fit.slope > 0 else "never"
-    message = f"faa jumps at turns by {fit.slope:.2f} times the Eotvos correction: applied {how}"
-    finding = remark("eotvos-applied", "faa", "", message)
-    finding.evidence = fits.evidence_of(fit)
+    of_eotvos, of_faa, usual, count = turns
+    slope = _weighted_median(of_faa / of_eotvos, of_eotvos**2)
+    if abs(slope) < 0.5:
+        return []
+    noise = max(usual, robust_scatter(of_faa - slope * of_eotvos))
+    sigma = float(np.hypot(noise / np.sqrt(count * np.mean(of_eotvos**2)), _SLOPE_DOUBT))
+    fault = min(EOTVOS_FAULTS, key=lambda each: abs(slope + each.eotvos))
+    without, with_it = surprise(np.array([slope, slope + fault.eotvos]) / sigma)
+    said = f"faa changes by {slope:.2f} +-{sigma:.2f} times the correction in {count} turns"
+    at = series.covered(0, len(series))
+    at = at[np.isfinite(series.eotvos[at])]
+    if at.size:
+        misfit = series.misfit(at)
+        levels = np.array([median(misfit), median(misfit + fault.eotvos * series.eotvos[at])])
+        costs = surprise(levels / np.hypot(series.level_error(at), series.nature.datum))
+        without, with_it = (
+            without + min(costs[0], _OFFSET_COST),
+            with_it + min(costs[1], _OFFSET_COST),
+        )
+        said += f", the grid {levels[0]:+.0f} mGal before and {levels[1]:+.0f} after"
+    gain = without - with_it - _FAULT_COST
+    if gain < _PROBABLE:
+        return []
+
+    first, last = series.rows[[0, -1]].tolist()
+    message = f"Values are {fault.words}; witnesses: {said}"
+    reason = "the Earth's field does not change with the ship's course"
+    finding = range_proposal("eotvos-applied", "faa", "10", message, first, last, reason)
+    finding.evidence = {"slope": slope, "sigma": sigma, "turns": count}
+    stored = fault.eotvos if series.eotvos_column == "eot" else 0
+    finding.set_repair(Repair("faa", first, last, eot=stored, ceot=fault.eotvos - stored))
+    is_sharp = np.abs(of_eotvos) > _SHARP_TURN
+    is_mended = np.abs(of_faa + fault.eotvos * of_eotvos) < np.abs(of_faa)
+    if gain < _SURE:
+        return [finding.referred("there are too few turns to be sure")]
+    if is_sharp.any() and is_mended[is_sharp].mean() < _AGREEING:
+        return [finding.referred("only some of the turns show it")]
+    if np.isnan(series.eotvos).mean() > 1 - _AGREEING:
+        return [finding.referred("the correction is unknown for too many records")]
     return [finding]
+
+
+def _changes_in_turns(series: Series) -> tuple[np.ndarray, np.ndarray, float, int] | None:
+    """Return the changes of Eotvos and faa in turns, faa's usual change, and the turns' count."""
+    time = series.survey.good_time[series.rows]
+    known = np.isfinite(time + series.eotvos)
+    time, faa, eotvos = time[known], series.values[known], series.eotvos[known]
+    start = np.flatnonzero(np.diff(time // (_ACROSS_TURN / 6), prepend=-np.inf) != 0)
+    end = np.minimum(np.searchsorted(time, time[start] + _ACROSS_TURN), len(time) - 1)
+    is_near = np.abs(time[end] - time[start]) <= LONGEST_LEG
+    start, end = start[is_near], end[is_near]
+    of_eotvos, of_faa = eotvos[end] - eotvos[start], faa[end] - faa[start]
+    turning = np.abs(of_eotvos) > _CHANGE
+    if not turning.any():
+        return None
+    usual = robust_scatter(of_faa[~turning]) if (~turning).any() else 0.0
+    count = int((np.diff(time[start[turning]]) > _ACROSS_TURN).sum()) + 1
+    return of_eotvos[turning], of_faa[turning], usual, count
+
+
+def _weighted_median(values: np.ndarray, weights: np.ndarray) -> float:
+    order = np.argsort(values)
+    total = np.cumsum(weights[order])
+    return float(values[order][np.searchsorted(total, total[-1] / 2)])

@@ -1,23 +1,17 @@
-"""Anomalies of the wrong size, sign or level, as a grid or the observed gravity shows them."""
+"""Anomalies of the wrong size or sign, as a grid or the observed gravity shows them."""
 
 import numpy as np
 
 from mgd77kit.geophysics.medians import median
-from mgd77kit.geophysics.regression import robust_scatter
-from mgd77kit.geophysics.track import cartesian
-from mgd77kit.model.fields import FIELDS
 from mgd77kit.sniffer.checks.anomalies import recomputed_faa
 from mgd77kit.sniffer.evidence import fits
-from mgd77kit.sniffer.finding import Finding, proposal, range_proposal, remark
+from mgd77kit.sniffer.finding import Finding, proposal, range_proposal
 from mgd77kit.sniffer.survey import Survey
 
 _ENOUGH = 20
 _BASELINE = 100.0  # km: changes over this distance are resolved by even a coarse grid
 # A ship sees all that a smooth grid does and more, so honest ratios start near 1 and reach 4.
 _TOO_SMALL, _TOO_LARGE = 0.45, 6.0
-_LEAST_DRIFT = 15.0  # mGal over the cruise
-_POTSDAM = 14.0  # mGal by which gravity in the Potsdam system is too high
-_WORTH_FIXING = 7  # regression cells: for gravity 35 mGal, the least that reviewers accepted
 
 
 def _judged_fields(survey: Survey) -> list[str]:
@@ -95,6 +89,8 @@ def _scale_from_grid(survey: Survey, name: str) -> list[Finding]:
             return []
         ratio, agreement = abs(fit.slope), np.sign(fit.slope) * fit.r
     if ratio < _TOO_SMALL or ratio > _TOO_LARGE:
+        if _differs_between_legs(ship):
+            return []
         factor = 10 if ratio < 1 else 0.1
         in_step = np.fmax(agreement, _follows_sea_floor(survey, name)) > 0.4
         sound = in_step and _TOO_SMALL < ratio * factor < _TOO_LARGE
@@ -108,8 +104,16 @@ def _scale_from_grid(survey: Survey, name: str) -> list[Finding]:
     finding = proposal("scale", name, "02", message, f"{factor:g}", reason)
     finding.evidence = {"slope": ratio, "agreement": agreement}
     if not sound:
-        finding.sound, finding.reason = False, "the match with the grid is too short or too poor"
+        return [finding.referred("the match with the grid is too short or too poor")]
     return [finding]
+
+
+def _differs_between_legs(ship: np.ndarray) -> bool:
+    """Whether one end of a cruise varies so much more than the other that they differ in scale."""
+    first, *_, last = (
+        median(np.abs(np.diff(part[:: len(part) // 100 + 1]))) for part in np.array_split(ship, 6)
+    )
+    return bool(max(first, last) > _TOO_LARGE * min(first, last) > 0)
 
 
 def _follows_sea_floor(survey: Survey, name: str) -> float:
@@ -157,59 +161,3 @@ def _lost_sign(survey: Survey, name: str) -> list[Finding]:
 
 def _mean_deviation(values: np.ndarray) -> float:
     return float(np.mean(np.abs(values - median(values))))
-
-
-def check_anomaly_offset(survey: Survey) -> list[Finding]:
-    findings = []
-    for name in _judged_fields(survey):
-        ship, grid, km = _pairs(survey, name)
-        if len(ship) < _ENOUGH:
-            continue
-        offset, scatter = float(median(ship - grid)), robust_scatter(ship - grid)
-        cell, units = survey.settings.limits[name].bin, FIELDS[name].units
-        if abs(offset) < cell:
-            continue
-        message = f"Offset {offset:.4g} {units} from the grid is different from 0"
-        is_potsdam = name == "faa" and abs(offset - _POTSDAM) <= 4 and np.ptp(km) > 5 * _BASELINE
-        if is_potsdam:
-            message += "; likely the Potsdam datum, which is about 14 mGal too high"
-        if abs(offset) < max(2 * cell, scatter):
-            findings.append(remark("offset", name, "03", message))
-            continue
-        reason = f"the cruise otherwise stays within {scatter:.2g} {units} of the grid"
-        finding = proposal(
-            "offset", name, "03", f"{message}. Recommended:", f"{-offset:.1f}", reason
-        )
-        finding.evidence = {"offset": offset, "scatter": scatter, "potsdam": bool(is_potsdam)}
-        # Over a small area, real geology can stand well clear of a smooth grid.
-        needed = _WORTH_FIXING * cell * (1 if _extent(survey, name) > 2 * _BASELINE else 2)
-        if abs(offset) < max(needed, 2 * scatter):
-            finding.sound, finding.reason = False, "a smooth grid can be that far from honest data"
-        findings.append(finding)
-    return findings
-
-
-def _extent(survey: Survey, name: str) -> float:
-    """km across the area in which the field was measured."""
-    rows = np.isfinite(survey[name]) & survey.trusted
-    xyz = cartesian(survey["lon"][rows], survey["lat"][rows])
-    return float(np.linalg.norm(np.ptp(xyz, axis=1))) / 1000
-
-
-def check_drift(survey: Survey) -> list[Finding]:
-    """A steady trend against the grid. E77 has no code that removes one, so it is only named."""
-    residual, days = survey["faa"] - survey.reference("faa"), survey.good_time / 86400
-    rows = np.flatnonzero(np.isfinite(residual + days))
-    if len(rows) < 10 * _ENOUGH or np.ptp(days[rows]) < 1:
-        return []
-    # Geology comes and goes within a tenth of a cruise; drift rises through every tenth.
-    parts = np.array_split(rows[np.argsort(days[rows])], 10)
-    when, level = (np.array([median(x[part]) for part in parts]) for x in (days, residual))
-    rate, start = np.polyfit(when - when[0], level, 1)
-    total, left = rate * np.ptp(days[rows]), np.std(level - start - rate * (when - when[0]))
-    if abs(total) < max(_LEAST_DRIFT, 10 * left):
-        return []
-    message = f"faa drifts from the grid by {rate:.2g} mGal a day, {total:.0f} mGal in all"
-    finding = remark("drift", "faa", "", message)
-    finding.evidence = {"per_day": float(rate), "total": float(total)}
-    return [finding]

@@ -40,6 +40,7 @@ def check_navigation(survey: Survey) -> list[Finding]:
         misfit,
         *_speed_findings(judge, fixes, kept),
     ]
+    found[1].needs_person = True
     return findings + [finding for finding in found if finding.records.size]
 
 
@@ -72,6 +73,7 @@ def _speed_findings(judge: Judge, fixes: np.ndarray, kept: np.ndarray) -> list[F
         finding.evidence = {"limit": judge.max_speed}
         finding.sound = not excuse
         finding.reason = excuse or "the longest track that the ship could have sailed leaves it out"
+        finding.needs_person = bool(excuse) and applies is not jitter
         findings.append(finding)
     return findings
 

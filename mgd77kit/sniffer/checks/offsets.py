@@ -7,8 +7,6 @@ import numpy as np
 from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.regression import robust_scatter
 from mgd77kit.model.fields import FIELDS
-from mgd77kit.sniffer.checks.departures import sharp_edges
-from mgd77kit.sniffer.evidence.profile import PROFILED, profile_of
 from mgd77kit.sniffer.finding import Finding, range_proposal
 from mgd77kit.sniffer.survey import Survey
 
@@ -56,26 +54,9 @@ def _areas(survey: Survey, name: str) -> list[Finding]:
         finding = range_proposal("offset-area", name, "08", message, run[0], run[-1], "")
         finding.evidence = {"area": float(areas[k]), "mean": float(height), "limit": limit.area}
         notable = _NOTABLE_DEPTH * median(grid[run]) if name == "depth" else 10 * limit.bin
-        typical = abs(median(above[starts[k] : ends[k]]))
-        finding.sound = bool(typical > 2 * max(notable, _FAR * scatter) and lengths[k] > 100)
-        finding.reason = "no real feature is that far from the grid for that long"
-        if _has_sharp_end(survey, name, run, height) and typical > max(1.5 * scatter, notable / 2):
-            finding.sound, finding.reason = True, "a sharp jump parts it from the rest"
-        elif not finding.sound:
-            finding.reason = "it has no sharp edges, and real features depart from a grid as much"
-        if not finding.sound and abs(height) < min(notable, _FAR * scatter):
+        # Real features depart from a grid as much, so it is for the other witnesses to decide.
+        finding.sound, finding.reason = False, "no jump, crossing or other instrument shows a fault"
+        if abs(height) < min(notable, _FAR * scatter):
             finding.verdict = "N"
         findings.append(finding)
     return findings
-
-
-def _has_sharp_end(survey: Survey, name: str, run: np.ndarray, height: float) -> bool:
-    """Whether the run begins or ends with a jump at least as high as the run itself."""
-    profile = profile_of(survey, name) if name in PROFILED else None
-    if profile is None:
-        return False
-    edges, (first, last) = sharp_edges(name, profile), np.searchsorted(profile.rows, run[[0, -1]])
-    return any(
-        step in edges and sign * profile.steps[step] / height > 1
-        for step, sign in ((int(first) - 1, 1), (int(last), -1))
-    )

@@ -4,10 +4,10 @@ import numpy as np
 
 from mgd77kit.columns.corrected import unwrap
 from mgd77kit.geophysics.medians import median
-from mgd77kit.sniffer.finding import Finding, proposal, remark
+from mgd77kit.sniffer.evidence.twins import METRES_PER_SECOND
+from mgd77kit.sniffer.finding import Finding, proposal, referral, remark
 from mgd77kit.sniffer.survey import Survey
 
-METRES_PER_SECOND = 750.0  # of two-way time, at the nominal 1500 m/s
 DEPTH_FACTORS = {
     10: "a tenth of their size",
     0.1: "ten times their size",
@@ -20,6 +20,8 @@ _SOUND_SPEED_PLAY = 0.06  # true and assumed sound speeds differ by up to this s
 _GRID_PLAY = 0.3  # what most deep soundings are within, of even a coarse grid over a ridge
 _DEEP = 200.0  # m; above the shelf break a global grid is no yardstick
 _ENOUGH = 20
+_STRAYS = 0.1  # share that may agree with no factor; more is a sound leg, and is judged as one
+_ELEVATIONS = 0.9  # share of the soundings that must be negative for all to have the wrong sign
 _WRAP_JUMP = 4.0  # s
 _WRAP_STEP = 5.0  # s: recorders span a multiple of this
 
@@ -40,12 +42,14 @@ def _known_factor(ship: np.ndarray, other: np.ndarray, play: float) -> float | N
         allowed = min(play, abs(np.log(factor)) / 2.5)
         if abs(ratio * factor - 1) <= max(allowed / 2, _SOUND_SPEED_PLAY):
             after, before = (_share_agreeing(ship * f, other, allowed) for f in (factor, 1))
-            return factor if after >= 0.5 and before < after / 2 else None
+            return factor if after >= 0.5 and before < _STRAYS * after else None
     return None
 
 
 def check_depth_scale(survey: Survey) -> list[Finding]:
     """Compare depth and travel time with the grid where there is one, else with each other."""
+    if elevations := _written_as_elevations(survey):
+        return elevations
     grid = survey.reference("depth")
     as_depth = {"depth": survey["depth"], "twt": survey["twt"] * METRES_PER_SECOND}
     findings, confirmed = [], set()
@@ -58,7 +62,7 @@ def check_depth_scale(survey: Survey) -> list[Finding]:
             finding.reason = f"{share:.0%} of deep soundings then agree with the grid"
             # Over one spot, a coarse grid can be wrong by any factor.
             if np.ptp(survey.good_distance[deep]) < 100:
-                finding.sound, finding.reason = False, "under 100 km of track shows it"
+                finding = finding.referred("under 100 km of track shows it")
             findings.append(finding)
         elif deep.sum() >= _ENOUGH and abs(median(ship[deep] / grid[deep]) - 1) < _GRID_PLAY / 2:
             confirmed.add(name)
@@ -66,6 +70,26 @@ def check_depth_scale(survey: Survey) -> list[Finding]:
         findings = _scale_from_each_other(survey, as_depth, confirmed)
     findings = [f for f in findings if f.field not in survey.settings.adjustments]
     return findings or _unexplained_slope(survey["depth"], grid)
+
+
+def _written_as_elevations(survey: Survey) -> list[Finding]:
+    findings = []
+    for name in ("depth", "twt"):
+        known = survey[name][np.isfinite(survey[name])]
+        if name in survey.settings.adjustments or len(known) < _ENOUGH:
+            continue
+        if (share := np.mean(known < 0)) < _ELEVATIONS:
+            continue
+        message = "Values are negative, as elevations are. Recommended:"
+        finding = proposal("scale", name, "02", message, "-1", f"{share:.0%} of them are below 0")
+        metres = -survey[name] * (METRES_PER_SECOND if name == "twt" else 1)
+        ratios = metres / np.where(
+            survey.reference("depth") > _DEEP, survey.reference("depth"), np.nan
+        )
+        if abs(median(ratios[np.isfinite(ratios)]) - 1) > _GRID_PLAY / 2:
+            finding = finding.referred("with the sign changed, they still do not fit the grid")
+        findings.append(finding)
+    return findings
 
 
 def _scale_from_each_other(
@@ -84,7 +108,7 @@ def _scale_from_each_other(
     finding = _scale("depth", factor, ratio, "travel time")
     finding.reason = "the depths then agree with the travel times"
     if factor in (10, 0.1) and np.percentile(depth, 90) <= deepest and "twt" not in confirmed:
-        finding.sound, finding.reason = False, "no grid tells whether depth or twt is the wrong one"
+        return [finding.referred("no grid tells whether depth or twt is the wrong one")]
     return [finding]
 
 
@@ -102,9 +126,12 @@ def _unexplained_slope(depth: np.ndarray, grid: np.ndarray) -> list[Finding]:
     ratio = median(depth[deep] / grid[deep]) if deep.sum() >= _ENOUGH else 1
     if abs(ratio - 1) <= _SOUND_SPEED_PLAY:
         return []
-    return [
-        remark("scale", "depth", "02", f"Slope {ratio:.4g} against the grid fits no known unit")
-    ]
+    finding = remark(
+        "scale", "depth", "02", f"Slope {ratio:.4g} against the grid fits no known unit"
+    )
+    if abs(ratio - 1) > _GRID_PLAY / 2:
+        finding = finding.referred("most deep soundings are far from the grid")
+    return [finding]
 
 
 def check_wraps(survey: Survey) -> list[Finding]:
@@ -165,15 +192,14 @@ def check_depth_against_twt(survey: Survey) -> list[Finding]:
     ratio = float(median(survey["depth"][both] / nominal[both]))
     if abs(ratio - 1) > _SOUND_SPEED_PLAY and median(nominal[both]) > _DEEP:
         message = f"Depth and twt imply a sound speed of {1500 * ratio:.0f} m/s"
-        return [remark("depth-twt", "depth", "", message)]
+        return [referral("depth-twt", "depth", message, "sound in sea water is within 6 % of 1500")]
     excess = survey["depth"] - ratio * nominal
     rows = np.flatnonzero(both & (np.abs(excess) > _SOUND_SPEED_PLAY * nominal + 20))
     if not rows.size:
         return []
     finding = Finding("depth-twt", "v", "VAL", "depth", "L", "depth disagrees with twt")
     finding.records, finding.values, finding.units = rows, excess[rows], "m"
-    finding.sound, finding.reason = False, "either could be the wrong one"
-    return [finding]
+    return [finding.referred("either could be the wrong one")]
 
 
 def check_correction_code(survey: Survey) -> list[Finding]:

@@ -1,6 +1,7 @@
 """Stamps that are missing, impossible, out of range, or shifted by a slip in the time zone."""
 
 import time as system_time
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,6 +17,8 @@ _ZONE_PLAY = 3  # hours that a ship's clock may differ from UTC or from the time
 _LEAST_SHARE_FAR = 0.5  # of the records; fewer may be a ship that kept the time of its port
 _LONGEST_STEP = 3  # times the longest step nearby; after more, the clock did not run on as usual
 _UNDER_WAY = 0.001  # km/s; on station, the distance sailed says nothing of the time
+_UNBROKEN = 3 * 3600.0  # s between records, within which a leap of days is plain to see
+_STAMP_PLAY = 60.0  # s: stamps are often whole minutes
 _NEARBY = 5  # steps on each side that show the usual interval and speed
 
 
@@ -47,6 +50,9 @@ def check_stamps(survey: Survey) -> tuple[list[Finding], np.ndarray]:
     for seconds in np.unique(shift[shift != 0]):
         message = f"UTC shifted {seconds / 3600:g} hr by a time zone error"
         findings.append(time_finding("time-zone", "F", message, np.flatnonzero(shift == seconds)))
+    slipped = _wrong_days(survey, usable - shift)
+    usable[slipped] = np.nan
+    findings.append(time_finding("wrong-day", "B", "dated to the wrong day", slipped))
     findings = [finding for finding in findings if finding.records.size]
     untimed = int(np.isnan(time).sum())
     if untimed == survey.size:
@@ -105,3 +111,25 @@ def check_zone_against_longitude(survey: Survey) -> list[Finding]:
         f"({expected:+.0f}); if the clock kept UTC, the listed times are off by the zone"
     )
     return [remark("zone-longitude", "tz", "", message)]
+
+
+def _wrong_days(survey: Survey, time: np.ndarray) -> np.ndarray:
+    """Return the records between a leap of whole days and the leap back, with the track unbroken.
+
+    Their stamps agree with each other, so the order of time alone cannot tell which side is wrong.
+    """
+    rows = np.flatnonzero(np.isfinite(time) & survey.placed)
+    steps = np.diff(time[rows])
+    if not (steps < -clock.DAY / 2).any():
+        return rows[:0]
+    days = np.rint(steps / clock.DAY)
+    left = steps - days * clock.DAY
+    is_sailed = (left >= 0) & (left <= _UNBROKEN)
+    is_sailed &= 1000 * survey.km_between(rows) <= survey.settings.max_speed * (left + _STAMP_PLAY)
+    leaps = np.flatnonzero((days != 0) & is_sailed)
+    wrong, is_used = [rows[:0]], False
+    for away, back in pairwise(leaps):
+        is_used = not is_used and days[away] == -days[back]
+        if is_used and back - away > 1:  # one stamp alone is found by its order
+            wrong.append(rows[away + 1 : back + 1])
+    return np.concatenate(wrong)

@@ -18,6 +18,10 @@ FLOORS = {
     "gobs": 12.0,
     "faa": 12.0,
 }
+# Change per km that the field does not reach between one value and the next.
+IMPOSSIBLE_SLOPE = {
+    "twt": 1.4, "depth": 1000, "mtf1": 600, "mtf2": 600, "mag": 600, "gobs": 30, "faa": 15,
+}  # fmt: skip
 _SHARE_OF_DEPTH = 0.05
 _BLOCK = 25  # values over which the roughness is judged
 _GAP = 5  # times the usual spacing
@@ -52,6 +56,10 @@ def local_median(values: np.ndarray) -> np.ndarray:
 
 def profile_of(survey: Survey, name: str) -> Profile | None:
     """None where there are too few values to know the field's character."""
+    return survey.remembered(f"profile of {name}", lambda: _profile(survey, name), survey[name])
+
+
+def _profile(survey: Survey, name: str) -> Profile | None:
     rows = np.flatnonzero(np.isfinite(survey[name]) & survey.trusted)
     if len(rows) < _BLOCK:
         return None

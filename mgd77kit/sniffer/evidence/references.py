@@ -18,6 +18,7 @@ _NEAR_CELLS = 2  # regression cells, for other fields: in gravity, 10 mGal
 _NEAR_MAGNETIC = 100.0  # nT: a ship sees stripes this large that a global grid does not
 _AGREEING = 0.25  # share of records that must be near the grid as they are
 _AGREEING_REPAIRED = 0.5  # or after a repair, since one of many repairs may fit by chance
+_TARE = 4.0  # times what is near: a step so large between two values is taken for a fault
 _PARTS = 60  # of the track; unrelated changes between so many correlate by about 0.13
 _ALIKE_CHANGES = 0.5  # correlation of those changes that chance hardly ever reaches
 _ALIKE_VALUES = 0.9  # and of the values, where two long slopes reach much by chance
@@ -37,10 +38,10 @@ def sample_references(survey: Survey) -> tuple[list[Reference], list[Finding]]:
         if name == "depth":
             values = -values
         values[~survey.trusted] = np.nan
-        subject = f"The grid {grid.path.name}"
+        subject, is_unlike = f"The grid {grid.path.name}", False
         if problem := _problem(survey, name, values):
             warnings.append(f"{subject} {problem}. It is not used; the cruise is not at fault")
-        elif not _has_something_in_common(survey, name, values):
+        elif is_unlike := not _has_something_in_common(survey, name, values):
             warnings.append(
                 f"{subject} has nothing in common with the ship's {name}, in level or in shape. "
                 f"It is not used; check that it is a grid of {name} for this area, and if it is, "
@@ -54,8 +55,11 @@ def sample_references(survey: Survey) -> tuple[list[Reference], list[Finding]]:
                     f"{name} cannot; it is not used at {impossible.sum()} of the records"
                 )
                 values[impossible] = np.nan
-            usable.append(Reference(name, grid.path.name, values))
+            usable.append(Reference(name, grid.path.name, values, grid))
         findings += [remark("grid-problem", name, "", warning) for warning in warnings]
+        if is_unlike:
+            findings[-1].needs_person = True
+            findings[-1].reason = "either the grid or the cruise is wrong"
     return usable, findings
 
 
@@ -110,10 +114,14 @@ def _has_something_in_common(survey: Survey, name: str, values: np.ndarray) -> b
             for factor in (1, *DEPTH_FACTORS)
         )
     near = _NEAR_MAGNETIC if name == "mag" else _NEAR_CELLS * cell
+    steps = np.diff(ship, prepend=ship[0])
+    tares = np.cumsum(steps * (np.abs(steps) > _TARE * near))
     misfit = ship - grid
     return (
         _share_within(misfit, near) >= _AGREEING
         or _share_within(misfit - median(misfit), near) >= _AGREEING_REPAIRED
+        or _share_within(misfit - tares - median(misfit - tares), near) >= _AGREEING_REPAIRED
+        or _is_alike_in_shape(ship - tares, grid)
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from mgd77kit.formats.tables.text import csv_cell
 from mgd77kit.model.errors import Mgd77Error
 from mgd77kit.sniffer.finding import Finding
-from mgd77kit.sniffer.output.to_text import tally
+from mgd77kit.sniffer.output.to_text import fields_in_question, tally
 from mgd77kit.sniffer.survey import Survey
 from mgd77kit.storage.files import locked, read_text
 
@@ -22,7 +22,7 @@ _FITS = {
     "mag_recomputed": ("recomputed", "mag"), "faa_recomputed": ("recomputed", "faa"),
 }  # fmt: skip
 _FIGURES = ("slope", "intercept", "r", "rms")
-_TEXTS = ("cruise", "survey", "path", "verdict", "fixes", "problem", "settings")
+_TEXTS = ("cruise", "survey", "path", "verdict", "fixes", "problem", "settings", "needs_person")
 COLUMNS = (
     *_TEXTS[:4], "records", "errors", "warnings", "records_affected", "bad_fixes", "bad_times",
     *(f"{name}_{what}" for name in _FIELDS for what in ("values", "bad")),
@@ -55,6 +55,7 @@ def row_of(survey: Survey, findings: list[Finding], settings_key: str) -> Row:
         "bad_times": blamed("time").sum(),
         "fixes": "; ".join(f"{f.verdict} {f.field}-{f.code} [{f.answer}]" for f in fixes),
         "settings": settings_key,
+        "needs_person": " ".join(fields_in_question(findings)),
     }
     for name in _FIELDS:
         known = np.isfinite(cruise[name])

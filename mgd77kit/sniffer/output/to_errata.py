@@ -15,6 +15,7 @@ from mgd77kit.sniffer.finding import Finding
 from mgd77kit.sniffer.survey import Settings, Survey
 
 _GROUPS = ("NAV", "VAL", "GRAD")
+_PLACES_NAMED = 10  # GMT reads lines of limited length
 
 
 def settings_comment(settings: Settings) -> str:
@@ -32,6 +33,7 @@ def make_table(survey: Survey, findings: list[Finding], arguments: str = "") -> 
         f"Arguments: {arguments[:900]}",  # GMT reads lines of limited length
         settings_comment(survey.settings),
         *(f"Note on {f.field}: {f.message}" for f in findings if f.group == "note"),
+        *(_question(f) for f in findings if f.needs_person),
     ]
     table.header_lines = [
         e77.HeaderLine(f.verdict, f.kind, f.field, f.code, f.message, f.answer)
@@ -42,6 +44,14 @@ def make_table(survey: Survey, findings: list[Finding], arguments: str = "") -> 
     table.examined_by, table.follows = "mgd77kit", notes.mark_of(cruise.header.original())
     table.seal()
     return table
+
+
+def _question(finding: Finding) -> str:
+    """A comment, since the flag of a line cannot say more than that it is rejected."""
+    places = [f"{first}-{last}" if last > first else str(first) for first, last in finding.ranges]
+    where = ", ".join(places[:_PLACES_NAMED]) + " and more" * (len(places) > _PLACES_NAMED)
+    subject = f"{finding.field} in records {where}" if where else finding.field
+    return f"Needs a person: {subject}: {finding.question}"
 
 
 def _record_lines(survey: Survey, findings: list[Finding]) -> list[e77.RecordLine]:

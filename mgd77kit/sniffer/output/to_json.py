@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mgd77kit.geophysics.runs import stretches
+from mgd77kit.model.repairs import Repair
 from mgd77kit.sniffer.finding import Finding
 from mgd77kit.sniffer.survey import Survey
 
@@ -20,12 +20,16 @@ def as_data(survey: Survey, findings: list[Finding]) -> dict[str, object]:
         "path": str(cruise.path),
         "records": cruise.size,
         "has_errors": any(finding.is_error for finding in findings),
+        "needs_person": [
+            {"field": each.field, "ranges": each.ranges, "reason": each.question}
+            for each in findings
+            if each.needs_person
+        ],
         "findings": [_finding(finding) for finding in findings],
     }
 
 
 def _finding(finding: Finding) -> dict[str, object]:
-    records = finding.records + 1
     return {
         "check": finding.check,
         "severity": _SEVERITY[finding.kind],
@@ -37,12 +41,18 @@ def _finding(finding: Finding) -> dict[str, object]:
         "answer": finding.answer,
         "advice": ("accept" if finding.sound else "reject") if finding.kind == "E" else None,
         "reason": finding.reason,
-        "count": len(records),
-        "ranges": [records[part[[0, -1]]].tolist() for part in stretches(records)],
+        "needs_person": finding.needs_person,
+        "repair": _repair(finding.repair) if finding.repair else None,
+        "count": len(finding.records),
+        "ranges": finding.ranges,
         "values": _plain(finding.values),
         "units": finding.units,
         "evidence": {name: _plain(value) for name, value in finding.evidence.items()},
     }
+
+
+def _repair(repair: Repair) -> dict[str, float]:
+    return {name: getattr(repair, name) for name in ("factor", "offset", "drift", "eot", "ceot")}
 
 
 def _plain(value: object) -> object:

@@ -1,6 +1,7 @@
 """Findings as a report for people: stretches of records, not a line for each."""
 
 from dataclasses import replace
+from textwrap import wrap
 
 import numpy as np
 
@@ -13,6 +14,14 @@ from mgd77kit.sniffer.survey import Survey
 
 STRETCHES_SHOWN = 5
 _LABELS = {"E": "error", "W": "warning", "I": "info"}
+_WIDTH, _INDENT = 100, " " * 17
+# The tables keep GMT's flags for a fit's significance and decimation.
+_FIT_WORDS = {
+    " sig: 1": "",
+    " sig: 0": ", not significant",
+    " dec: 0": "",
+    " dec: 1": ", on thinned values",
+}
 
 
 def report(
@@ -41,6 +50,11 @@ def tally(findings: list[Finding]) -> tuple[int, int, int]:
     return len(errors), warnings, touched
 
 
+def fields_in_question(findings: list[Finding]) -> list[str]:
+    """The fields about which something is left to a person."""
+    return list(dict.fromkeys(finding.field for finding in findings if finding.needs_person))
+
+
 def summary(survey: Survey, findings: list[Finding]) -> str:
     errors, warnings, touched = tally(findings)
     text = f"Summary of {survey.cruise.name}: {_count(errors, 'kind')} of error, "
@@ -49,6 +63,8 @@ def summary(survey: Survey, findings: list[Finding]) -> str:
         text += (
             f"; {touched} of {survey.size} records affected ({100 * touched / survey.size:.2f} %)"
         )
+    if fields := fields_in_question(findings):
+        text += f"; needs a person for {', '.join(fields)}"
     return text.replace(": 0 kinds of error", ": no errors")
 
 
@@ -90,13 +106,20 @@ def _title(survey: Survey) -> str:
 
 
 def _describe(survey: Survey, finding: Finding, full: bool) -> list[str]:
-    head = f"  {_LABELS[_shown_kind(finding)]:8}{finding.field:6} {finding.message}"
+    label = "person" if finding.needs_person else _LABELS[_shown_kind(finding)]
+    what, *more = _clauses(finding)
+    head = f"  {label:8}{finding.field:6} {what}"
     if finding.answer is not None:
         head += f" [{finding.answer}]"
+    more = [
+        line
+        for text in more
+        for line in wrap(text, _WIDTH, initial_indent=_INDENT, subsequent_indent=_INDENT + "  ")
+    ]
     if finding.group == "header" or not finding.records.size:
-        return [head]
+        return [head, *more]
     parts = stretches(finding.records)
-    lines = [f"{head}: {_count(len(finding.records), 'record')}"]
+    lines = [f"{head}: {_count(len(finding.records), 'record')}", *more]
     for part in parts if full else parts[:STRETCHES_SHOWN]:
         first, last = finding.records[part[[0, -1]]] + 1
         where = f"record {first}" if first == last else f"records {first}-{last}"
@@ -106,6 +129,21 @@ def _describe(survey: Survey, finding: Finding, full: bool) -> list[str]:
     if not full and len(parts) > STRETCHES_SHOWN:
         lines.append(f"{'':17}and {len(parts) - STRETCHES_SHOWN} more places (--all shows them)")
     return lines
+
+
+def _clauses(finding: Finding) -> list[str]:
+    """Return the message in plain words, and then its witnesses and reason where it has them."""
+    message = finding.message
+    for figures, words in _FIT_WORDS.items():
+        message = message.replace(figures, words)
+    if finding.needs_person:
+        message = message.partition(" (needs a person:")[0]
+    what, has_witnesses, witnesses = message.partition("; witnesses: ")
+    clauses = [what]
+    if has_witnesses:
+        witnesses = witnesses.removesuffix(". Recommended:")
+        clauses.append(f"witnesses: {witnesses}")
+    return clauses + [finding.reason] * finding.needs_person
 
 
 def _extremes(finding: Finding, part: np.ndarray) -> str:

@@ -35,9 +35,16 @@ def put_right(survey: Survey, findings: list[Finding]) -> Survey:
     wraps, twt_before = [], survey["twt"]
     for finding in sorted(findings, key=lambda finding: finding.code):  # scale before offset
         name = finding.field
+        if finding.needs_person and finding.check in ("departure", "jump"):
+            survey = survey.with_step_in(name)
         if not finding.sound or finding.kind != "E":
             continue
-        if finding.records.size:
+        if repair := finding.repair:
+            eotvos = survey["eot"] if repair.eot else survey.eotvos if repair.ceot else None
+            survey = survey.with_column(
+                name, repair.applied(survey[name], survey.good_time, eotvos)
+            )
+        elif finding.records.size:
             values = survey[name].copy()
             values[finding.records] = np.nan
             survey = survey.with_column(name, values)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mgd77kit.sniffer.evidence.twins import FAMILY
 from mgd77kit.sniffer.finding import Finding
 
 
@@ -15,6 +16,8 @@ def decide(findings: list[Finding]) -> list[Finding]:
             decided.append(finding)
             continue
         word = "accepted" if finding.sound else "rejected"
+        if finding.needs_person:
+            word = "needs a person"
         text = finding.message.removesuffix("Recommended:").rstrip(" .:")
         why = f" ({word}: {finding.reason})" if finding.reason else f" ({word})"
         decided.append(replace(finding, verdict="Y" if finding.sound else "N", message=text + why))
@@ -27,7 +30,7 @@ def weigh_gradients(gradients: list[Finding], others: list[Finding], size: int) 
     for finding in gradients:
         condemned = np.zeros(size, bool)
         for other in others:
-            if other.sound and other.kind == "E" and other.field in (finding.field, "nav"):
+            if other.removes and other.field in (finding.field, "nav"):
                 condemned[other.records] = True
         at_fault = condemned[finding.records]
         for chosen, sound, reason in (
@@ -44,3 +47,16 @@ def weigh_gradients(gradients: list[Finding], others: list[Finding], size: int) 
                 )
                 weighed.append(replace(part, sound=sound, reason=reason))
     return weighed
+
+
+def ask_once(findings: list[Finding]) -> list[Finding]:
+    """Return the findings without the questions that only repeat those about a twin."""
+    asked = {(f.check, f.field): f for f in findings if f.needs_person}
+
+    def is_echo(finding: Finding) -> bool:
+        first = asked.get((finding.check, FAMILY.get(finding.field, "")))
+        if not (finding.needs_person and first and first.field != finding.field):
+            return False
+        return bool(finding.records.size and np.isin(finding.records, first.records).mean() >= 0.5)
+
+    return [finding for finding in findings if not is_echo(finding)]

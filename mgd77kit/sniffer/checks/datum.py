@@ -1,0 +1,224 @@
+"""The level of a whole column of anomalies: an offset, or a gravimeter's drift."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mgd77kit.geophysics.medians import median
+from mgd77kit.geophysics.regression import robust_scatter
+from mgd77kit.model.repairs import Repair
+from mgd77kit.sniffer.evidence import twins
+from mgd77kit.sniffer.evidence.crossings import crossings_of
+from mgd77kit.sniffer.evidence.series import Series
+from mgd77kit.sniffer.evidence.witnesses import Testimony, Witnesses
+from mgd77kit.sniffer.finding import Finding, proposal, range_proposal, referral, remark
+from mgd77kit.sniffer.review.explanations import pooled
+from mgd77kit.sniffer.survey import Survey
+
+_ENOUGH = 20  # values
+_SURE, _PROBABLE = 5.0, 2.5  # standard deviations, for an edit and for a question
+_DISCORD = 3.0  # and by which a witness may differ from the verdict
+_POTSDAM = 14.0  # mGal by which gravity in the Potsdam system is too high
+_POTSDAM_KM = 500.0  # of track, before so small an offset can be named
+_MAGNETIC_DATUM = 60.0  # nT by which a long track's anomalies may average off 0
+_LEAST_DRIFT = 15.0  # mGal over the cruise
+_PARTS = 10  # of a cruise: geology comes and goes within one, and drift rises through all
+_NEARLY_ALL = 0.9  # share of those parts
+_GRID_TILT = 5.0  # mGal by which a grid's own error may change along a cruise
+_DISTURBANCE = 25.0  # mGal by which it may if it is a grid of disturbances
+_FEWEST_CROSSINGS = 4
+_DAY = 86400.0
+
+
+class _Trend(NamedTuple):
+    total: Testimony
+    start: float  # mGal off the grid
+    is_stepped: bool
+
+
+def check_offsets(survey: Survey) -> list[Finding]:
+    """Return findings on each anomaly's level against its grid, IGRF and other cruises."""
+    findings = []
+    for name in ("faa", "mag", "mtf1"):
+        if not survey.has(name) or name in survey.settings.adjustments:
+            continue
+        series = Series(survey, name)
+        if len(series) >= _ENOUGH:
+            findings += _offset(series)
+    return findings
+
+
+def _against_grid(series: Series) -> Testimony | None:
+    at = np.flatnonzero(np.isfinite(series.expected))
+    if len(at) < _ENOUGH:
+        return None
+    some = series.covered(at[0], at[-1] + 1)
+    datum = _MAGNETIC_DATUM if series.name == "mag" else series.nature.datum
+    misfit = series.misfit(at)
+    scatter = robust_scatter(misfit)
+    # The grid's roughness takes time to read, and cannot make a small offset matter.
+    if abs(median(misfit)) > _PROBABLE * datum and some.size:
+        scatter = series.level_error(some, scatter)
+    sigma = float(np.hypot(datum, scatter))
+    return Testimony(series.yardstick, series.values[at], series.expected[at], np.zeros(1), sigma)
+
+
+def _offset(series: Series) -> list[Finding]:
+    survey, name, units = series.survey, series.name, series.nature.units
+    grid = _against_grid(series)
+    said = [each for each in (grid, Witnesses(series).neighbours()) if each]
+    if not said:
+        return []
+    offset, sigma = pooled(said)
+    source = grid.witness if grid else "other cruises"
+    message = f"Offset {offset:.4g} {units} from {source} is different from 0"
+    is_potsdam = name == "faa" and abs(offset - _POTSDAM) <= 4 and np.ptp(series.km) > _POTSDAM_KM
+    if is_potsdam:
+        message += "; likely the Potsdam datum, which is about 14 mGal too high"
+    if abs(offset) < _PROBABLE * sigma:
+        is_notable = series.has_grid and abs(offset) >= survey.settings.limits[name].bin
+        return [remark("offset", name, "03", message)] if is_notable and name != "mtf1" else []
+    message += f"; witnesses: {', '.join(f'{each} {units}' for each in said)}"
+    if name == "mtf1":
+        return [referral("offset", name, message, "the total field or the date may be wrong")]
+    reason = f"that is {abs(offset) / sigma:.1f} times what a sound cruise differs by there"
+    finding = proposal("offset", name, "03", f"{message}. Recommended:", f"{-offset:.1f}", reason)
+    scatter = robust_scatter(grid.ship - grid.says) if grid else np.nan
+    finding.evidence = {
+        "offset": offset,
+        "sigma": sigma,
+        "scatter": scatter,
+        "potsdam": bool(is_potsdam),
+    }
+    if name == "mag" and not series.has_grid:
+        return [finding.referred("real anomalies do not average 0, so its size is not known")]
+    if name in survey.stepped or (grid and _holds_for(grid, offset) < _NEARLY_ALL):
+        return [finding.referred("it does not hold for the whole cruise")]
+    if any(abs(each.error - offset) > _DISCORD * each.sigma for each in said):
+        return [finding.referred("the witnesses disagree")]
+    if abs(offset) < _SURE * sigma:
+        return [
+            finding.referred("a poor tie and an error of the grid together could make that much")
+        ]
+    if (
+        name == "faa"
+        and _gobs_follows(series, offset)
+        and "gobs" not in survey.settings.adjustments
+    ):
+        words = "Values share the fault of faa. Recommended:"
+        return [
+            finding,
+            proposal("twin", "gobs", "03", words, f"{-offset:.1f}", "faa was computed from it"),
+        ]
+    return [finding]
+
+
+def _holds_for(grid: Testimony, offset: float) -> float:
+    """Return the share of the track that taking away an offset brings nearer to the grid."""
+    misfit = grid.ship - grid.says
+    parts = np.array([median(part) for part in np.array_split(misfit, _PARTS)])
+    return float(np.mean(np.abs(parts - offset) < np.abs(parts)))
+
+
+def _gobs_follows(series: Series, error: np.ndarray | float) -> bool:
+    """Whether gobs is nearer to faa with its `error` than to faa without it."""
+    if not series.survey.has("gobs"):
+        return False
+    apart = series.values - twins.comparable(series.survey, "gobs")[series.rows]
+    known = np.isfinite(apart)
+    return median(np.abs(apart)[known]) < median(np.abs(apart - error)[known])
+
+
+def check_drift(survey: Survey) -> list[Finding]:
+    """Return a repair for a steady trend in faa that crossings confirm, or else a question."""
+    if not survey.has("faa") or "faa" in survey.settings.adjustments:
+        return []
+    series = Series(survey, "faa")
+    time = survey.good_time[series.rows]
+    if np.isfinite(time).sum() < _PARTS * _ENOUGH or np.nanmax(time) - np.nanmin(time) < _DAY:
+        return []
+    share = (time - np.nanmin(time)) / (np.nanmax(time) - np.nanmin(time))
+    grid, crossings = _trend_on_grid(series, share), _trend_at_crossings(series, share)
+    said = [each for each in (grid and grid.total, crossings) if each]
+    if not said:
+        return []
+    total, sigma = pooled(said)
+    if abs(total) < max(_LEAST_DRIFT * (1 if crossings else 2), _DISCORD * sigma):
+        return []
+    rate = total * _DAY / (np.nanmax(time) - np.nanmin(time))
+    message = (
+        f"Values drift by {rate:.2g} mGal a day, {total:.0f} mGal in all; "
+        f"witnesses: {', '.join(f'{each} mGal' for each in said)}"
+    )
+    first, last = series.rows[[0, -1]].tolist()
+    reason = "a meter is tied when it sails, so the drift is taken from 0 at the first value"
+    finding = range_proposal("drift", "faa", "10", message, first, last, reason)
+    finding.evidence = {"per_day": float(rate), "total": total, "sigma": sigma}
+    finding.set_repair(Repair("faa", first, last, drift=-round(total, 1)))
+    if not grid:
+        return [finding.referred("with no grid, nothing tells which end of the cruise is right")]
+    if "faa" in survey.stepped or grid.is_stepped:
+        return [finding.referred("a step may explain it as well as a steady drift")]
+    if not crossings or crossings.clarity < _DISCORD:
+        if abs(total) < _SURE * np.hypot(sigma, _DISTURBANCE / 2):
+            return [finding.referred("no crossing confirms it, and a grid's error can slope too")]
+    elif abs(total) < _SURE * sigma:
+        return [finding.referred("its size is not known well enough")]
+    if abs(grid.start) > abs(grid.start + total):
+        return [finding.referred("the grid fits the end better than the start")]
+    if (np.diff(time[np.isfinite(time)]) < 0).any():
+        return [finding.referred("the records are not in order of time")]
+    if not _gobs_follows(series, total * np.nan_to_num(share)):
+        return [finding]
+    twin = range_proposal(
+        "twin",
+        "gobs",
+        "10",
+        "Values share the fault of faa",
+        first,
+        last,
+        "faa was computed from it",
+    )
+    twin.set_repair(Repair("gobs", first, last, drift=-round(total, 1)))
+    return [finding, twin]
+
+
+def _as_testimony(witness: str, total: float, sigma: float) -> Testimony:
+    return Testimony(witness, np.array([total]), np.zeros(1), np.zeros(1), sigma)
+
+
+def _trend_on_grid(series: Series, share: np.ndarray) -> _Trend | None:
+    """Return the drift over the whole cruise that the grid shows."""
+    at = np.flatnonzero(np.isfinite(series.expected + share))
+    if len(at) < _PARTS * _ENOUGH or np.ptp(share[at]) < 0.5:
+        return None
+    parts = np.array_split(at, _PARTS)
+    when = np.array([median(share[part]) for part in parts])
+    level = np.array([median(series.misfit(part)) for part in parts])
+    total, start = np.polyfit(when, level, 1)
+    left = np.std(level - start - total * when, ddof=2)
+    # Neighbouring parts share some of their geology, so only half count as independent.
+    sigma = np.hypot(left / (np.std(when) * np.sqrt(_PARTS / 2)), _GRID_TILT)
+    about_step = min(
+        np.var(level[:k]) * k + np.var(level[k:]) * (_PARTS - k) for k in range(1, _PARTS)
+    )
+    is_stepped = about_step < left**2 * (_PARTS - 2)
+    return _Trend(
+        _as_testimony("the grid", float(total), float(sigma)), float(start), bool(is_stepped)
+    )
+
+
+def _trend_at_crossings(series: Series, share: np.ndarray) -> Testimony | None:
+    """Return the drift over the whole cruise that its own crossings show."""
+    crossings = crossings_of(series)
+    later = (crossings.other_at >= 0) & (crossings.at > crossings.other_at)
+    apart = share[crossings.at[later]] - share[crossings.other_at[later]]
+    telling = apart > 1 / _PARTS
+    if telling.sum() < _FEWEST_CROSSINGS:
+        return None
+    apart, difference = apart[telling], crossings.difference[later][telling]
+    total = median(difference / apart)
+    noise = max(robust_scatter(difference - total * apart), series.nature.crossing)
+    # Crossings of the same two lines share their errors.
+    sigma = noise / (np.sqrt(np.mean(apart**2)) * np.sqrt(min(len(apart), _PARTS)))
+    return _as_testimony(f"{len(apart)} crossings", total, float(sigma))
