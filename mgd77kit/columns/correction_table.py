@@ -17,6 +17,7 @@ from mgd77kit.storage.rows import split_rows
 DEFAULT_TABLE = "mgd77_corrections.txt"
 # GMT subtracts the terms after -Zn has changed the sign. A table with this comment says otherwise.
 POSITIVE_DOWN = "Terms of depth are positive down"
+IN_KM = "Terms of dist are in km"  # without this comment, they are in the unit that -Nd gives
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _VARIABLE = rf"(?P<name>[A-Za-z]\w*)(?:(?P<sign>[-+])(?P<origin>T|{_NUMBER}))?"
 _TERM = re.compile(
@@ -62,6 +63,7 @@ class Row:
     terms: tuple[Term, ...]
     where: str
     is_positive_down: bool = False  # whether its terms follow the sign of depth under -Zn
+    is_in_km: bool = False  # whether its terms of dist ignore -Nd
 
 
 CorrectionTable = dict[str, dict[str, Row]]  # by lower-case cruise id, then column
@@ -86,7 +88,7 @@ def read_corrections(path: Path) -> CorrectionTable:
         if column in rows:
             raise FormatError(f"{where}: {column} of {words[0]} has a row already; join the two")
         terms = tuple(_term(word, where) for word in words[2:])
-        rows[column] = Row(column, terms, where, POSITIVE_DOWN in text)
+        rows[column] = Row(column, terms, where, POSITIVE_DOWN in text, IN_KM in text)
     if not table:
         raise FormatError(f"{path}: holds no corrections")
     return table

@@ -46,7 +46,11 @@ def _output(values: Values, name: str, rows: dict[str, Row]) -> np.ndarray:
     row = rows.get("time" if name == "atime" else name)
     if row is None:
         return column
-    total = sum(term.value(values.__getitem__) for term in row.terms)
+
+    def variable(each: str) -> np.ndarray:
+        return values.metres / 1000 if each == "dist" and row.is_in_km else values[each]
+
+    total = sum(term.value(variable) for term in row.terms)
     if row.is_positive_down and name in _POSITIVE_DOWN:
         total = total * values.options.depth_sign
     corrected = column - total

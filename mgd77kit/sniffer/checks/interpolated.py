@@ -1,10 +1,12 @@
 """Values that were drawn as a straight line across a gap, and never measured."""
 
+from typing import cast
+
 import numpy as np
 
 from mgd77kit.geophysics.runs import runs
 from mgd77kit.model.fields import FIELDS
-from mgd77kit.sniffer.evidence.profile import PROFILED, Profile, profile_of
+from mgd77kit.sniffer.evidence.profile import FLOORS, PROFILED, Profile, profile_of
 from mgd77kit.sniffer.finding import Finding, range_proposal
 from mgd77kit.sniffer.survey import Survey
 
@@ -33,7 +35,12 @@ def check_interpolated(survey: Survey) -> list[Finding]:
             reason = "so many lines may be how the record was digitised"
             longest = max(found, key=lambda each: each.records.size)
             found = [longest.referred(f"it is the longest of {len(found)}, and {reason}")]
-        findings += found
+        # Where the field is nearly straight anyway, the line does no harm.
+        findings += [
+            f
+            for f in found
+            if f.needs_person or cast(float, f.evidence["bend_beside"]) > FLOORS[name] / 3
+        ]
     return findings
 
 

@@ -3,8 +3,11 @@
 import numpy as np
 
 from mgd77kit.geophysics.medians import median
+from mgd77kit.geophysics.regression import robust_scatter
 from mgd77kit.sniffer.checks.anomalies import recomputed_faa
 from mgd77kit.sniffer.evidence import fits
+from mgd77kit.sniffer.evidence.series import Series
+from mgd77kit.sniffer.evidence.twins import FAMILY
 from mgd77kit.sniffer.finding import Finding, proposal, range_proposal
 from mgd77kit.sniffer.survey import Survey
 
@@ -12,6 +15,11 @@ _ENOUGH = 20
 _BASELINE = 100.0  # km: changes over this distance are resolved by even a coarse grid
 # A ship sees all that a smooth grid does and more, so honest ratios start near 1 and reach 4.
 _TOO_SMALL, _TOO_LARGE = 0.45, 6.0
+# The range of sound values, over that of the grid with what it leaves unresolved, is about 1.
+_NARROW, _WIDE = 0.25, 4.0
+_LONG = 1000.0  # km
+_CLOSE_FIT = 0.9  # the correlation that a short track must reach
+_IN_STEP, _OPPOSED = 0.4, 0.6  # mean agreement of the signs of changes, which chance puts near 0
 
 
 def _judged_fields(survey: Survey) -> list[str]:
@@ -42,7 +50,7 @@ def _faa_scale_from_gobs(survey: Survey) -> list[Finding]:
     candidates = [recomputed_faa(survey, with_eot=k) for k in range(1 + survey.has("eot"))]
     found = [fits.fit_field(survey.settings, "faa", survey["faa"], x) for x in candidates]
     fit = max(filter(None, found), key=lambda fit: fit.r, default=None)
-    if fit is None or fit.r < 0.9 or fit.points < _ENOUGH:
+    if fit is None or fit.r < _CLOSE_FIT or fit.points < _ENOUGH:
         return []
     for factor in (10, 0.1, -1):
         if abs(fit.slope * factor - 1) < 0.15:
@@ -81,31 +89,53 @@ def _changes(
 
 
 def _scale_from_grid(survey: Survey, name: str) -> list[Finding]:
+    """Return a factor that the changes along the track ask for, if the values' range agrees."""
     ship, grid, km = _pairs(survey, name)
     ratio, agreement = _changes(ship, grid, km)
     if np.isnan(ratio):  # too short a track for that, so only a close fit will do
         fit = fits.fit_field(survey.settings, name, ship, grid)
-        if fit is None or fit.r < 0.9 or not fit.significant or fit.points < _ENOUGH / 2:
+        if fit is None or fit.r < _CLOSE_FIT or not fit.significant or fit.points < _ENOUGH / 2:
             return []
         ratio, agreement = abs(fit.slope), np.sign(fit.slope) * fit.r
-    if ratio < _TOO_SMALL or ratio > _TOO_LARGE:
-        if _differs_between_legs(ship):
+    if _TOO_SMALL <= ratio <= _TOO_LARGE:
+        if agreement >= -_OPPOSED or _is_one_signed(ship):
             return []
-        factor = 10 if ratio < 1 else 0.1
-        in_step = np.fmax(agreement, _follows_sea_floor(survey, name)) > 0.4
-        sound = in_step and _TOO_SMALL < ratio * factor < _TOO_LARGE
-        sound = sound and np.ptp(km) >= 3 * _BASELINE
-        reason = f"it changes {ratio:.2g} times as much as the grid, and is no mere noise"
-    elif agreement < -0.6 and not _is_one_signed(ship):
-        factor, ratio, sound, reason = -1, -ratio, True, "it falls where the grid rises"
-    else:
+        factor, slope, reason = -1.0, -ratio, "it falls where the grid rises"
+        is_sure = ratio < _TOO_LARGE / 2
+    elif _differs_between_legs(ship):
         return []
-    message = f"Slope {ratio:.3g} against the grid is different from 1. Recommended:"
+    else:
+        factor, slope = 10 if ratio < 1 else 0.1, ratio
+        reason = f"it changes {ratio:.2g} times as much as the grid, and is no mere noise"
+        is_sure = np.fmax(agreement, _follows_sea_floor(survey, name)) > _IN_STEP
+        is_sure &= _TOO_SMALL < ratio * factor < _TOO_LARGE and np.ptp(km) >= 3 * _BASELINE
+        # A chain of seamounts can fill a short track, and be missing from the grid.
+        is_sure &= (
+            factor > 1
+            or np.ptp(km) > _LONG
+            or np.abs(ship).max() > survey.settings.limits[name].high
+        )
+    if name in FAMILY and not _range_agrees(Series(survey, name), factor):
+        return []
+    message = f"Slope {slope:.3g} against the grid is different from 1. Recommended:"
     finding = proposal("scale", name, "02", message, f"{factor:g}", reason)
-    finding.evidence = {"slope": ratio, "agreement": agreement}
-    if not sound:
-        return [finding.referred("the match with the grid is too short or too poor")]
-    return [finding]
+    finding.evidence = {"slope": slope, "agreement": agreement}
+    return [
+        finding if is_sure else finding.referred("the match with the grid is too short or too poor")
+    ]
+
+
+def _range_agrees(series: Series, factor: float) -> bool:
+    """Whether the grid can tell of this factor, given what it leaves unresolved at that place."""
+    at = series.covered(0, len(series))
+    at = at[series.values[at] != 0]
+    if not at.size:
+        return False
+    resolved, unresolved = robust_scatter(series.expected[at]), median(series.unresolved(at))
+    if factor < 0:
+        return resolved > unresolved
+    ratio = robust_scatter(series.values[at]) / np.hypot(resolved, unresolved)
+    return bool(ratio < _NARROW if factor > 1 else ratio > _WIDE)
 
 
 def _differs_between_legs(ship: np.ndarray) -> bool:

@@ -138,7 +138,7 @@ def _off_the_grid(series: Series) -> list[Finding]:
                 f"{series.km[last] - series.km[first]:.0f} km, where {sigma:.0f} {units} is usual"
             )
             finding = range_proposal(
-                "off-grid", series.name, "08", message, series.rows[first], series.rows[last], ""
+                "off-grid", series.name, "10", message, series.rows[first], series.rows[last], ""
             )
             findings.append(
                 finding.referred("it has no sharp edges, and the grid is the only witness")

@@ -9,6 +9,7 @@ from mgd77kit.sniffer.survey import Survey
 _LULL = 20  # calm values, at the most, within one burst
 _EDGE_LULL = 6  # a spike further than this from a burst is not a part of it
 _REVERSALS = 5
+_JAGGED = 1.5  # bends over steps: 1.73 for pure noise, 1.41 for a random walk
 _FILTERED = ("faa", "gobs")
 _SWING_STEPS = 3  # steep ones, at the least; two are a spike
 _SWING_TOP = 4  # steps from one steep flank to the next
@@ -88,7 +89,7 @@ def _bursts(name: str, profile: Profile) -> list[tuple[int, int]]:
         within = slice(cluster[0], cluster[-1] + 1)
         is_restless = np.mean(size[within] > profile.floor[within] / 2) > _RESTLESS
         # Shallow sources make steep anomalies too, but those keep their way for several values.
-        is_jagged = np.abs(np.diff(profile.steps[within])).mean() > size[within].mean()
+        is_jagged = np.abs(np.diff(profile.steps[within])).mean() > _JAGGED * size[within].mean()
         if is_restless and (is_jagged or name in _FILTERED):
             bursts.append((int(cluster[0]), int(cluster[-1])))
     return bursts

@@ -24,7 +24,7 @@ _HOLE = 1.5  # times the usual spacing
 # Rise over run. A volcano's flanks are commonly as steep as the first, and never as the second.
 _GENTLE_FLANK, _STEEPEST_FLANK = 0.25, 0.7
 _STEEPEST_PIT = 0.2  # the sea floor has many cones, and few pits
-_DEEP_PIT = 0.15  # share of the depth
+_TALL = 1 / 6  # of the depth; a lesser hill may lie beside the track, and hardly pull
 _IN_GRID = 0.25  # share of a feature's height that shows that the grid has it too
 _DEPTHS_WIDE = 2.5  # half the width of a feature, in water depths, beyond which it may float
 _MAGNETIC_FLANK = 60.0  # nT per km, as over spreading anomalies
@@ -210,7 +210,8 @@ def _kind_of_relief(
     is_measured = (
         np.isfinite(survey["faa"][around]).all() and half_width < _DEPTHS_WIDE * depth / 1000
     )
-    if (pull.denies and is_measured) or (rise < -_DEEP_PIT * depth and flank > _STEEPEST_PIT):
+    is_pit = rise < 0 and flank > _STEEPEST_PIT
+    if abs(rise) > _TALL * depth and (is_pit or (pull.denies and is_measured)):
         return _Peak.FALSE
     return _Peak.DOUBTFUL if flank > _GENTLE_FLANK else _Peak.POSSIBLE
 

@@ -38,6 +38,7 @@ class Cut:
     is_gap: bool
     is_suspect: bool
     changes_scale: bool
+    alike: int  # how many suspect steps of the series, this too, are within twice its size
 
     @property
     def clarity(self) -> float:
@@ -84,10 +85,12 @@ def find_cuts(series: Series) -> list[Cut]:
     is_suspect |= left == rescaled
     if not is_suspect.any():
         return []
+    sizes = np.sort(np.abs(jump[is_suspect & ~in_gap]))
+    alike = np.searchsorted(sizes, 2 * np.abs(jump)) - np.searchsorted(sizes, np.abs(jump) / 2)
     kept = np.flatnonzero(is_suspect | in_gap)
     order = np.lexsort((-np.abs(jump / sigma)[kept], ~is_suspect[kept]))
     kept = np.sort(kept[order[:_MOST_CUTS]])
-    columns = (left, right, expected, jump, sigma, in_gap, is_suspect, left == rescaled)
+    columns = (left, right, expected, jump, sigma, in_gap, is_suspect, left == rescaled, alike)
     return [Cut(*each) for each in zip(*(x[kept].tolist() for x in columns), strict=True)]
 
 

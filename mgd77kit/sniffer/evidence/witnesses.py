@@ -256,7 +256,9 @@ class Witnesses:
             before = values[max(cut.left + 1 - count, 0) : cut.left + 1]
             after = values[cut.right : cut.right + count]
             if min(len(before), len(after)) >= _FEWEST:
-                sizes = [np.percentile(np.abs(np.diff(side)), 75) for side in (before, after)]
+                sizes = [
+                    np.sort(np.abs(np.diff(side)))[-len(side) // 4] for side in (before, after)
+                ]
                 if min(sizes) > 0:
                     ratios.append(sizes[1] / sizes[0] if opens else sizes[0] / sizes[1])
         if not ratios:

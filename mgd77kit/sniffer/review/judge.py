@@ -7,7 +7,6 @@ import numpy as np
 
 from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.regression import robust_scatter
-from mgd77kit.sniffer.evidence.cuts import Cut
 from mgd77kit.sniffer.evidence.gravimeter import Pull, pull_over
 from mgd77kit.sniffer.evidence.series import Series, spread
 from mgd77kit.sniffer.evidence.witnesses import Ratio, Stretch, Testimony, Witnesses
@@ -23,10 +22,11 @@ _RANGE_DOUBT = 0.5  # in the logarithm of how much sound values vary, against a 
 _CLEAR = 3.5  # standard deviations, from which one witness points at a fault
 _SOME = 1.5  # and from which it supports the others
 _GRAVITY_DOUBT = 8.0  # the cost added to a known fault of soundings that gravity follows
-_LOST_BOTTOM = 0.25  # share of the depth; real scarps and a tracker's jumps are mostly less
+LOST_BOTTOM = 0.25  # share of the depth; real scarps and a tracker's jumps are mostly less
 _SHORTEST_REPAIR = 30  # values; a shorter stretch fits some repair by chance
 _SHORTEST_DIGIT = 10  # or, for an offset of a known size, this many
-_SHORTEST_LEG = 50.0  # km; nobody changes the unit of depth for less
+_UNEQUAL = 3.0  # times; two jumps that differ more are not the two ends of one fault
+_SHORTEST_LEG = 50.0  # km; nobody changes a unit for less
 _WIDEST_FEATURE = 30.0  # km: a seamount or a trough that a coarse grid may lack
 _LONGEST_UNAIDED = 100  # values that are removed on the word of their two edges
 _MOST_REMOVED = 0.5  # share of a column; more is for a person to decide
@@ -45,8 +45,8 @@ class Ruling:
     reason: str
 
 
-def judge(witnesses: Witnesses, stretch: Stretch, cuts: list[Cut]) -> Ruling | None:
-    """Return the ruling on a stretch, or None if it may well be real. `cuts` are the field's."""
+def judge(witnesses: Witnesses, stretch: Stretch) -> Ruling | None:
+    """Return the ruling on a stretch, or None if it may well be real."""
     series, said = witnesses.series, witnesses.of_level(stretch)
     if not said or ("level" in said and _is_against(said)):
         return None
@@ -54,7 +54,7 @@ def judge(witnesses: Witnesses, stretch: Stretch, cuts: list[Cut]) -> Ruling | N
     real, *faults = weigh(series, list(said.values()), ratios)
     best, *others = [each for each in faults if _is_allowed(series, stretch, each, said, ratios)]
     error = pooled(list(said.values()))[0]
-    gain = real.cost - best.cost - _habit_of_jumping(stretch, cuts)
+    gain = real.cost - best.cost - habit_of_jumping(stretch)
     if gain < _WORTH_ASKING or not _is_worth_an_edit(series, stretch, best, error):
         return None
     is_exact = best.sigma <= series.nature.exact and not any(
@@ -70,8 +70,7 @@ def judge(witnesses: Witnesses, stretch: Stretch, cuts: list[Cut]) -> Ruling | N
         if _is_exposed(said):  # another sounding of the same place outweighs the gravimeter
             pull = None if pull.confirms else pull
         elif (
-            not is_exact
-            and (pull.confirms or abs(error) < _LOST_BOTTOM * max(depth, depth + error))
+            not is_exact and (pull.confirms or abs(error) < LOST_BOTTOM * max(depth, depth + error))
         ) or (gain := gain - _GRAVITY_DOUBT * pull.confirms) < _WORTH_ASKING:
             return None
     if np.isinf(best.sigma) and not _is_delimited(stretch, said):
@@ -87,6 +86,8 @@ def judge(witnesses: Witnesses, stretch: Stretch, cuts: list[Cut]) -> Ruling | N
         reason = f"the odds of a fault, {_odds(gain)}, are too low for an edit of this size"
     elif pull and pull.confirms and _is_narrow(series, stretch):
         reason = "its size is that of a known fault, but gravity follows it"
+    elif _may_be_seamount(series, stretch, said, pull):
+        reason = "a seamount can have one cliff, and be missing from the grid"
     elif is_exact:
         action, reason = "repair", f"the odds are {_odds(gain)} against its being real"
     elif stretch.size > _MOST_REMOVED * len(series):
@@ -113,7 +114,7 @@ def _is_allowed(
         _SHORTEST_DIGIT if fault.offset and not fault.sigma else _SHORTEST_REPAIR
     ):
         return False
-    if series.family == "depth" and fault.factor != 1 and _km(series, stretch) < _SHORTEST_LEG:
+    if fault.factor != 1 and _km(series, stretch) < _SHORTEST_LEG:
         return False
     for step in (said[x] for x in ("opening", "closing") if x in said):
         if abs(fault.applied(step.ship, step.eotvos) - step.says)[0] > _CLEAR * step.sigma:
@@ -122,7 +123,9 @@ def _is_allowed(
         return _mends_turns(series, stretch, fault)
     if abs(fault.factor) in (0.1, 10) or fault.factor < 0:
         saved = sum(surprise(x.misfit(1)) - surprise(x.misfit(fault.factor)) for x in ratios)
-        return bool(saved > _WORTH_ASKING)
+        return bool(saved > _WORTH_ASKING) and all(
+            abs(x.misfit(fault.factor)) < 2 * _SOME for x in ratios
+        )
     return True
 
 
@@ -135,18 +138,10 @@ def _mends_turns(series: Series, stretch: Stretch, fault: Explanation) -> bool:
     return bool(after < before / 2)
 
 
-def _habit_of_jumping(stretch: Stretch, cuts: list[Cut]) -> float:
+def habit_of_jumping(stretch: Stretch) -> float:
     """Return by how much less a stretch's steps surprise, where the field often jumps as far."""
-    cost = 0.0
-    for step in (cut for cut in stretch.cuts if not cut.is_gap):
-        alike = sum(
-            not cut.is_gap
-            and 0.5 < abs(cut.jump / (step.jump or np.inf)) < 2
-            and cut not in stretch.cuts
-            for cut in cuts
-        )
-        cost += np.log1p(alike)
-    return float(cost)
+    steps = [cut for cut in stretch.cuts if not cut.is_gap]
+    return float(sum(np.log(max(cut.alike - len(steps), 0) + 1) for cut in steps))
 
 
 def _is_narrow(series: Series, stretch: Stretch) -> bool:
@@ -201,7 +196,9 @@ def _is_delimited(stretch: Stretch, said: dict[str, Testimony]) -> bool:
     """Whether nonsense is known to fill the stretch, and not only to lie near one end of it."""
     steps = [said[x] for x in ("opening", "closing") if x in said]
     if len(steps) == 2 and min(each.clarity for each in steps) > _CLEAR:
-        return steps[0].error * steps[1].error > 0
+        ratio = steps[0].error / steps[1].error
+        if ratio < 0 or 1 / _UNEQUAL < ratio < _UNEQUAL:
+            return ratio > 0
     level = said.get("level")
     if level is None or level.witness == "the track around":
         return _is_exposed(said)
@@ -209,6 +206,15 @@ def _is_delimited(stretch: Stretch, said: dict[str, Testimony]) -> bool:
         level.clarity > _CLEAR
         and median(np.abs(level.ship - level.says - level.error)) < abs(level.error) / 2
     )
+
+
+def _may_be_seamount(
+    series: Series, stretch: Stretch, said: dict[str, Testimony], pull: Pull | None
+) -> bool:
+    """Whether narrow relief with one sharp side has no witness against it but the grid."""
+    if series.family != "depth" or _is_exposed(said) or (pull and pull.denies):
+        return False
+    return _is_narrow(series, stretch) and sum(cut.is_suspect for cut in stretch.cuts) < 2
 
 
 def _is_opposed(
@@ -222,9 +228,6 @@ def _is_opposed(
     level = said["level"].clarity if "level" in said else 0
     if series.family != "depth":
         return level > _CLEAR or (len(stretch.cuts) == 2 and stretch.size <= _LONGEST_UNAIDED)
-    # A seamount can have one cliff, and be missing from the grid.
-    if stretch.fades and _is_narrow(series, stretch):
-        return False
     return level > (2 * _SOME if series.has_grid else _SOME)
 
 

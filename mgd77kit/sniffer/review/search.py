@@ -4,13 +4,16 @@ import numpy as np
 
 from mgd77kit.geophysics.medians import median
 from mgd77kit.sniffer.evidence.cuts import Cut
-from mgd77kit.sniffer.evidence.series import Series
+from mgd77kit.sniffer.evidence.series import SOUND_SPEED_SHARE, Series
 from mgd77kit.sniffer.evidence.witnesses import Stretch, Witnesses
 from mgd77kit.sniffer.review.explanations import surprise
-from mgd77kit.sniffer.review.judge import Ruling, judge
+from mgd77kit.sniffer.review.judge import LOST_BOTTOM, Ruling, habit_of_jumping, judge
 
 _MOST_SEEDS = 40  # the clearest jumps from which a stretch is sought, in one pass
 _MOST_ENDS = 3  # cuts that are tried as the other end, in each direction
+_NEARLY_A_SECOND = 550.0  # m
+_PROMISING = 5.5  # the cost of "it is real" by those alone; any fault costs about as much
+_WITHOUT_GRID = 3.0  # more, where only the steps speak
 _SHORTEST = 2  # values; one alone is a spike
 _DISSENT = 3.0  # the cost by which a segment within a stretch may prefer to be left alone
 _MOST_SUPPORT = 6.0  # and the most that one adds, in choosing between a stretch and a part of it
@@ -23,7 +26,7 @@ def rulings_on(witnesses: Witnesses, cuts: list[Cut]) -> list[Ruling]:
     """Return rulings that share no value and no cut. Edits come before questions."""
     ranked = []
     for stretch in _candidates(witnesses.series, cuts):
-        if ruling := judge(witnesses, stretch, cuts):
+        if _is_promising(witnesses.series, stretch) and (ruling := judge(witnesses, stretch)):
             support = _support_of_segments(witnesses, ruling, cuts)
             if min(support) > -_DISSENT:
                 ranked.append((ruling.gain + sum(min(x, _MOST_SUPPORT) for x in support), ruling))
@@ -47,7 +50,7 @@ def _is_within(stretch: Stretch, others: list[Stretch]) -> bool:
 def _candidates(series: Series, cuts: list[Cut]) -> list[Stretch]:
     found: dict[Stretch, None] = {}
     seeds = sorted(
-        (k for k, cut in enumerate(cuts) if cut.is_suspect), key=lambda k: -cuts[k].clarity
+        (k for k, cut in enumerate(cuts) if _is_seed(series, cut)), key=lambda k: -cuts[k].clarity
     )
     for k in seeds[:_MOST_SEEDS]:
         seed = cuts[k]
@@ -59,6 +62,30 @@ def _candidates(series: Series, cuts: list[Cut]) -> list[Stretch]:
         if series.family == "depth" and seed.clarity > _CLEAR:
             found |= dict.fromkeys(_gradual_recoveries(series, seed))
     return [stretch for stretch in found if stretch.size >= _SHORTEST]
+
+
+def _is_seed(series: Series, cut: Cut) -> bool:
+    """Whether a jump is suspect, and in soundings also large enough for a known fault."""
+    if series.family != "depth":
+        return cut.is_suspect
+    deeper = max(series.values[cut.left], series.values[cut.right])
+    return cut.is_suspect and abs(cut.jump) > min(_NEARLY_A_SECOND, LOST_BOTTOM * deeper)
+
+
+def _is_promising(series: Series, stretch: Stretch) -> bool:
+    """Whether the steps and a glance at the grid make it worth the time to ask every witness."""
+    if any(cut.changes_scale for cut in stretch.cuts):
+        return True
+    cost = sum(float(surprise(cut.clarity)) for cut in stretch.cuts) - habit_of_jumping(stretch)
+    inside = series.covered(stretch.start, stretch.end)
+    if not inside.size:
+        return cost > _PROMISING + _WITHOUT_GRID
+    misfit, least = series.misfit(inside), series.nature.unresolved
+    if series.family == "depth":
+        least += 2 * SOUND_SPEED_SHARE * abs(series.expected[inside[0]])
+    elif (outside := Witnesses(series).flanks(stretch)).size:
+        misfit = misfit - median(series.misfit(outside))
+    return cost + float(surprise(median(np.abs(misfit)) / least)) > _PROMISING
 
 
 def _may_stand_alone(series: Series, cut: Cut) -> bool:
