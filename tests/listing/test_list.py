@@ -213,6 +213,12 @@ def test_the_manuals_correction_table(kit):
     np.testing.assert_allclose(listed, [4354.25, -14.1006, 978010, -mag], atol=1e-5)
 
 
+def test_a_table_that_says_so_keeps_its_terms_of_dist_in_km(kit):
+    Path("t").write_text(f"# Terms of dist are in km.\n{NAME} faa 2*((dist))\n")
+    miles, faa = kit("list", write_cruise(track(9, faa=0)), "-Fdist,faa", "-Lt", "-Ndn").numbers[-1]
+    assert faa == pytest.approx(-2 * 1.852 * miles)
+
+
 @pytest.mark.parametrize("term", ["__import__('os')", "1*tan((lat))", "1*((lat)", "2**3"])
 def test_a_bad_term_is_refused_by_line(kit, term):
     Path("t").write_text(f"\n{NAME} faa {term}\n")

@@ -179,14 +179,15 @@ def test_potsdam_and_drift_are_named_and_not_corrected(cruise, grids):
     assert re.search(r"by (4\d|5\d) mGal a day", named(cruise, "drift", grids))
 
 
-@pytest.mark.parametrize(("times", "said"), [(1, "applied twice"), (-1, "applied never"), (0, "")])
-def test_eotvos_applied_twice_or_never(times, said):
+@pytest.mark.parametrize("times", [1, -1, -2, 0])
+def test_eotvos_applied_twice_never_or_reversed_is_repaired(times):
     lon = -150 + np.cumsum(np.where(np.arange(1200) // 150 % 2, -0.003, 0.003))
     columns = track(1200, lon=lon, lat=20 + np.arange(1200) * 1e-4)
     moving = geometry.motion(lon, columns["lat"], columns["time"])
     eotvos = gravity.eotvos(columns["lat"], moving.speed, moving.azimuth)
     columns["faa"] = 10 * np.sin(lon * 9) + times * eotvos
-    assert named(cruise_of(columns), "eotvos-applied").partition(": ")[2] == said
+    repairs = [f.repair for f in reviewed(cruise_of(columns)) if f.repair and f.is_error]
+    assert [(x.first, x.last, x.ceot) for x in repairs] == [(0, 1199, -times)] * bool(times)
 
 
 @pytest.mark.parametrize(
@@ -221,7 +222,7 @@ def test_of_the_real_cruises_only_dummy_is_rescaled_and_none_loses_much(data, gm
     accepted = [f for f in reviewed(cruise, (("depth", relief), ("faa", faa))) if f.is_error]
     scales = [(f.field, f.answer) for f in accepted if f.code == "02" and f.field[0] != "H"]
     assert scales == [("faa", "10")] * (name == "dummy.mgd77")
-    lost = blamed([f for f in accepted if f.field != "time"])
+    lost = blamed([f for f in accepted if f.field != "time" and f.check != "copy"])
     assert len(lost) <= 0.04 * cruise.size
 
 

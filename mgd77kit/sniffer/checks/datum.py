@@ -20,6 +20,7 @@ _SURE, _PROBABLE = 5.0, 2.5  # standard deviations, for an edit and for a questi
 _DISCORD = 3.0  # and by which a witness may differ from the verdict
 _POTSDAM = 14.0  # mGal by which gravity in the Potsdam system is too high
 _POTSDAM_KM = 500.0  # of track, before so small an offset can be named
+_UNDERSTATED = 0.25  # share of a large anomaly that a smooth grid commonly lacks
 _MAGNETIC_DATUM = 60.0  # nT by which a long track's anomalies may average off 0
 _LEAST_DRIFT = 15.0  # mGal over the cruise
 _PARTS = 10  # of a cruise: geology comes and goes within one, and drift rises through all
@@ -59,7 +60,13 @@ def _against_grid(series: Series) -> Testimony | None:
     # The grid's roughness takes time to read, and cannot make a small offset matter.
     if abs(median(misfit)) > _PROBABLE * datum and some.size:
         scatter = series.level_error(some, scatter)
-    sigma = float(np.hypot(datum, scatter))
+    # Along a trench or a ridge the grid errs one way throughout, and that does not average out.
+    understated = (
+        _UNDERSTATED
+        * median(series.expected[at])
+        * (median(misfit) * median(series.expected[at]) > 0)
+    )
+    sigma = float(np.linalg.norm([datum, scatter, understated]))
     return Testimony(series.yardstick, series.values[at], series.expected[at], np.zeros(1), sigma)
 
 

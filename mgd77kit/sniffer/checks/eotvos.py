@@ -14,11 +14,11 @@ from mgd77kit.sniffer.survey import Survey
 
 _ACROSS_TURN = 1800.0  # s from before a turn until the meter has settled after it
 _CHANGE = 8.0  # mGal in the correction over that time, which errors of navigation seldom make
-_SHARP_TURN = 30.0  # mGal
+_IN_A_TURN = 6  # changes that are measured across each turn
 _SLOPE_DOUBT = 0.07  # filters and lags let about this much of a change through in sound data
 _FAULT_COST, _OFFSET_COST = 4.0, 5.0  # as in review/explanations.py, for a whole cruise
 _SURE, _PROBABLE = 5.0, 2.0  # costs saved
-_AGREEING = 0.75  # share of the sharp turns that a repair of the whole cruise must mend
+_MOST_UNKNOWN = 0.05  # share of the values that a repair may lose for want of a correction
 _FEWEST = 25  # values
 
 
@@ -87,13 +87,11 @@ def check_eotvos_in_faa(survey: Survey) -> list[Finding]:
     finding.evidence = {"slope": slope, "sigma": sigma, "turns": count}
     stored = fault.eotvos if series.eotvos_column == "eot" else 0
     finding.set_repair(Repair("faa", first, last, eot=stored, ceot=fault.eotvos - stored))
-    is_sharp = np.abs(of_eotvos) > _SHARP_TURN
-    is_mended = np.abs(of_faa + fault.eotvos * of_eotvos) < np.abs(of_faa)
     if gain < _SURE:
         return [finding.referred("there are too few turns to be sure")]
-    if is_sharp.any() and is_mended[is_sharp].mean() < _AGREEING:
+    if _has_sound_part(of_eotvos, of_faa, fault.eotvos):
         return [finding.referred("only some of the turns show it")]
-    if np.isnan(series.eotvos).mean() > 1 - _AGREEING:
+    if np.isnan(series.eotvos).mean() > _MOST_UNKNOWN:
         return [finding.referred("the correction is unknown for too many records")]
     return [finding]
 
@@ -103,7 +101,7 @@ def _changes_in_turns(series: Series) -> tuple[np.ndarray, np.ndarray, float, in
     time = series.survey.good_time[series.rows]
     known = np.isfinite(time + series.eotvos)
     time, faa, eotvos = time[known], series.values[known], series.eotvos[known]
-    start = np.flatnonzero(np.diff(time // (_ACROSS_TURN / 6), prepend=-np.inf) != 0)
+    start = np.flatnonzero(np.diff(time // (_ACROSS_TURN / _IN_A_TURN), prepend=-np.inf) != 0)
     end = np.minimum(np.searchsorted(time, time[start] + _ACROSS_TURN), len(time) - 1)
     is_near = np.abs(time[end] - time[start]) <= LONGEST_LEG
     start, end = start[is_near], end[is_near]
@@ -114,6 +112,13 @@ def _changes_in_turns(series: Series) -> tuple[np.ndarray, np.ndarray, float, in
     usual = robust_scatter(of_faa[~turning]) if (~turning).any() else 0.0
     count = int((np.diff(time[start[turning]]) > _ACROSS_TURN).sum()) + 1
     return of_eotvos[turning], of_faa[turning], usual, count
+
+
+def _has_sound_part(of_eotvos: np.ndarray, of_faa: np.ndarray, times: float) -> bool:
+    """Whether the repair would spoil the first turns, the last, or any run of them between."""
+    harm = np.abs(of_faa + times * of_eotvos) - np.abs(of_faa)
+    in_a_row = np.convolve(harm, np.ones(_IN_A_TURN) / _IN_A_TURN, "valid")
+    return bool(in_a_row.max() > _CHANGE)
 
 
 def _weighted_median(values: np.ndarray, weights: np.ndarray) -> float:

@@ -41,7 +41,9 @@ def _at_crossings(series: Series) -> list[Finding]:
         _CLEAR * crossings.sigma, _TIMES_LEAST * series.least_error(crossings.other)
     )
     findings, settled = [], np.zeros(len(series), bool)
-    for k in np.flatnonzero(is_clear)[np.argsort(-size[is_clear])] if series.has_grid else ():
+    # Only a depth is known outright. An anomaly's datum is in doubt, so either pass may be off it.
+    can_blame = series.has_grid and series.family == "depth"
+    for k in np.flatnonzero(is_clear)[np.argsort(-size[is_clear])] if can_blame else ():
         if settled[crossings.at[k]]:
             continue
         start, end = _run_off_grid(series, crossings, k)
@@ -65,10 +67,7 @@ def _at_crossings(series: Series) -> list[Finding]:
 
 def _run_off_grid(series: Series, crossings: Crossings, k: int) -> tuple[int, int]:
     """Return the values round a crossing that the grid finds wrong as the crossing does."""
-    datum = (
-        0.0 if series.family == "depth" else median(series.misfit(series.covered(0, len(series))))
-    )
-    share = (series.values - series.expected - datum) / crossings.difference[k]
+    share = (series.values - series.expected) / crossings.difference[k]
     at = crossings.at[k]
     can_tell = abs(crossings.difference[k]) > _CLEAR * series.unresolved(np.array([at]))[0]
     if not (can_tell and 0.6 < share[at] < 1.6):
@@ -92,11 +91,10 @@ def _removal(
         return None
     misfit = median(series.misfit(crossings.at[against]))
     said = f"{against.sum()} crossings {error:+.0f} {units}, the grid {misfit:+.0f} {units}"
-    if series.family == "depth":
-        pull = pull_over(series.survey, first, last, -error, median(crossings.other[against]))
-        if pull.confirms:
-            return None
-        said += f", {pull}" if np.isfinite(pull.seen) else ""
+    pull = pull_over(series.survey, first, last, -error, median(crossings.other[against]))
+    if pull.confirms:
+        return None
+    said += f", {pull}" if np.isfinite(pull.seen) else ""
     message = f"Values differ from other passes over the same place; witnesses: {said}"
     reason = "the other passes agree with the grid, and no one repair fits"
     return range_proposal(
@@ -120,7 +118,7 @@ def _off_the_grid(series: Series) -> list[Finding]:
         misfit -= median(misfit)
     middle = at[:, _BLOCK // 2]
     least = np.maximum(
-        2 * series.least_error(series.expected[middle]), _OFF_GRID * robust_scatter(misfit)
+        2 * series.least_error(series.expected[middle]), _OFF_GRID * robust_scatter(np.diff(misfit))
     )
     least = np.maximum(least, _OFF_GRID * series.nature.unresolved)
     findings = []

@@ -2,14 +2,17 @@
 
 import numpy as np
 
+from mgd77kit.geophysics.medians import median
+from mgd77kit.geophysics.runs import runs
 from mgd77kit.sniffer.evidence.profile import IMPOSSIBLE_SLOPE, PROFILED, Profile, profile_of
-from mgd77kit.sniffer.finding import Finding, value_findings
+from mgd77kit.sniffer.finding import Finding, referral, value_findings
 from mgd77kit.sniffer.survey import Survey
 
 _LULL = 20  # calm values, at the most, within one burst
 _EDGE_LULL = 6  # a spike further than this from a burst is not a part of it
 _REVERSALS = 5
 _JAGGED = 1.5  # bends over steps: 1.73 for pure noise, 1.41 for a random walk
+_ROUGHER, _LASTING = 6.0, 40  # times the usual roughness, for this many values
 _FILTERED = ("faa", "gobs")
 _SWING_STEPS = 3  # steep ones, at the least; two are a spike
 _SWING_TOP = 4  # steps from one steep flank to the next
@@ -26,7 +29,36 @@ def check_noise(survey: Survey) -> list[Finding]:
         reason = "it swings back and forth faster than the field can"
         noisy = noisy_values(survey, name)
         findings += value_findings(survey, "noise", name, noisy, "in a burst of noise", reason)
+        findings += _far_too_jagged(survey, name, noisy)
     return findings
+
+
+def _far_too_jagged(survey: Survey, name: str, noisy: np.ndarray) -> list[Finding]:
+    """Return a question about noise among values too far apart for any step to be impossible."""
+    profile = profile_of(survey, name)
+    if profile is None or name in ("depth", "twt"):  # rough sea floor is as jagged
+        return []
+    is_rough = profile.roughness > np.maximum(
+        2 * profile.floor, _ROUGHER * median(profile.roughness)
+    )
+    records = [
+        profile.rows[start:end]
+        for start, end in runs(is_rough)
+        if end - start >= _LASTING
+        and _is_jagged(profile.steps[start:end])
+        and not noisy[profile.rows[start:end]].any()
+    ]
+    if not records:
+        return []
+    message = f"{name} is over {_ROUGHER:g} times as jagged as elsewhere"
+    return [
+        referral("jagged", name, message, "shallow sources could do that", np.concatenate(records))
+    ]
+
+
+def _is_jagged(steps: np.ndarray) -> bool:
+    """Shallow sources make steep anomalies too, but those keep their way for several values."""
+    return bool(np.abs(np.diff(steps)).mean() > _JAGGED * np.abs(steps).mean())
 
 
 def noisy_values(survey: Survey, name: str) -> np.ndarray:
@@ -88,8 +120,6 @@ def _bursts(name: str, profile: Profile) -> list[tuple[int, int]]:
             continue
         within = slice(cluster[0], cluster[-1] + 1)
         is_restless = np.mean(size[within] > profile.floor[within] / 2) > _RESTLESS
-        # Shallow sources make steep anomalies too, but those keep their way for several values.
-        is_jagged = np.abs(np.diff(profile.steps[within])).mean() > _JAGGED * size[within].mean()
-        if is_restless and (is_jagged or name in _FILTERED):
+        if is_restless and (name in _FILTERED or _is_jagged(profile.steps[within])):
             bursts.append((int(cluster[0]), int(cluster[-1])))
     return bursts

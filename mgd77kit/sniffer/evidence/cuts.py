@@ -12,7 +12,7 @@ from mgd77kit.sniffer.evidence.series import Series
 _GAP = 5  # times the usual spacing
 _SHORTEST_GAP = 5.0  # km
 _CLOSEST = 0.05  # km; under this, the spacing says nothing about how much a field may change
-_LONGEST_RAMP = 12  # steps over which a gravimeter's filter may spread one jump
+_LONGEST_RAMP = 30  # steps over which a gravimeter's filter may spread one jump
 _BESIDE = np.arange(4)  # steps on each side of such a ramp that must be calm
 _WINDOWS = 12  # on each side, each as long as the cut, that show what change is usual
 _USUAL = 0.85  # the quantile of those changes that is taken for one standard deviation
@@ -101,7 +101,7 @@ def _places(
     least = series.least_error(series.values[1:])
     chosen, right = is_gap | (np.abs(steps) > least), np.arange(1, len(series))
     steep = np.sign(steps) * (
-        np.abs(steps) > np.maximum(series.nature.steepest * lengths, least / 5)
+        np.abs(steps) > np.maximum(series.nature.steepest * lengths, least / 10)
     )
     steep[is_gap] = 0
     for start, last in runs((steep[1:] == steep[:-1]) & (steep[1:] != 0)):

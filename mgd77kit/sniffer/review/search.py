@@ -137,9 +137,12 @@ def _support_of_segments(witnesses: Witnesses, ruling: Ruling, cuts: list[Cut]) 
     """Return the cost that the ruling saves in each segment of its stretch, by the grid alone."""
     series, stretch, level = witnesses.series, ruling.stretch, ruling.testimonies.get("level")
     inner = [cut for cut in cuts if stretch.start <= cut.left and cut.right < stretch.end]
+    is_broken = any(x.clarity > _CLEAR and abs(x.jump) > abs(ruling.error) / 2 for x in inner)
     if level is None or level.witness != series.yardstick:
-        is_broken = any(x.clarity > _CLEAR and abs(x.jump) > abs(ruling.error) / 2 for x in inner)
         return [-np.inf if is_broken else 0.0]
+    # A grid of anomalies is too weak to say that a fault runs on past such a jump.
+    if is_broken and series.family == "faa" and abs(ruling.explanation.factor) == 1:
+        return [-np.inf]
     support = [0.0]
     datum = 0.0 if series.family == "depth" else median(series.misfit(witnesses.flanks(stretch)))
     starts = [stretch.start, *(cut.right for cut in inner)]
