@@ -18,6 +18,7 @@ _STEPS_PER_DEGREE = 1e7  # positions are kept as whole numbers, good to a centim
 _TOUCHING = 2e-10  # radians, about a millimetre: a fix this near a leg lies on it
 _SAME_PLACE = 2e-7  # radians, about a metre: the two legs must put a crossing this near together
 _CELL_BITS = 16  # along each axis, by which pieces are sorted: cells of 200 m
+_FEW_PIECES = 2000  # are not worth sorting, as those of one track follow each other anyway
 _BOXES_AT_ONCE = 100_000  # pairs of them, which bounds the memory
 _PAIRS_AT_ONCE = 4_000  # whose legs are compared together
 
@@ -170,6 +171,8 @@ def _overlapping(centre: np.ndarray, radius: np.ndarray) -> Iterator[tuple[np.nd
 
 def _neighbours_together(points: np.ndarray) -> np.ndarray:
     """Return Morton's order, which interleaves the bits of the three coordinates."""
+    if len(points) < _FEW_PIECES:
+        return np.arange(len(points))
     cells = np.arange(2**_CELL_BITS)
     spread_out = np.sum([(cells >> bit & 1) << 3 * bit for bit in range(_CELL_BITS)], axis=0)
     code = np.zeros(len(points), np.int64)

@@ -5,7 +5,8 @@ import numpy as np
 
 def runs(mask: np.ndarray) -> np.ndarray:
     """The start and the exclusive end of each run of True, with shape (runs, 2)."""
-    return np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2)
+    padded = np.concatenate([[False], mask, [False]])
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
 def stretches(indices: np.ndarray) -> list[np.ndarray]:

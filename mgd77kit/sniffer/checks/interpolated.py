@@ -56,13 +56,19 @@ def _straight_lines(survey: Survey, profile: Profile, step: float) -> list[tuple
     """Return the first and last index of each line, whether drawn by record, time or distance."""
     values, allowed = profile.values, 1.01 * step
     low, middle, high = values[: -2 * _REACH], values[_REACH:-_REACH], values[2 * _REACH :]
-    is_between = ((middle - low) * (high - middle) >= 0) & (high != low)
     lines: list[tuple[int, int]] = []
+    # However a line was drawn, it never turns back, and that is quick to see.
+    onward = runs(profile.steps >= 0), runs(profile.steps <= 0)
+    ends = np.concatenate(onward)
+    ends = ends[np.diff(ends)[:, 0] >= _FEWEST - 1]
+    if not (np.diff(profile.km[ends]) >= _SHORTEST).any():
+        return lines
+    is_between = (middle - low) * (high - middle) >= 0
     for along in (profile.rows.astype(float), survey.good_time[profile.rows], profile.km):
         span = along[2 * _REACH :] - along[: -2 * _REACH]
         part = along[_REACH:-_REACH] - along[: -2 * _REACH]
         in_line = np.abs((middle - low) * span - (high - low) * part) <= allowed * span
-        found = runs(in_line & (span > 0) & (is_between | (high == low)))
+        found = runs(in_line & (span > 0) & is_between)
         found = found[np.diff(found)[:, 0] >= _FEWEST - 2 * _REACH] + [0, 2 * _REACH - 1]
         is_long = np.diff(profile.km[found])[:, 0] >= _SHORTEST
         is_sloping = np.abs(np.diff(values[found])[:, 0]) >= _LEAST_RISE * step

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mgd77kit.geophysics.medians import median
+from mgd77kit.geophysics.medians import median, row_medians
 from mgd77kit.geophysics.runs import runs
 from mgd77kit.geophysics.track import wrap_longitude
 from mgd77kit.sniffer.evidence.gravimeter import SLAB
@@ -35,7 +35,7 @@ def check_turns(survey: Survey) -> list[Finding]:
             doubtful[profile.rows[start:end]] = True
             continue
         judged += 1
-        swing = _off_the_line(profile.values, start, end)
+        swing = _off_the_line(profile.values, np.array([start]), end - start)[0]
         size = float(np.abs(swing).max())
         if size < _LEAST_SWING / 2:
             continue
@@ -101,14 +101,14 @@ def _can_be_judged(survey: Survey, profile: Profile, start: int, end: int) -> bo
     )
 
 
-def _off_the_line(values: np.ndarray, start: int, end: int) -> np.ndarray:
-    """Return how far some values are beyond the levels on their two sides, in any order."""
-    before, after = median(values[start - _MARGIN : start]), median(values[end : end + _MARGIN])
-    line = np.linspace(before, after, end - start + 2)[1:-1]
-    inside = values[start:end]
+def _off_the_line(values: np.ndarray, starts: np.ndarray, size: int) -> np.ndarray:
+    """Return how far values are beyond the levels on their two sides, a row for each start."""
+    table = values[starts[:, None] + np.arange(-_MARGIN, size + _MARGIN)]
+    before, after = (row_medians(x)[:, None] for x in (table[:, :_MARGIN], table[:, -_MARGIN:]))
+    inside = table[:, _MARGIN:-_MARGIN]
+    line = before + (after - before) * np.arange(1, size + 1) / (size + 1)
     # A step from one level to the other is no swing.
-    is_beyond = (inside - before) * (inside - after) > 0
-    return np.where(is_beyond.any(), (inside - line) * is_beyond, 0)
+    return np.where((inside - before) * (inside - after) > 0, inside - line, 0)
 
 
 def _natural_swing(survey: Survey, profile: Profile, start: int, end: int) -> float:
@@ -116,7 +116,7 @@ def _natural_swing(survey: Survey, profile: Profile, start: int, end: int) -> fl
     values, size = profile.values, end - start
     starts = np.r_[start - size * np.arange(1, _BESIDE + 1), end + size * np.arange(_BESIDE)]
     starts = starts[(starts >= _MARGIN) & (starts + size + _MARGIN <= len(values))]
-    usual = [np.abs(_off_the_line(values, k, k + size)).max() for k in starts]
+    usual = np.abs(_off_the_line(values, starts, size)).max(1) if starts.size else np.zeros(1)
     # A ship that turns back on a slope goes up it and down again.
     slope_in = (values[start - 1] - values[start - 2 * _MARGIN]) / (2 * _MARGIN - 1)
     slope_out = (values[end + 2 * _MARGIN - 1] - values[end]) / (2 * _MARGIN - 1)
@@ -126,6 +126,4 @@ def _natural_swing(survey: Survey, profile: Profile, start: int, end: int) -> fl
     unsettled = max(
         np.ptp(values[start - 2 * _MARGIN : start]), np.ptp(values[end : end + 2 * _MARGIN])
     )
-    return max(
-        2 * unsettled, _TIMES_USUAL * float(np.median(usual or [0])), on_slope, SLAB * relief / 2
-    )
+    return max(2 * unsettled, _TIMES_USUAL * median(usual), on_slope, SLAB * relief / 2)

@@ -53,6 +53,8 @@ def crossings_of(series: Series) -> Crossings:
     mine = Track("", lon, lat, series.km, series.rows, time, fields)
     columns: list[list[np.ndarray]] = [[np.empty(0, int)] * 6]
     for neighbour, km, other_km in survey.remembered("crossings", lambda: _places(survey)):
+        if not km.size:
+            continue
         theirs = mine if neighbour < 0 else survey.settings.neighbours[neighbour]
         ship, slope = mine.sample(series.family, km, DEFAULT_GAP)
         other, other_slope = theirs.sample(series.family, other_km, DEFAULT_GAP)

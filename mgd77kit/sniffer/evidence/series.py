@@ -7,6 +7,7 @@ import numpy as np
 
 from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.track import cartesian
+from mgd77kit.sniffer.evidence.profile import profile_of
 from mgd77kit.sniffer.evidence.twins import FAMILY, comparable
 from mgd77kit.sniffer.survey import Reference, Survey
 
@@ -52,9 +53,12 @@ class Series:
     def __init__(self, survey: Survey, name: str) -> None:
         self.survey, self.name, self.family = survey, name, FAMILY[name]
         self.nature = NATURES[self.family]
-        values = comparable(survey, name)
-        self.rows = np.flatnonzero(np.isfinite(values) & survey.trusted)
-        self.values, self.km = values[self.rows], survey.good_distance[self.rows]
+        if name == self.family and (profile := profile_of(survey, name)):
+            self.rows, self.values, self.km = profile.rows, profile.values, profile.km
+        else:
+            values = comparable(survey, name)
+            self.rows = np.flatnonzero(np.isfinite(values) & survey.trusted)
+            self.values, self.km = values[self.rows], survey.good_distance[self.rows]
         self._references = [each for each in survey.references if each.field == self.family]
         self.has_grid = bool(self._references)
 
