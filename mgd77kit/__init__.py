@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from mgd77kit.distributions.job import Statistics, stats
     from mgd77kit.listing.job import list_cruises
     from mgd77kit.management.job import manage
-    from mgd77kit.model.errors import Mgd77Error
+    from mgd77kit.model.errors import Mgd77Error, UnknownColumnError
     from mgd77kit.parallel.batches import batch
     from mgd77kit.parallel.outcomes import BatchResult
     from mgd77kit.parallel.run import RunOptions
@@ -60,6 +60,7 @@ __all__ = [
     "RunOptions",
     "SniffResult",
     "Statistics",
+    "UnknownColumnError",
     "Worksheet",
     "__version__",
     "apply_errata",
@@ -112,7 +113,7 @@ _NAMES_IN = {
     "distributions.job": ["Statistics", "stats"],
     "listing.job": ["list_cruises"],
     "management.job": ["manage"],
-    "model.errors": ["Mgd77Error"],
+    "model.errors": ["Mgd77Error", "UnknownColumnError"],
     "parallel.batches": ["batch"],
     "parallel.outcomes": ["BatchResult"],
     "parallel.run": ["RunOptions"],

@@ -106,6 +106,8 @@ def replacing(target: Path) -> Iterator[Path]:
     real = Path(os.path.realpath(target))  # write through a link and leave the link in place
     if os.path.exists(target) and not os.path.isfile(target):  # noqa: PTH110, PTH113
         raise Mgd77Error(f"{target}: is not a plain file, so it is not replaced")
+    if real.parent.is_dir() and not real.parent.stat().st_mode & 0o222:  # which root could ignore
+        raise Mgd77Error(f"{target}: cannot write it: its folder is read-only. Nothing was changed")
     temporary = _beside(real, f"{os.urandom(4).hex()}.tmp")
     try:
         yield temporary
