@@ -64,7 +64,10 @@ class Finding:
 
     def referred(self, reason: str) -> "Finding":
         """Return the finding as a question for a person, on which nothing is done unasked."""
-        return dataclasses.replace(self, sound=False, needs_person=True, reason=reason)
+        asked = dataclasses.replace(self, sound=False, needs_person=True, reason=reason)
+        if self.group == "header" and self.records.size:  # too large to accept among the rest
+            asked.verdict = "N"
+        return asked
 
     @property
     def per_record(self) -> bool:

@@ -69,7 +69,7 @@ def test_the_lowest_versions_allowed_run_the_chain():
     run(*install, *lowest, "--requirement", project, "--extra", "parquet")
     run(*install, "--no-deps", ROOT)
     # typer has wheels for every Python, so it shows that the floors were really taken.
-    floor = re.search(r'"typer>=([\d.]+)"', project.read_text())[1]
+    floor = re.search(r'"typer>=([\d.]+)', project.read_text())[1]
     assert f"typer=={floor}" in run("uv", "pip", "freeze", "--python", "env")
 
     kit = Path("env/bin/mgd77kit").resolve()

@@ -145,6 +145,7 @@ def check_magnetics(survey: Survey, is_in_doubt: bool = False) -> list[Finding]:
         finding = proposal("recomputed", "mag", "07", message, "Recompute", "")
         finding.sound, finding.reason = _judge_magnetics(survey, recomputed)
         if is_in_doubt:
+            finding.verdict = "N"
             finding.sound, finding.reason = (
                 False,
                 "mag and the total field do not share their faults",

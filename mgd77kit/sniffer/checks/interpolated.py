@@ -116,5 +116,6 @@ def _judged(name: str, profile: Profile, first: int, last: int, step: float) -> 
 
 
 def _bend(values: np.ndarray) -> float:
-    """Return how far some values stray from the line between the first and the last."""
-    return float(np.abs(values - np.linspace(values[0], values[-1], len(values))).max())
+    """Return how far some values stray from a straight line. A spike among them does not count."""
+    low, high = np.percentile(values - np.linspace(values[0], values[-1], len(values)), [5, 95])
+    return float(high - low)

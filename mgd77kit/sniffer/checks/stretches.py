@@ -108,7 +108,12 @@ def _findings(series: Series, ruling: Ruling) -> list[Finding]:
     if is_repair:
         finding.set_repair(_repair(series, ruling, name, first, last))
     if ruling.action == "ask":
-        return [finding.referred(ruling.reason)]
+        # The twin's line is there to be accepted with it, and is no second question.
+        of_twin = _repair_of_twin(series, ruling, first, last) if is_repair else []
+        return [
+            finding.referred(ruling.reason),
+            *(replace(x, sound=False, verdict="N") for x in of_twin),
+        ]
     within_jumps = np.zeros(survey.size, bool)
     for cut in stretch.cuts:
         within_jumps[series.rows[cut.left + 1 : cut.right]] = True
