@@ -10,8 +10,10 @@ from helpers import blamed, cruise_of, track, write_cruise, write_grid
 
 from mgd77kit.formats.mgd77 import fixed_writer
 from mgd77kit.gmt.grids.grid import Grid
+from mgd77kit.sniffer.evidence.crossings import crossings_of
+from mgd77kit.sniffer.evidence.series import Series
 from mgd77kit.sniffer.run import examine
-from mgd77kit.sniffer.survey import Settings
+from mgd77kit.sniffer.survey import Settings, Survey
 from mgd77kit.synthetic import demo
 
 REGION = (-132, -123, -31, -28)
@@ -246,3 +248,11 @@ def test_a_recomputation_gives_the_range_of_its_changes(cruise):
     (finding,) = [f for f in reviewed(cruise) if (f.check, f.field) == ("recomputed", "mag")]
     assert finding.evidence["range_of_difference"] == pytest.approx([40, 120], abs=1)
     assert "by 80 (from 40 to 120) nT" in finding.message
+
+
+def test_a_line_sailed_a_hundred_times_is_compared_for_its_first_passes_only():
+    index = np.arange(20000)
+    way, wobble = np.abs(index % 400 - 200), 0.002 * np.sin(index / 7.3)
+    columns = track(20000, lon=-159 + 0.003 * way, lat=20.2 + wobble, depth=4000 + way)
+    crossings = crossings_of(Series(Survey(cruise_of(columns), Settings()), "depth"))
+    assert len(crossings) and crossings.at.max() < 4000

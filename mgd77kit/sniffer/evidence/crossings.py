@@ -14,6 +14,8 @@ from mgd77kit.sniffer.survey import Survey
 
 _LEG = 1.5  # km between the fixes that are searched: enough to place a crossing within its error
 _LONGEST_LEG = 25.0  # km; the ship may have been anywhere along a longer one
+# A ferry's line would cross itself millions of times, so only the first passes are searched.
+_CELL, _MOST_VISITS = 0.03, 16  # degrees, and thinned fixes within that: about eight passes
 _APART = 3.0  # km within which two crossings of the same passes count as one
 _SHORTEST_LOOP = 10.0  # km; a ship that is back sooner is on station
 _GPS = 631152000.0  # 1990, in s since 1970
@@ -107,7 +109,17 @@ def _thinned(lon: np.ndarray, lat: np.ndarray, km: np.ndarray) -> tuple[np.ndarr
     """Return the km and the outline of fewer fixes, which are much faster to search."""
     kept = np.flatnonzero(np.diff(km // _LEG, prepend=-1) > 0)
     usable = np.diff(km[kept]) <= _LONGEST_LEG
+    usable &= _earlier_visits(lon[kept], lat[kept])[:-1] < _MOST_VISITS
     return km[kept], outline_of(lon[kept], lat[kept], usable)
+
+
+def _earlier_visits(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    """Return how many earlier fixes lie in the same small cell as each."""
+    cell = np.floor(lat / _CELL) + 1j * np.floor(lon * np.cos(np.radians(lat)) / _CELL)
+    order = np.argsort(cell, kind="stable")
+    visits = np.empty(len(cell), int)
+    visits[order] = np.arange(len(cell)) - np.searchsorted(cell[order], cell[order])
+    return visits
 
 
 def _along(km: np.ndarray, place: np.ndarray) -> np.ndarray:
