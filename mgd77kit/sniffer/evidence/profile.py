@@ -24,6 +24,7 @@ IMPOSSIBLE_SLOPE = {
 }  # fmt: skip
 _SHARE_OF_DEPTH = 0.05
 _BLOCK = 25  # values over which the roughness is judged
+_LARGE = 1_000_000  # records, from which a profile of every field would take too much memory
 _GAP = 5  # times the usual spacing
 
 
@@ -56,7 +57,8 @@ def local_median(values: np.ndarray) -> np.ndarray:
 
 def profile_of(survey: Survey, name: str) -> Profile | None:
     """None where there are too few values to know the field's character."""
-    return survey.remembered(f"profile of {name}", lambda: _profile(survey, name), survey[name])
+    key = "last profile" if survey.size > _LARGE else f"profile of {name}"
+    return survey.remembered(key, lambda: _profile(survey, name), survey[name])
 
 
 def _profile(survey: Survey, name: str) -> Profile | None:
