@@ -6,7 +6,9 @@ import numpy as np
 
 from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.regression import robust_scatter
+from mgd77kit.model import clock
 from mgd77kit.model.repairs import Repair
+from mgd77kit.sniffer.checks.twins import shared_fault
 from mgd77kit.sniffer.evidence import twins
 from mgd77kit.sniffer.evidence.crossings import crossings_of
 from mgd77kit.sniffer.evidence.series import Series
@@ -28,7 +30,6 @@ _NEARLY_ALL = 0.9  # share of those parts
 _GRID_TILT = 5.0  # mGal by which a grid's own error may change along a cruise
 _DISTURBANCE = 25.0  # mGal by which it may if it is a grid of disturbances
 _FEWEST_CROSSINGS = 4
-_DAY = 86400.0
 
 
 class _Trend(NamedTuple):
@@ -142,7 +143,7 @@ def check_drift(survey: Survey) -> list[Finding]:
         return []
     series = Series(survey, "faa")
     time = survey.good_time[series.rows]
-    if np.isfinite(time).sum() < _PARTS * _ENOUGH or np.nanmax(time) - np.nanmin(time) < _DAY:
+    if np.isfinite(time).sum() < _PARTS * _ENOUGH or np.nanmax(time) - np.nanmin(time) < clock.DAY:
         return []
     share = (time - np.nanmin(time)) / (np.nanmax(time) - np.nanmin(time))
     grid, crossings = _trend_on_grid(series, share), _trend_at_crossings(series, share)
@@ -152,7 +153,7 @@ def check_drift(survey: Survey) -> list[Finding]:
     total, sigma = pooled(said)
     if abs(total) < max(_LEAST_DRIFT * (1 if crossings else 2), _DISCORD * sigma):
         return []
-    rate = total * _DAY / (np.nanmax(time) - np.nanmin(time))
+    rate = total * clock.DAY / (np.nanmax(time) - np.nanmin(time))
     message = (
         f"Values drift by {rate:.2g} mGal a day, {total:.0f} mGal in all; "
         f"witnesses: {', '.join(f'{each} mGal' for each in said)}"
@@ -177,15 +178,7 @@ def check_drift(survey: Survey) -> list[Finding]:
         return [finding.referred("the records are not in order of time")]
     if not _gobs_follows(series, total * np.nan_to_num(share)):
         return [finding]
-    twin = range_proposal(
-        "twin",
-        "gobs",
-        "10",
-        "Values share the fault of faa",
-        first,
-        last,
-        "faa was computed from it",
-    )
+    twin = shared_fault("faa", "gobs", first, last, "faa was computed from it")
     twin.set_repair(Repair("gobs", first, last, drift=-round(total, 1)))
     return [finding, twin]
 

@@ -7,7 +7,7 @@ import numpy as np
 from mgd77kit.geophysics.medians import median
 from mgd77kit.model.repairs import Repair
 from mgd77kit.sniffer.checks.noise import noisy_values
-from mgd77kit.sniffer.checks.twins import check_twins
+from mgd77kit.sniffer.checks.twins import check_twins, shared_fault
 from mgd77kit.sniffer.evidence import twins
 from mgd77kit.sniffer.evidence.cuts import Cut, find_cuts
 from mgd77kit.sniffer.evidence.series import Series
@@ -107,9 +107,9 @@ def _findings(series: Series, ruling: Ruling) -> list[Finding]:
     }
     if is_repair:
         finding.set_repair(_repair(series, ruling, name, first, last))
+    of_twin = _repair_of_twin(series, ruling, first, last) if is_repair else []
     if ruling.action == "ask":
         # The twin's line is there to be accepted with it, and is no second question.
-        of_twin = _repair_of_twin(series, ruling, first, last) if is_repair else []
         return [
             finding.referred(ruling.reason),
             *(replace(x, sound=False, verdict="N") for x in of_twin),
@@ -119,7 +119,7 @@ def _findings(series: Series, ruling: Ruling) -> list[Finding]:
         within_jumps[series.rows[cut.left + 1 : cut.right]] = True
     reason = "it lies part of the way up the jump"
     ramp = value_findings(survey, "departure", name, within_jumps, "within a jump", reason)
-    return [finding, *(_repair_of_twin(series, ruling, first, last) if is_repair else []), *ramp]
+    return [finding, *of_twin, *ramp]
 
 
 def _repair(series: Series, ruling: Ruling, name: str, first: int, last: int) -> Repair:
@@ -130,7 +130,7 @@ def _repair(series: Series, ruling: Ruling, name: str, first: int, last: int) ->
         return replace(repair, offset=best.offset / twins.METRES_PER_SECOND)
     if name == "depth" and best.offset:
         return replace(repair, offset=_metres_for(series.survey, first, last, best.offset))
-    if series.eotvos_column == "eot" if best.eotvos else False:
+    if best.eotvos and series.eotvos_column == "eot":
         return replace(repair, eot=best.eotvos)
     return replace(repair, ceot=best.eotvos)
 
@@ -156,20 +156,15 @@ def _repair_of_twin(series: Series, ruling: Ruling, first: int, last: int) -> li
     twin = twins.twin_of(survey, series.name)
     if twin is None:
         return []
-    rows = series.rows[ruling.stretch.start : ruling.stretch.end]
-    values = series.values[ruling.stretch.start : ruling.stretch.end]
-    eotvos = np.nan_to_num(series.eotvos[ruling.stretch.start : ruling.stretch.end])
-    apart = twins.disagreement(survey, series.name, twin, rows)
+    at = np.arange(ruling.stretch.start, ruling.stretch.end)
+    apart = twins.disagreement(survey, series.name, twin, series.rows[at])
     known = np.isfinite(apart)
-    change = (best.applied(values, eotvos) - values)[known]
+    change = best.changes(series, at)[known]
     if not known.any() or np.abs(apart[known] + change).mean() < np.abs(apart[known]).mean():
         return []
     if twin == "gobs" and best.eotvos:  # observed gravity may rightly lack the correction
         return []
-    reason = f"it follows {series.name} there"
-    finding = range_proposal(
-        "twin", twin, "10", f"Values share the fault of {series.name}", first, last, reason
-    )
+    finding = shared_fault(series.name, twin, first, last, f"it follows {series.name} there")
     if best.factor == 1 or twin in ("twt", "depth", "mag", "faa"):
         finding.set_repair(_repair(series, ruling, twin, first, last))
     return [finding]

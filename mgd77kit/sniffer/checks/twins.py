@@ -28,6 +28,12 @@ def check_twins(survey: Survey, findings: list[Finding]) -> list[Finding]:
     return added
 
 
+def shared_fault(name: str, twin: str, first: int, last: int, reason: str) -> Finding:
+    """Return a proposal against a range of `twin`, which has the fault found in `name`."""
+    message = f"Values share the fault of {name}"
+    return range_proposal("twin", twin, "10", message, first, last, reason)
+
+
 def _followers(
     survey: Survey, name: str, twin: str, gone: np.ndarray, twin_gone: np.ndarray
 ) -> list[Finding]:
@@ -48,6 +54,5 @@ def _followers(
         if len(rows) < _LONG:
             single[rows] = True
         else:
-            message = f"Values share the fault of {name}"
-            findings.append(range_proposal("twin", twin, "10", message, rows[0], rows[-1], reason))
+            findings.append(shared_fault(name, twin, rows[0], rows[-1], reason))
     return findings + value_findings(survey, "twin", twin, single, f"follows a bad {name}", reason)

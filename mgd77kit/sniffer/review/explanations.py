@@ -35,6 +35,11 @@ class Explanation:
     def applied(self, values: np.ndarray, eotvos: np.ndarray) -> np.ndarray:
         return values * self.factor + self.offset + self.eotvos * eotvos
 
+    def changes(self, series: Series, at: np.ndarray) -> np.ndarray:
+        """Return what it would add to the values at some indices of a series."""
+        values = series.values[at]
+        return np.asarray(self.applied(values, np.nan_to_num(series.eotvos[at])) - values)
+
 
 REAL = Explanation("it is real", 0)
 _TENFOLD = (

@@ -69,10 +69,13 @@ def judge(witnesses: Witnesses, stretch: Stretch) -> Ruling | None:
         )
         if _is_exposed(said):  # another sounding of the same place outweighs the gravimeter
             pull = None if pull.confirms else pull
-        elif (
-            not is_exact and (pull.confirms or abs(error) < LOST_BOTTOM * max(depth, depth + error))
-        ) or (gain := gain - _GRAVITY_DOUBT * pull.confirms) < _WORTH_ASKING:
-            return None
+        else:
+            is_small = abs(error) < LOST_BOTTOM * max(depth, depth + error)
+            if not is_exact and (pull.confirms or is_small):
+                return None
+            gain -= _GRAVITY_DOUBT * pull.confirms
+            if gain < _WORTH_ASKING:
+                return None
     if np.isinf(best.sigma) and not _is_delimited(stretch, said):
         return None
     side = _side(witnesses, stretch, said, best)
@@ -168,14 +171,9 @@ def _is_against(said: dict[str, Testimony]) -> bool:
     )
 
 
-def _changes(series: Series, stretch: Stretch, explanation: Explanation) -> np.ndarray:
-    at = spread(stretch.start, stretch.end)
-    values = series.values[at]
-    return np.asarray(explanation.applied(values, np.nan_to_num(series.eotvos[at])) - values)
-
-
 def _is_worth_an_edit(series: Series, stretch: Stretch, best: Explanation, error: float) -> bool:
-    size = abs(error) if best.sigma else np.abs(_changes(series, stretch, best)).max()
+    at = spread(stretch.start, stretch.end)
+    size = abs(error) if best.sigma else np.abs(best.changes(series, at)).max()
     return bool(size >= series.least_error(series.values[stretch.start]))
 
 
@@ -183,7 +181,8 @@ def _differ(series: Series, stretch: Stretch, one: Explanation, other: Explanati
     """Whether two explanations would leave different values."""
     if np.isinf(other.sigma):
         return True
-    apart = np.abs(_changes(series, stretch, one) - _changes(series, stretch, other))
+    at = spread(stretch.start, stretch.end)
+    apart = np.abs(one.changes(series, at) - other.changes(series, at))
     return bool(np.percentile(apart, 90) > series.nature.exact + 2 * other.sigma)
 
 

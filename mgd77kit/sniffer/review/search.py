@@ -26,7 +26,7 @@ def rulings_on(witnesses: Witnesses, cuts: list[Cut]) -> list[Ruling]:
     """Return rulings that share no value and no cut. Edits come before questions."""
     ranked = []
     for stretch in _candidates(witnesses.series, cuts):
-        if _is_promising(witnesses.series, stretch) and (ruling := judge(witnesses, stretch)):
+        if _is_promising(witnesses, stretch) and (ruling := judge(witnesses, stretch)):
             support = _support_of_segments(witnesses, ruling, cuts)
             if min(support) > -_DISSENT:
                 ranked.append((ruling.gain + sum(min(x, _MOST_SUPPORT) for x in support), ruling))
@@ -72,8 +72,9 @@ def _is_seed(series: Series, cut: Cut) -> bool:
     return cut.is_suspect and abs(cut.jump) > min(_NEARLY_A_SECOND, LOST_BOTTOM * deeper)
 
 
-def _is_promising(series: Series, stretch: Stretch) -> bool:
+def _is_promising(witnesses: Witnesses, stretch: Stretch) -> bool:
     """Whether the steps and a glance at the grid make it worth the time to ask every witness."""
+    series = witnesses.series
     if any(cut.changes_scale for cut in stretch.cuts):
         return True
     cost = sum(float(surprise(cut.clarity)) for cut in stretch.cuts) - habit_of_jumping(stretch)
@@ -83,7 +84,7 @@ def _is_promising(series: Series, stretch: Stretch) -> bool:
     misfit, least = series.misfit(inside), series.nature.unresolved
     if series.family == "depth":
         least += 2 * SOUND_SPEED_SHARE * abs(series.expected[inside[0]])
-    elif (outside := Witnesses(series).flanks(stretch)).size:
+    elif (outside := witnesses.flanks(stretch)).size:
         misfit = misfit - median(series.misfit(outside))
     return cost + float(surprise(median(np.abs(misfit)) / least)) > _PROMISING
 
@@ -152,10 +153,9 @@ def _support_of_segments(witnesses: Witnesses, ruling: Ruling, cuts: list[Cut]) 
             continue
         misfit = series.misfit(at) - datum
         if np.isinf(ruling.explanation.sigma):
-            change = -ruling.error
+            change = np.full(len(at), -ruling.error)
         else:
-            values = series.values[at]
-            change = ruling.explanation.applied(values, np.nan_to_num(series.eotvos[at])) - values
+            change = ruling.explanation.changes(series, at)
         sigma = max(series.level_error(at), level.sigma)
         as_it_is, as_ruled = (
             surprise(median(np.abs(x)) / sigma) for x in (misfit, misfit + change)
