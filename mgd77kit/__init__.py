@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from mgd77kit.crossovers.levels import Levels
     from mgd77kit.crossovers.results import Crossings
     from mgd77kit.description.catalogue import Catalogue
+    from mgd77kit.description.catalogue_file import write_catalogue
+    from mgd77kit.description.criteria import Choice
     from mgd77kit.description.description import Description
     from mgd77kit.description.job import MadeHeader, describe, find_cruises, make_headers
     from mgd77kit.distributions.job import Statistics, stats
@@ -45,6 +47,7 @@ __all__ = [
     "BatchResult",
     "Catalogue",
     "CheckOptions",
+    "Choice",
     "Converted",
     "Crossings",
     "Cruise",
@@ -85,6 +88,7 @@ __all__ = [
     "stats",
     "tie",
     "write",
+    "write_catalogue",
     "write_demo",
     "write_errata",
 ]
@@ -108,6 +112,8 @@ _NAMES_IN = {
     "crossovers.levels": ["Levels"],
     "crossovers.results": ["Crossings"],
     "description.catalogue": ["Catalogue"],
+    "description.catalogue_file": ["write_catalogue"],
+    "description.criteria": ["Choice"],
     "description.description": ["Description"],
     "description.job": ["MadeHeader", "describe", "find_cruises", "make_headers"],
     "distributions.job": ["Statistics", "stats"],

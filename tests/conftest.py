@@ -10,8 +10,9 @@ from mgd77kit.cli import main
 
 
 @pytest.fixture(autouse=True)
-def scratch_folder(tmp_path, monkeypatch):
-    """Each test runs in an empty folder, with no archive, and sees real tracebacks."""
+def scratch_folder(tmp_path, tmp_path_factory, monkeypatch):
+    """Each test runs in an empty folder, with no archive or index, and sees real tracebacks."""
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("MGD77_HOME", raising=False)
     monkeypatch.setenv("MGD77KIT_DEBUG", "1")

@@ -11,7 +11,7 @@ from mgd77kit.model import messages
 
 COMMANDS = {
     "sniff": "Clean cruises", "report": "Clean cruises", "manage": "Clean cruises",
-    "cross": "Clean cruises", "level": "Clean cruises",
+    "cross": "Clean cruises", "level": "Clean cruises", "compile": "Clean cruises",
     "list": "Use them", "plot": "Use them", "convert": "Use them",
     "info": "Look round an archive", "path": "Look round an archive",
     "stats": "Look round an archive",
@@ -22,6 +22,7 @@ INTERRUPTED = 130
 _SUMMARY = """Find, correct and list errors in MGD77 marine geophysical cruises.
 
 The usual order is sniff -De, a review of the table it writes, manage -A E77, and list.
+compile goes from a folder of cruises to the grid of an area in one step.
 """
 
 
@@ -71,6 +72,7 @@ def _run(chosen: str, words: list[str]) -> int:
         example = help_text(f"Example: mgd77kit {name} {module.EXAMPLE}")
         app.command(name, epilog=example, rich_help_panel=COMMANDS[name])(module.command)
         if chosen:
+            words[1:] = getattr(module, "rewritten", list)(words[1:])
             words[1:] = long_forms(words[1:], getattr(module, "GLUED_ONLY", {}))
     command = typer.main.get_command(app)
     return command.main(words or ["--help"], "mgd77kit", standalone_mode=False) or 0

@@ -2,11 +2,14 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from mgd77kit.model.errors import UsageError
+
+if TYPE_CHECKING:
+    from mgd77kit.description.criteria import Choice
 
 Words = list[str] | None  # of an option that may be repeated
 # The groups in which --help shows the options.
@@ -78,7 +81,17 @@ Grids = Annotated[
     option(
         "-G -g --grid",
         "FIELD,GRID",
-        "Compare FIELD, or nav, with GRID or with FILE.img,SCALE,MODE[,MAXLAT]. Repeatable.",
+        "Compare FIELD, or nav, with a file, an @name of GMT's, or FILE.img,SCALE,MODE[,MAXLAT]."
+        " Repeatable.",
+        COMPARING,
+    ),
+]
+References = Annotated[
+    bool,
+    option(
+        "--references",
+        None,
+        "Use @earth_relief_02m and @earth_faa_02m where -G names no grid. Fetches their tiles.",
         COMPARING,
     ),
 ]
@@ -186,3 +199,23 @@ MinSpeed = Annotated[
 CrossingRegion = Annotated[
     str, option("-R --region", "W/E/S/N", "Only the crossings inside.", _CROSSINGS)
 ]
+
+_CHOOSING = "Choosing cruises"
+TrackRegion = Annotated[
+    str, option("-R --region", "W/E/S/N", "Only those whose track enters it.", _CHOOSING)
+]
+Dates = Annotated[
+    Words,
+    option("-D --date", "a|bTIME", "Only those there from (a) or before (b) this time.", _CHOOSING),
+]
+Has = Annotated[
+    str, option("-F --has", "FIELDS", "Only those with values of all these there.", _CHOOSING)
+]
+
+
+def choice(region: str, dates: Words, has: str) -> "Choice":
+    """Return the keyword arguments for -R, -D and -F."""
+    from mgd77kit.cli.limit_words import times
+
+    start, stop = times(dates)
+    return {"region": region, "start": start, "stop": stop, "has": has}

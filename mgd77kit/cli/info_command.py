@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated
 
 import mgd77kit
@@ -9,10 +10,14 @@ from mgd77kit.cli import console
 from mgd77kit.cli.arguments import (
     OUTPUT,
     Cruises,
+    Dates,
+    Has,
     IgnoredFormats,
     Jobs,
     Scheduler,
+    TrackRegion,
     Verbosity,
+    choice,
     option,
 )
 from mgd77kit.description import header_views
@@ -64,6 +69,15 @@ def command(
     as_json: Annotated[
         bool, option("--json", None, "All of it, as a line of JSON per cruise.", OUTPUT)
     ] = False,
+    output: Annotated[
+        Path | None,
+        option(
+            "--output", "FILE", "Write a catalogue as .csv, or with tracks as .geojson.", OUTPUT
+        ),
+    ] = None,
+    region: TrackRegion = "",
+    dates: Dates = None,
+    has: Has = "",
     ignore: IgnoredFormats = None,
     jobs: Jobs = 0,
     scheduler: Scheduler = None,
@@ -73,13 +87,22 @@ def command(
     console.begin(verbosity)
     if sum(map(bool, (columns, extent, header, codes))) > 1:
         raise UsageError("give one of -C, -E, -L and -M")
+    chosen = choice(region, dates, has)
+    if output:
+        if columns or extent or header or codes or as_json:
+            raise UsageError("--output writes the catalogue, and takes no other kind of output")
+        running = console.running(jobs, scheduler, ignore)
+        mgd77kit.write_catalogue(cruises, output, **chosen, **running)
+        return
     if header == "f-":
         console.emit(header_views.item_names())
         return
     view = _view(columns, extent, header, as_json)
     with_vessels = letters_of("-L", codes, "iv") == "v"
     show = None if codes else lambda each: console.emit(view(each))
-    catalogue = mgd77kit.describe(cruises, **console.running(jobs, scheduler, ignore, show))
+    catalogue = mgd77kit.describe(
+        cruises, **chosen, **console.running(jobs, scheduler, ignore, show)
+    )
     if codes:
         console.emit(catalogue.codes(with_vessels))
 

@@ -14,6 +14,7 @@ from mgd77kit.cli.arguments import (
     IgnoredFormats,
     Jobs,
     MinSpeed,
+    References,
     Scheduler,
     Verbosity,
     Words,
@@ -35,6 +36,7 @@ def command(
     grids: Annotated[
         Words, option("-G --grid", "FIELD,GRID", "Put the network on this grid's level.", _LEVEL)
     ] = None,
+    references: References = False,
     hold: Annotated[
         Words,
         option("--hold", "CRUISE", "Leave it as it is, and put the rest on its level.", _LEVEL),
@@ -60,6 +62,7 @@ def command(
         cruises,
         fields,
         grids=grid_pairs(grids),
+        references=references,
         hold=hold or [],
         constant_only=constant_only,
         gap=gap,

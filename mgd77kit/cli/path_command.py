@@ -1,6 +1,7 @@
 """mgd77kit path"""
 
 import os
+import re
 from typing import Annotated
 
 import mgd77kit
@@ -8,16 +9,29 @@ from mgd77kit.cli import console
 from mgd77kit.cli.arguments import (
     OUTPUT,
     Cruises,
+    Dates,
+    Has,
     IgnoredFormats,
+    Jobs,
+    TrackRegion,
     Verbosity,
+    choice,
     option,
 )
 from mgd77kit.model.errors import one_letter
 from mgd77kit.storage import archive
 from mgd77kit.storage.naming import cruise_name
 
-EXAMPLE = "0101 -Ac"
+EXAMPLE = "archive -R75/95/-10/10 -F faa -Ac"
 GLUED_ONLY = {"-A": ("--show", "p")}
+
+
+def rewritten(words: list[str]) -> list[str]:
+    """-D alone lists the folders, as in GMT. With a date, it is the -D of `list`."""
+    return [
+        "--folders" if word == "-D" and not re.match(r"[abAB]\d{4}(-|T|$)", following) else word
+        for word, following in zip(words, [*words[1:], ""], strict=False)
+    ]
 
 
 def command(
@@ -26,9 +40,13 @@ def command(
         str, option("--show", "p|c", "Or -A[c]: paths, or only cruise names.", OUTPUT)
     ] = "p",
     folders: Annotated[
-        bool, option("-D --folders", None, "List the archive's folders instead.", OUTPUT)
+        bool, option("--folders", None, "Or -D alone: list the archive's folders instead.", OUTPUT)
     ] = False,
+    region: TrackRegion = "",
+    dates: Dates = None,
+    has: Has = "",
     ignore: IgnoredFormats = None,
+    jobs: Jobs = 0,
     verbosity: Verbosity = "w",
 ) -> None:
     """Print where cruises are found."""
@@ -40,5 +58,6 @@ def command(
             console.emit(os.fsencode(folder) + b"\n")
         return
     as_name = one_letter("-A", show, "pc-") != "p"
-    for path in mgd77kit.find_cruises(cruises, **console.running(ignore=ignore)):
-        console.emit(os.fsencode(cruise_name(path) if as_name else path) + b"\n")
+    chosen = choice(region, dates, has)
+    paths = mgd77kit.find_cruises(cruises, **chosen, **console.running(jobs, ignore=ignore))
+    console.emit(b"".join(os.fsencode(cruise_name(x) if as_name else x) + b"\n" for x in paths))

@@ -9,9 +9,14 @@ from mgd77kit.cli.arguments import (
     COMPARING,
     OUTPUT,
     Cruises,
+    Dates,
     Grids,
+    Has,
     IgnoredFormats,
+    Jobs,
+    References,
     Verbosity,
+    choice,
     grid_pairs,
     option,
 )
@@ -26,6 +31,7 @@ def command(
         Path | None, option("--output", "FILE", "A .png or .pdf; by default CRUISE.png.", OUTPUT)
     ] = None,
     grids: Grids = None,
+    references: References = False,
     regression: Annotated[
         bool,
         option("--regression", None, "Add ship against grid, with the fitted line.", COMPARING),
@@ -33,7 +39,9 @@ def command(
     errata: Annotated[
         Path | None, option("--errata", "FILE", "Show the effect of this E77 table.", COMPARING)
     ] = None,
-    region: Annotated[str, option("-R --region", "W/E/S/N", "Of the map.", _MAP)] = "",
+    region: Annotated[
+        str, option("-R --region", "W/E/S/N", "Of the map. Cruises outside are left out.", _MAP)
+    ] = "",
     projection: Annotated[
         str, option("-J --projection", "CODE", "Of the map, as in GMT: M15c.", _MAP)
     ] = "",
@@ -46,7 +54,10 @@ def command(
             _MAP,
         ),
     ] = "",
+    dates: Dates = None,
+    has: Has = "",
     ignore: IgnoredFormats = None,
+    jobs: Jobs = 0,
     verbosity: Verbosity = "w",
 ) -> None:
     """Draw the track, and profiles of raw, corrected and removed values."""
@@ -55,10 +66,11 @@ def command(
         cruises,
         output,
         grids=grid_pairs(grids),
+        references=references,
         regression=regression,
         errata=errata,
-        region=region,
         projection=projection,
         marks=marks,
-        **console.running(ignore=ignore),
+        **choice(region, dates, has),
+        **console.running(jobs, ignore=ignore),
     )

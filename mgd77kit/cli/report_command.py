@@ -10,14 +10,19 @@ from mgd77kit.cli.arguments import (
     OUTPUT,
     Coast,
     Cruises,
+    Dates,
     Grids,
+    Has,
     Jobs,
     LimitsFile,
     Neighbours,
+    References,
     Resume,
     Review,
     Scheduler,
+    TrackRegion,
     Verbosity,
+    choice,
     grid_pairs,
     option,
 )
@@ -31,6 +36,7 @@ def command(
         Path, option("--output", "PATH", "A folder, or for one cruise a .html file.", OUTPUT)
     ] = Path(),
     grids: Grids = None,
+    references: References = False,
     neighbours: Neighbours = None,
     coast: Coast = False,
     errata: Annotated[
@@ -41,6 +47,9 @@ def command(
     max_speed: Annotated[
         float, option("-C --max-speed", "SPEED", "In m/s; 10 by default.", JUDGING, min=0.001)
     ] = 10,
+    region: TrackRegion = "",
+    dates: Dates = None,
+    has: Has = "",
     jobs: Jobs = 0,
     scheduler: Scheduler = None,
     resume: Resume = False,
@@ -58,10 +67,12 @@ def command(
         resume=resume,
         arguments=console.arguments(cruises),
         grids=grid_pairs(grids),
+        references=references,
         neighbours=neighbours,
         coast=coast,
         review=cast(Any, review or None),
         limits=limits,
         max_speed=max_speed,
+        **choice(region, dates, has),
         **console.running(jobs, scheduler),
     )

@@ -16,6 +16,7 @@ from mgd77kit.cli.arguments import (
     Jobs,
     LimitsFile,
     Neighbours,
+    References,
     Resume,
     Review,
     Scheduler,
@@ -72,6 +73,7 @@ def command(
         bool, option("--force", None, "Replace an E77 table that was reviewed.", OUTPUT)
     ] = False,
     grids: Grids = None,
+    references: References = False,
     neighbours: Neighbours = None,
     coast: Coast = False,
     interpolation: Annotated[
@@ -187,6 +189,7 @@ def command(
         resume=resume,
         arguments=console.arguments(cruises),
         grids=grid_pairs(grids),
+        references=references,
         interpolation=interpolation,
         region=region,
         neighbours=neighbours,

@@ -13,6 +13,7 @@ from mgd77kit.cli.arguments import (
     Grids,
     IgnoredFormats,
     Jobs,
+    References,
     Scheduler,
     Verbosity,
     grid_pairs,
@@ -25,6 +26,7 @@ EXAMPLE = "archive/ --histograms --write-limits limits.txt"
 def command(
     cruises: Cruises = None,
     grids: Grids = None,
+    references: References = False,
     corrected: Annotated[
         bool, option("--corrected", None, "Apply the errata of MGD77+ files.", VALUES)
     ] = False,
@@ -54,6 +56,7 @@ def command(
     found = mgd77kit.stats(
         cruises,
         grids=grid_pairs(grids),
+        references=references,
         corrected=corrected,
         tail=tail,
         write_limits=limits,

@@ -17,7 +17,7 @@ from mgd77kit.formats.safeguards import check_output
 from mgd77kit.formats.tables import sinks
 from mgd77kit.formats.tables.style import Style
 from mgd77kit.gmt import canvas
-from mgd77kit.gmt.grids.grid import Grid, GridSource, checked
+from mgd77kit.gmt.grids.grid import Grid, GridSource, checked, for_fields
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import FilePath
 from mgd77kit.model.errors import Mgd77Error, UsageError, did_you_mean
@@ -93,6 +93,7 @@ def level(
     fields: str | Sequence[str] | None = None,
     *,
     grids: Mapping[str, GridSource] | Sequence[tuple[str, GridSource]] | None = None,
+    references: bool = False,
     hold: str | Sequence[str] = (),
     constant_only: bool = False,
     gap: float = DEFAULT_GAP,
@@ -106,7 +107,8 @@ def level(
 
     Each cruise gets a constant, and other terms where left-out crossings show that they help. The
     level is that of the cruises in `hold`, or else of the field's grid; otherwise the median
-    correction is 0. `output` is a file for the table that `list -L` subtracts; `overwrite` lets it
+    correction is 0. `references` gives depth and faa GMT's own grids, where `grids` names none.
+    `output` is a file for the table that `list -L` subtracts; `overwrite` lets it
     replace one that `level` did not write. The other arguments are those of `cross`.
     """
     names, run = field_names(fields), Run(cruises, **run_options)
@@ -117,7 +119,8 @@ def level(
                 f"-G{name}: that field is not being levelled; {did_you_mean(name, names)}"
             )
     opened = checked([Grid.of(source) for _, source in pairs], len(run) > 1)
-    by_field = tuple((name.lower(), grid) for (name, _), grid in zip(pairs, opened, strict=True))
+    named = [(name.lower(), grid) for (name, _), grid in zip(pairs, opened, strict=True)]
+    by_field = tuple(for_fields(named, names if references else ()))
     if output:
         check_output(Path(output), [*run.inputs, *(grid.path for grid in opened)])
         _check_is_ours(Path(output), overwrite)

@@ -10,10 +10,20 @@ from mgd77kit.model.fields import MEASURED
 if TYPE_CHECKING:
     import pandas
 
-_COLUMNS = (
+_OF_DESCRIPTION = (
     "cruise", "survey", "path", "format", "records", "west", "east", "south", "north", "start",
     "end", "km",
 )  # fmt: skip
+COLUMNS = (*_OF_DESCRIPTION, "platform", "institution", *MEASURED)
+
+
+def row_of(each: Description) -> dict[str, object]:
+    """Return the cruise's `COLUMNS`: its names, its extent, and the count of each measurement."""
+    whole = each.to_dict()
+    row = {name: whole[name] for name in _OF_DESCRIPTION}
+    row["platform"] = each.header["Platform_Name"].strip()
+    row["institution"] = each.header["Source_Institution"].strip()
+    return row | {name: each.extent.counts[name] for name in MEASURED}
 
 
 class Catalogue(list[Description]):
@@ -24,21 +34,13 @@ class Catalogue(list[Description]):
 
     def rows(self) -> list[dict[str, object]]:
         """Return for each cruise its names, its extent, and the count of each measurement."""
-        rows = []
-        for each in self:
-            whole = each.to_dict()
-            row = {name: whole[name] for name in _COLUMNS}
-            row["platform"] = each.header["Platform_Name"].strip()
-            row["institution"] = each.header["Source_Institution"].strip()
-            rows.append(row | {name: each.extent.counts[name] for name in MEASURED})
-        return rows
+        return list(map(row_of, self))
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Return the `rows` as a table, indexed by cruise."""
         import pandas
 
-        names = [*_COLUMNS, "platform", "institution", *MEASURED]
-        table = pandas.DataFrame(self.rows(), columns=names).set_index("cruise")
+        table = pandas.DataFrame(self.rows(), columns=COLUMNS).set_index("cruise")
         for name in ("start", "end"):
             table[name] = pandas.to_datetime(table[name], utc=True)
         return table

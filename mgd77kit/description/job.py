@@ -5,11 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 from mgd77kit.columns.derived_header import header_from_records
 from mgd77kit.description import header_views
 from mgd77kit.description.catalogue import Catalogue
+from mgd77kit.description.choosing import ChoosingOptions, choose, chosen_run, take_criteria
 from mgd77kit.description.description import Description
 from mgd77kit.description.header_table import read_header_items
 from mgd77kit.formats import read
@@ -25,18 +26,27 @@ _ACRONYMS = {"r": "MGD77", "t": "MGD77T"}
 _ONLY_FIXED_WIDTH = ("Format_Type", "Format_Description")
 
 
-def describe(cruises: Cruises = None, **run_options: Unpack[RunOptions]) -> Catalogue:
-    """Return a description of each cruise: its extent, counts, header, errata and history."""
-    return Catalogue(Run(cruises, **run_options).collect(Description.of))
+def describe(cruises: Cruises = None, **options: Unpack[ChoosingOptions]) -> Catalogue:
+    """Return a description of each cruise: its extent, counts, header, errata and history.
+
+    `region`, `start`, `stop` and `has` choose among the cruises; see `Choice`.
+    """
+    return Catalogue(chosen_run(cruises, **options).collect(Description.of))
 
 
-def find_cruises(cruises: Cruises = None, **run_options: Unpack[RunOptions]) -> list[Path]:
-    """Return the file that each name leads to, in the order of the cruises' names."""
+def find_cruises(cruises: Cruises = None, **options: Unpack[ChoosingOptions]) -> list[Path]:
+    """Return the file that each name leads to, in the order of the cruises' names.
+
+    `region`, `start`, `stop` and `has` choose among the cruises; see `Choice`.
+    """
+    run_options: dict[str, Any] = dict(options)
+    criteria = take_criteria(run_options)
     run = Run(cruises, **run_options)
+    choose(run, criteria)
     found: list[Path] = []
     for path in run.paths:
         run.keeper(found)(path)
-        if path.suffix.lower() == ".nc":
+        if path.suffix.lower() == ".nc" and not criteria:  # which are answered without reading
             with suppress(Mgd77Error):  # where it is does not depend on what it holds
                 warn_if_stale(read(path))
     return found

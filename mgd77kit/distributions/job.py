@@ -52,6 +52,7 @@ def stats(
     cruises: Cruises = None,
     *,
     grids: Grids | None = None,
+    references: bool = False,
     corrected: bool = False,
     tail: float = 0.01,
     write_limits: FilePath | None = None,
@@ -66,7 +67,7 @@ def stats(
     if not 0 <= tail < _LARGEST_TAIL:
         raise UsageError(f"--tail {tail:g}: give a per cent from 0 to below {_LARGEST_TAIL}")
     run = Run(cruises, **run_options)
-    settings = Settings(grids=grids_of(grids, max(len(run), 1)))
+    settings = Settings(grids=grids_of(grids, max(len(run), 1), references=references))
     file = Path(write_limits) if write_limits else None
     if file:
         check_output(file, [*run.inputs, *(grid.path for grid in settings.grid_files)])

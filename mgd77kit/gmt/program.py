@@ -14,7 +14,7 @@ _TIME_LIMIT = 600.0  # s; the slowest usual call, on a global 1-minute grid, tak
 _TIME_LIMIT_NAME = "MGD77KIT_GMT_TIMEOUT"
 # GMT reads only the first gmt.conf that it finds, and looks in the current folder first.
 # It expects the version on the second line.
-_OUR_SETTINGS = "#\n# GMT 6.0.0 Defaults file\nGMT_DATA_UPDATE_INTERVAL = off\n"
+_OUR_SETTINGS = "#\n# GMT 6.0.0 Defaults file\nGMT_DATA_UPDATE_INTERVAL = {}\n"
 
 Finished = subprocess.CompletedProcess[str]
 
@@ -24,10 +24,13 @@ class GmtTimeoutError(GmtError):
 
 
 @contextmanager
-def private_folder() -> Iterator[Path]:
-    """A folder to run GMT in, whose gmt.conf hides any of the user's."""
+def private_folder(online: bool = False) -> Iterator[Path]:
+    """A folder to run GMT in, whose gmt.conf hides any of the user's.
+
+    GMT cannot reach its data server from there, unless `online` lets it.
+    """
     with tempfile.TemporaryDirectory() as name:
-        Path(name, "gmt.conf").write_text(_OUR_SETTINGS)
+        Path(name, "gmt.conf").write_text(_OUR_SETTINGS.format("1d" if online else "off"))
         yield Path(name)
 
 

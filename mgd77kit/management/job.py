@@ -102,7 +102,7 @@ def manage(
         if source.kind in ("g", "i") and (source.name or grid is not None):
             opened = Grid.of(source.name if grid is None else grid, interpolation, region)
             task.addition.grid = checked([opened], len(run) > 1)[0]
-            task.addition.source = replace(source, name=source.name or opened.path.name)
+            task.addition.source = replace(source, name=source.name or opened.name)
         task.addition.check(len(run))
     run.refuse_namesakes(lambda path: path.suffix.lower() != ".nc")
     grids = [task.addition.grid] if task.addition and task.addition.grid else []

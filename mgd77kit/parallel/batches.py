@@ -10,6 +10,7 @@ from mgd77kit.columns.frames import Cruise
 from mgd77kit.gmt.grids.grid import Grid, GridSource
 from mgd77kit.model import cruise as model
 from mgd77kit.model import messages
+from mgd77kit.parallel.fetching import fetch_grids
 from mgd77kit.parallel.outcomes import BatchResult, outcomes_by_file
 from mgd77kit.parallel.run import Run
 from mgd77kit.parallel.workers import Workers
@@ -40,6 +41,7 @@ def batch(
     paths = [path.absolute() for path in run.paths]
     with run.workers(len(paths)) as own:
         workers = Workers(executor) if executor else own
+        fetch_grids(sampled, paths, [], workers)
         size = max(files_per_task, 1) if executor else 1
         job = partial(_call, function)
         for outcomes in outcomes_by_file(job, paths, workers, sampled, files_per_task=size):

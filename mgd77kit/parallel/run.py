@@ -114,6 +114,10 @@ class Run:
         """Do `job` on each cruise, perhaps in another process, and `take` its results in order."""
         listener = messages.listener()
         with self.workers(len(self.paths)) as workers:
+            if grids:
+                from mgd77kit.parallel.fetching import fetch_grids
+
+                fetch_grids(grids, self.paths, self.in_memory, workers)
             by_file = outcomes_by_file(
                 job, self.paths, workers, grids, is_finished, xyz_names=self._xyz_names
             )

@@ -72,7 +72,7 @@ def sample_ahead(grids: Sequence[Grid], tracks: list[list[Track]]) -> list[Known
             for k, (owner, key) in enumerate(zip(owners, keys, strict=True)):
                 owner[grid, key] = samples.part(slice(starts[k], starts[k + 1]))
 
-    are_small = all(grid.path.stat().st_size < _SMALL_GRID for grid in grids)
+    are_small = all(grid.version[0] < _SMALL_GRID for grid in grids)
     with ThreadPoolExecutor(len(grids) if are_small else 1) as threads:
         list(threads.map(sample, dict.fromkeys(grids)))
     return known

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
+from mgd77kit.description.choosing import ChoosingOptions, choose, take_criteria
 from mgd77kit.errata.storing import ErrataRequest, add_errata
 from mgd77kit.errata.table import Table
 from mgd77kit.formats.safeguards import check_output
@@ -15,7 +17,7 @@ from mgd77kit.model import messages, units
 from mgd77kit.model.cruise import Cruise, FilePath
 from mgd77kit.model.errors import Mgd77Error, UsageError
 from mgd77kit.model.region import Region, RegionLike
-from mgd77kit.parallel.run import Cruises, Run, RunOptions
+from mgd77kit.parallel.run import Cruises, Run
 from mgd77kit.plots.page import draw_figure
 from mgd77kit.plots.series import Series, series_of
 from mgd77kit.plots.track_map import Marks
@@ -26,13 +28,13 @@ if TYPE_CHECKING:
     import pygmt
 
 
-class PlotOptions(RunOptions, total=False):
-    """What a figure shows."""
+class PlotOptions(ChoosingOptions, total=False):
+    """What a figure shows. `region` is that of the map, and also chooses among the cruises."""
 
     grids: Grids | None  # to draw beside their fields
+    references: bool  # draw GMT's own grids beside depth and faa, where `grids` names none
     regression: bool  # add ship against grid, with the fitted line
     errata: Table | FilePath | None  # show the effect of this table, taking ? as Y
-    region: RegionLike | None  # of the map
     projection: str  # of the map, as in GMT
     marks: str  # along the track, as in 6h, 1d or 500k; 0 for none
 
@@ -68,6 +70,7 @@ def _prepared(
     output: Path | None,
     *,
     grids: Grids | None = None,
+    references: bool = False,
     regression: bool = False,
     errata: Table | FilePath | None = None,
     region: RegionLike | None = None,
@@ -79,8 +82,11 @@ def _prepared(
     install.program("figures")
     view: dict[str, Any] = {"marks": _marks(marks), "region": Region.of(region)}
     projection = _projection(projection)
+    criteria = take_criteria(run_options)
     run = Run(cruises, **run_options)
-    settings = Settings(grids=grids_of(grids, max(len(run), 1)))
+    # One cruise is drawn wherever the map is, as its profiles are still worth seeing.
+    choose(run, replace(criteria, region=view["region"]) if len(run) > 1 else criteria)
+    settings = Settings(grids=grids_of(grids, max(len(run), 1), references=references))
     if output:
         check_output(output, [*run.inputs, *(grid.path for grid in settings.grid_files)])
     table = errata if errata is None or isinstance(errata, Table) else Path(errata)

@@ -15,7 +15,6 @@ from mgd77kit.plots.series import REMOVED, TRACKS, Series, thinned
 _HOURS = np.array([1, 2, 3, 6, 12, 24, 48, 120, 240, 720, 2400, 24000]) * 3600.0
 _KILOMETRES = np.outer(10.0 ** np.arange(5), [1, 2, 5]).ravel()
 _MOST_MARKS, _MOST_NAMED = 32, 40
-_GAP = 100.0  # km between fixes, beyond which the track is not known
 
 
 class Marks(NamedTuple):
@@ -66,7 +65,7 @@ def draw_map(
     for number, each in enumerate(cruises):
         colour = TRACKS[number % len(TRACKS)]
         fixes = np.flatnonzero(each.good_fix)
-        breaks = np.flatnonzero(np.diff(each.km[fixes]) > _GAP) + 1
+        breaks = np.flatnonzero(np.diff(each.km[fixes]) > track.LONGEST_KNOWN_LEG) + 1
         east, north = (np.insert(x[fixes], breaks, np.nan) for x in (each.lon, each.lat))
         canvas.plot(east, north, f"-W0.9p,{colour}", "--PS_LINE_JOIN=round")
         canvas.plot(*thinned(each.lon[fixes], each.lat[fixes], cell, cell), "-Sc1p", f"-G{colour}")

@@ -1,13 +1,16 @@
 """`report`: a page for each cruise in which a person reviews it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Unpack
 
+from mgd77kit.description.choosing import chosen_run
 from mgd77kit.model import messages
+from mgd77kit.model.clock import Time
 from mgd77kit.model.cruise import Cruise, FilePath
 from mgd77kit.model.errors import UsageError
-from mgd77kit.parallel.run import Cruises, Run
+from mgd77kit.parallel.run import Cruises
 from mgd77kit.reports import pages
 from mgd77kit.sniffer.job import SniffOptions
 from mgd77kit.sniffer.options import settings_of, take_check_options
@@ -23,17 +26,22 @@ def report(
     errata: FilePath | None = None,
     resume: bool = False,
     arguments: str = "",
+    start: Time | None = None,
+    stop: Time | None = None,
+    has: str | Sequence[str] = (),
     **options: Unpack[SniffOptions],
 ) -> list[Path]:
     """Write a review page for each cruise, and return the pages, with an index of several last.
 
     `output` is a folder, or for one cruise a .html file. The page starts from the table `errata`,
-    or else from the findings, for which `options` are those of `sniff`.
+    or else from the findings, for which `options` are those of `sniff`. `region`, `start`, `stop`
+    and `has` choose among the cruises; see `Choice`.
     """
     checks, run_options = take_check_options(options)
     if errata and checks.get("review"):
         raise UsageError("start from --errata or from --review auto, not from both")
-    run, place = Run(cruises, **run_options), Path(output)
+    region, place = checks.pop("region", None), Path(output)
+    run = chosen_run(cruises, region=region, start=start, stop=stop, has=has, **run_options)
     settings = settings_of(checks, max(len(run), 1))
     task = _Task(settings, place, Path(errata) if errata else None, resume, arguments)
     if (errata or task.is_one_file) and len(run) > 1:

@@ -16,7 +16,7 @@ from mgd77kit.parallel.outcomes import BatchResult
 from mgd77kit.parallel.run import Cruises, Run, RunOptions
 from mgd77kit.sniffer.finding import TOPICS
 from mgd77kit.sniffer.limits import render_limits
-from mgd77kit.sniffer.options import CheckOptions, Grids, settings_of, take_check_options
+from mgd77kit.sniffer.options import CheckOptions, settings_of, take_check_options
 from mgd77kit.sniffer.output import summary as summaries
 from mgd77kit.sniffer.task import SniffResult, SniffTask
 
@@ -55,10 +55,10 @@ def sniff_cruises(
     for name in sorted((settings or {}).keys() - set(_SETTINGS)):
         messages.warn(f"--{name} has no effect here")
     missing = "" if nodata is None else str(nodata)
-    kind = _dump_kind(dump, checks.get("grids"), as_json, bool(topics), bool(binary or missing))
+    kind = _dump_kind(dump, checks, as_json, bool(topics), bool(binary or missing))
     results: list[SniffResult] = []
     if kind == "l":
-        chosen = settings_of(checks | {"grids": None})
+        chosen = settings_of(checks | {"grids": None, "references": False})
         text = render_limits(chosen.limits, chosen.gradient)
         Run([], **run_options).keeper(results)(SniffResult("", False, text.encode()))
         return results
@@ -108,14 +108,15 @@ def _sniff_each(run: Run, task: SniffTask, file: Path | None, results: list[Snif
             write(row)
 
 
-def _dump_kind(dump: str, grids: Grids | None, as_json: bool, topics: bool, numeric: bool) -> str:
+def _dump_kind(dump: str, checks: CheckOptions, as_json: bool, topics: bool, numeric: bool) -> str:
     """Return the letter of -D, once it is known to go with the other options."""
     if not re.fullmatch("([deEflmnsv]r?)?", dump):
         raise UsageError(f"-D{dump}: give one of d, e, E, f, l, m, n, s and v, and perhaps r")
-    kind = dump[:1]
+    kind, grids = dump[:1], checks.get("grids")
     fields = {name.lower() for name in dict(grids or {})} if kind in ("d", "n") else set()
+    has_grid = bool(fields - {"nav"} or checks.get("references"))
     for wrong, message in (
-        (kind == "d" and not fields - {"nav"}, "-Dd needs a grid: add -G field,grid"),
+        (kind == "d" and not has_grid, "-Dd needs a grid: add -G field,grid or --references"),
         (kind == "n" and "nav" not in fields, "-Dn needs a grid: add -G nav,grid"),
         (as_json and kind not in "eE", f"--json and -D{kind} would share the output"),
         (topics and kind, "-W chooses from the report, and -D replaces the report"),

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, TypedDict, cast
 
-from mgd77kit.gmt.grids.grid import Grid, GridSource, checked
+from mgd77kit.gmt.grids.grid import Grid, GridSource, checked, for_fields
 from mgd77kit.model.cruise import FilePath
 from mgd77kit.model.errors import UsageError, did_you_mean, one_letter
 from mgd77kit.model.fields import MEASURED
@@ -23,6 +23,7 @@ class CheckOptions(TypedDict, total=False):
     """What to compare a cruise with, and how strict to be."""
 
     grids: Grids | None  # relief is in m and negative below sea level
+    references: bool  # compare depth and faa with GMT's own grids, where `grids` names none
     interpolation: str  # of the grids: GMT's b, c, l or n
     region: RegionLike | None  # the part of the grids to read
     neighbours: Cruises  # other cruises, whose crossings with each cruise are witnesses
@@ -73,13 +74,21 @@ def settings_of(options: CheckOptions, cruises: int = 0) -> Settings:
         automatic_review=bool(review),
         neighbours=read_neighbours(neighbours) if neighbours else (),
         grids=grids_of(
-            options.get("grids"), cruises, options.get("interpolation", ""), options.get("region")
+            options.get("grids"),
+            cruises,
+            options.get("interpolation", ""),
+            options.get("region"),
+            options.get("references", False),
         ),
     )
 
 
 def grids_of(
-    grids: Grids | None, cruises: int, interpolation: str = "", region: RegionLike | None = None
+    grids: Grids | None,
+    cruises: int,
+    interpolation: str = "",
+    region: RegionLike | None = None,
+    references: bool = False,
 ) -> tuple[tuple[str, Grid], ...]:
     """Return each grid with its field. For one or more `cruises`, each is tried first."""
     if isinstance(grids, Mapping):
@@ -96,7 +105,9 @@ def grids_of(
         raise UsageError('grids names the field of each, as in {"depth": "relief.nc"}')
     names = [_field("grids (-G)", name, "nav") for name, _ in pairs]
     opened = [Grid.of(source, interpolation, region) for _, source in pairs]
-    return tuple(zip(names, checked(opened, cruises > 1) if cruises else opened, strict=True))
+    opened = checked(opened, cruises > 1) if cruises else opened
+    named = list(zip(names, opened, strict=True))
+    return tuple(for_fields(named, MEASURED if references else (), interpolation))
 
 
 def _field(option: str, name: str, *also: str) -> str:

@@ -48,7 +48,7 @@ class Settings:
     @cached_property
     def key(self) -> str:
         """A few characters that change with any setting, grid, neighbour or mgd77kit's version."""
-        files = [(x.st_size, x.st_mtime_ns) for x in (grid.path.stat() for grid in self.grid_files)]
+        files = [grid.version for grid in self.grid_files]
         digest = hashlib.sha256(repr((self, files, __version__)).encode(errors="replace"))
         for neighbour in self.neighbours:
             for values in (

@@ -91,7 +91,7 @@ def test_img_through_the_thesis_option(kit, img):
     assert "needs its scale" in kit("sniff", f"-Gfaa,{img[0]}", status=2).err
 
 
-@pytest.mark.parametrize("name", ["absent.nc", "text.nc", "@earth_relief_01d"])
+@pytest.mark.parametrize("name", ["absent.nc", "text.nc"])
 def test_a_bad_grid_is_one_error_before_any_work(kit, name):
     Path("text.nc").write_text("not a grid\n")
     cruises = [write_cruise(track(5, depth=1), name) for name in ("99010001", "99010002")]

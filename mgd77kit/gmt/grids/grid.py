@@ -8,7 +8,7 @@ import hashlib
 import os
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -18,11 +18,12 @@ from typing import TYPE_CHECKING, Union
 
 import numpy as np
 
-from mgd77kit.geophysics.track import has_position
+from mgd77kit.geophysics.track import KM_PER_DEGREE, has_position
 from mgd77kit.gmt import install
-from mgd77kit.gmt.grids import grid_files, grid_no_data, grid_sampling, in_memory
+from mgd77kit.gmt.grids import grid_files, grid_no_data, grid_sampling, in_memory, remote, tiles
 from mgd77kit.gmt.grids.grid_layout import Layout
 from mgd77kit.gmt.grids.grid_sampling import Samples
+from mgd77kit.gmt.grids.remote import RemoteGrid
 from mgd77kit.gmt.session import run_module
 from mgd77kit.model import messages
 from mgd77kit.model.errors import GmtError, UsageError
@@ -39,7 +40,6 @@ _MODIFIERS = re.compile(rf"(.+?)((?:=\w\w|\?[\w/]+(?:[\[(][-\d.,]+[\])])?)?(?:\+
 _INTERPOLATION = re.compile(rf"[bcln]?(\+a|\+c|\+b[gpnxy]+|\+t{_NUMBER})*")
 # Rows of a 1-minute IMG file, which has 21600 columns, and the latitude that they reach.
 _IMG_ROWS = {12672: 72.0059773539, 17280: 80.738008628}
-_KM_PER_DEGREE = 111.2
 _OFF_THE_GRID = "input points were outside the grid"  # a warning that is no fault of the grid
 # What `parallel.sampling` found for each grid and track, or the error that stopped it.
 SAMPLED: ContextVar[dict[tuple["Grid", bytes], Samples | GmtError] | None] = ContextVar(
@@ -60,12 +60,17 @@ class Grid:
     img: tuple[float, int, float] | None = None  # scale, mode and highest latitude
     interpolation: str = ""  # GMT's -n
     region: Region | None = None
+    remote: RemoteGrid | None = None  # for one of GMT's named grids; `path` is then in its cache
+    # It is fetched only for the cruises that have this field.
+    needed_for: str = field(default="", compare=False)
+    # Whether --references stands for it, so that nobody expects every cruise to use it.
+    is_reference: bool = field(default=False, compare=False)
     # Warnings from `check` that the user has had, and is spared for each cruise.
     told: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @classmethod
     def parse(cls, text: str, interpolation: str = "", region: str = "") -> "Grid":
-        """From `file`, with any modifiers of GMT's, or `file.img,scale,mode[,maxlat]`."""
+        """From `file` or `@name` with GMT's modifiers, or `file.img,scale,mode[,maxlat]`."""
         if not _INTERPOLATION.fullmatch(interpolation):
             raise UsageError(f"-n{interpolation}: give b, c, l or n, then any of +a +b +c +t")
         part = Region.parse(region) if region else None
@@ -76,6 +81,9 @@ class Grid:
             layout = float(img[2]), int(img[3]), _img_latitude(path, img[4])
             return cls(path, "", layout, interpolation, part)
         modified = None if Path(text).is_file() else _MODIFIERS.fullmatch(text)
+        if modified and remote.NAME.fullmatch(modified[1]) and not Path(modified[1]).is_file():
+            named = remote.look_up(modified[1])
+            return cls(named.place, modified[2], None, interpolation, part, named)
         path = _existing(modified[1] if modified else text)
         if path.suffix.lower() == ".img":
             raise UsageError(f"{text}: an IMG file needs its scale and mode, as in {text},0.1,1")
@@ -89,13 +97,33 @@ class Grid:
         named = source if isinstance(source, str | os.PathLike) else in_memory.file_of(source)
         return cls.parse(os.fspath(named), interpolation, str(Region.of(region) or ""))
 
+    @property
+    def name(self) -> str:
+        """What messages call it."""
+        return self.remote.name if self.remote else self.path.name
+
+    @property
+    def version(self) -> tuple[int, int]:
+        """The file's size and time of change. A named grid counts as small and unchanging."""
+        if self.remote:
+            return 0, 0
+        status = self.path.stat()
+        return status.st_size, status.st_mtime_ns
+
+    def files_for(self, lon: np.ndarray, lat: np.ndarray) -> set[Path]:
+        """Return the files of a named grid that these places need, and none for a local grid."""
+        if not self.remote:
+            return set()
+        wanted = self.region.contains(lon, lat) if self.region else slice(None)
+        return self.remote.files_for(lon[wanted], lat[wanted])
+
     def check(self, for_many: bool = False) -> list[str]:
         """The warnings about the whole grid. Raises what would else be raised for every cruise.
 
         `for_many` cruises it is worth a little time to find more of GMT's warnings beforehand.
         """
         install.program("grids")
-        if self.img:
+        if self.img or self.remote:  # which is not fetched until the tracks are known
             return []
         with self._named_in_errors():
             layout = self._layout()
@@ -115,6 +143,8 @@ class Grid:
         if isinstance(samples, GmtError):
             raise samples
         if samples is None:
+            if self.remote:
+                self.remote.fetch(self.files_for(lon, lat))
             samples = self.read_at(lon, lat)
         notes = (*samples.notes, *grid_no_data.notes(samples.no_data, samples.kept))
         warnings = [each for each in self._sentences(notes) if each not in self.told]
@@ -137,10 +167,10 @@ class Grid:
     def spacing(self) -> float:
         """The km between rows of nodes."""
         if self.img:
-            return _KM_PER_DEGREE / 30  # 2 minutes, the coarser of the two kinds
+            return KM_PER_DEGREE / 30  # 2 minutes, the coarser of the two kinds
         layout = self._layout()
         if layout.projection is None:
-            return layout.y.step * _KM_PER_DEGREE
+            return layout.y.step * KM_PER_DEGREE
         return _projected_spacing(layout)
 
     def roughness(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
@@ -162,6 +192,8 @@ class Grid:
         return np.asarray(around.std(axis=0).filled(np.nan))
 
     def _layout(self) -> Layout:
+        if self.remote and self.remote.tile:
+            return tiles.layout_of(self.remote, self.modifiers)
         layout = grid_files.describe(self.path, self.modifiers)
         # At the seam of a global grid of cells, GMT 6.4's -nl takes a node from the wrong row.
         has_seam = layout.projection is None and layout.x.cells and layout.x.nodes_round_the_earth()
@@ -234,14 +266,15 @@ class Grid:
         return layout.notes
 
     def _sentences(self, notes: tuple[str, ...]) -> list[str]:
-        return [f"The grid {self.path.name} {note}" for note in dict.fromkeys(notes)]
+        return [f"The grid {self.name} {note}" for note in dict.fromkeys(notes)]
 
     @contextmanager
     def _named_in_errors(self) -> Iterator[None]:
         try:
             yield
         except GmtError as error:
-            raise type(error)(f"{self.path}: cannot use this grid: {error}") from error
+            subject = self.name if self.remote else self.path
+            raise type(error)(f"{subject}: cannot use this grid: {error}") from error
 
 
 def _projected_spacing(layout: Layout) -> float:
@@ -254,7 +287,22 @@ def _projected_spacing(layout: Layout) -> float:
     x_north, y_north = layout.projection.forward(lon, lat + 1)
     nearest = np.nanargmin(np.hypot(x - layout.x.nodes.mean(), y - layout.y.nodes.mean()))
     per_degree = np.hypot(x_north - x, y_north - y)[nearest]
-    return float(layout.y.step / per_degree * _KM_PER_DEGREE)
+    return float(layout.y.step / per_degree * KM_PER_DEGREE)
+
+
+def for_fields(
+    named: list[tuple[str, Grid]], references: Iterable[str], interpolation: str = ""
+) -> list[tuple[str, Grid]]:
+    """Return the grids by field, with GMT's own for those `references` that have none yet."""
+    pairs = list(named)
+    for name in references:
+        if name in remote.REFERENCES and name not in dict(named):
+            grid = Grid.parse(remote.REFERENCES[name], interpolation)
+            pairs.append((name, replace(grid, is_reference=True)))
+    return [
+        (name, replace(grid, needed_for=name) if grid.remote and name != "nav" else grid)
+        for name, grid in pairs
+    ]
 
 
 def checked(grids: list[Grid], for_many: bool) -> list[Grid]:
@@ -267,9 +315,6 @@ def checked(grids: list[Grid], for_many: bool) -> list[Grid]:
 
 def _existing(name: str) -> Path:
     if not Path(name).is_file():
-        if name.startswith("@"):
-            remedy = "GMT's remote @files are not used, so download it first"
-            raise GmtError(f"{name}: no such grid file; {remedy}")
         raise GmtError(f"{name}: no such grid file")
     return Path(name)
 

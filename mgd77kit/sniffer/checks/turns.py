@@ -4,7 +4,7 @@ import numpy as np
 
 from mgd77kit.geophysics.medians import median, row_medians
 from mgd77kit.geophysics.runs import runs
-from mgd77kit.geophysics.track import wrap_longitude
+from mgd77kit.geophysics.track import KM_PER_DEGREE, wrap_longitude
 from mgd77kit.sniffer.evidence.gravimeter import SLAB
 from mgd77kit.sniffer.evidence.profile import Profile, profile_of
 from mgd77kit.sniffer.finding import Finding, referral, value_findings
@@ -77,7 +77,7 @@ def _turns(survey: Survey, profile: Profile) -> list[tuple[int, int]]:
         for x in (east, survey["lat"][rows])
     )
     degrees = np.diff(lon, axis=0) * np.cos(np.radians(lat[1])) + 1j * np.diff(lat, axis=0)
-    before, after = degrees * 111195 / _COURSE_TIME
+    before, after = degrees * 1000 * KM_PER_DEGREE / _COURSE_TIME
     turning = np.abs(np.angle(after * before.conj())) > _TURN
     turning &= np.maximum(np.abs(before), np.abs(after)) > _UNDER_WAY
     found: list[tuple[int, int]] = []

@@ -28,17 +28,17 @@ def sample_references(survey: Survey) -> tuple[list[Reference], list[Finding]]:
     """The usable grids, in their fields' signs, and the warnings about all the grids."""
     usable, findings = [], []
     for name, grid in survey.settings.grids:
-        if name == "nav":
+        if name == "nav" or (grid.is_reference and not survey.has(name)):
             continue
         if not survey.has(name):
-            message = f"The cruise has no {name}, so {grid.path.name} is not used"
+            message = f"The cruise has no {name}, so {grid.name} is not used"
             findings.append(remark("grid-unused", name, "", message, "I"))
             continue
         values, warnings = grid.sample_with_warnings(survey["lon"], survey["lat"])
         if name == "depth":
             values = -values
         values[~survey.trusted] = np.nan
-        subject, is_unlike = f"The grid {grid.path.name}", False
+        subject, is_unlike = f"The grid {grid.name}", False
         if problem := _problem(survey, name, values):
             warnings.append(f"{subject} {problem}. It is not used; the cruise is not at fault")
         elif is_unlike := not _has_something_in_common(survey, name, values):
@@ -55,7 +55,7 @@ def sample_references(survey: Survey) -> tuple[list[Reference], list[Finding]]:
                     f"{name} cannot; it is not used at {impossible.sum()} of the records"
                 )
                 values[impossible] = np.nan
-            usable.append(Reference(name, grid.path.name, values, grid))
+            usable.append(Reference(name, grid.name, values, grid))
         findings += [remark("grid-problem", name, "", warning) for warning in warnings]
         if is_unlike:
             findings[-1].needs_person = True

@@ -1,0 +1,66 @@
+"""`write_catalogue`: a row for each cruise as CSV, or with its track as GeoJSON."""
+
+import json
+from pathlib import Path
+from typing import Any, Unpack
+
+from mgd77kit.description.catalogue import COLUMNS
+from mgd77kit.description.choosing import ChoosingOptions, entries_of, take_criteria
+from mgd77kit.description.index import Entry
+from mgd77kit.formats.safeguards import check_output
+from mgd77kit.formats.tables.text import csv_cell
+from mgd77kit.model import messages
+from mgd77kit.model.cruise import FilePath
+from mgd77kit.model.errors import Mgd77Error, UsageError
+from mgd77kit.parallel.run import Cruises, Run
+from mgd77kit.storage.files import write_bytes
+
+_Survey = tuple[dict[str, object], list[list[list[float]]]]  # its row, and its track's lines
+
+
+def write_catalogue(cruises: Cruises, output: FilePath, **options: Unpack[ChoosingOptions]) -> Path:
+    """Write the catalogue of the chosen cruises as .csv or .geojson, and return its path."""
+    path = Path(output)
+    run_options: dict[str, Any] = dict(options)
+    render = {".csv": _csv, ".geojson": _geojson, ".json": _geojson}.get(path.suffix.lower())
+    if render is None:
+        raise UsageError(f"{path}: the name must end in .csv or .geojson")
+    criteria = take_criteria(run_options)
+    run = Run(cruises, **run_options)
+    check_output(path, run.inputs)
+    if not len(run):
+        raise Mgd77Error(f"there is no cruise to describe, so {path} is not written")
+    surveys = []
+    for file, entry in entries_of(run, criteria, with_details=True):
+        row, lines = entry.row_and_lines()
+        surveys.append((row | {"path": str(file)}, lines))
+    for cruise in run.in_memory:
+        if not criteria or criteria.are_met_by(cruise):
+            surveys.append(Entry.of(cruise).row_and_lines())
+    write_bytes(path, render(surveys))
+    messages.tell(f"wrote {path}, with {len(surveys)} cruise{'s' * (len(surveys) != 1)}")
+    return path
+
+
+def _csv(surveys: list[_Survey]) -> bytes:
+    def cell(value: object) -> bytes:
+        if isinstance(value, str):
+            return csv_cell(value.encode(errors="replace"))
+        return b"" if value is None else f"{value:.10g}".encode()
+
+    rows = [COLUMNS, *([row[name] for name in COLUMNS] for row, _ in surveys)]
+    return b"".join(b",".join(map(cell, row)) + b"\n" for row in rows)
+
+
+def _geojson(surveys: list[_Survey]) -> bytes:
+    """One kind of geometry, or QGIS would ask which layer to open."""
+    features = (
+        {
+            "type": "Feature",
+            "properties": row,
+            "geometry": {"type": "MultiLineString", "coordinates": lines} if lines else None,
+        }
+        for row, lines in surveys
+    )
+    listed = ",\n".join(json.dumps(each, separators=(",", ":")) for each in features)
+    return f'{{"type":"FeatureCollection","features":[\n{listed}\n]}}\n'.encode()
