@@ -17,6 +17,8 @@ if TYPE_CHECKING:
         write_errata,
     )
     from mgd77kit.columns.frames import Cruise
+    from mgd77kit.compilation.job import compile_cruises
+    from mgd77kit.compilation.results import Compilation
     from mgd77kit.conversion.job import Converted, convert
     from mgd77kit.crossovers.job import cross, level
     from mgd77kit.crossovers.levels import Levels
@@ -48,6 +50,7 @@ __all__ = [
     "Catalogue",
     "CheckOptions",
     "Choice",
+    "Compilation",
     "Converted",
     "Crossings",
     "Cruise",
@@ -68,6 +71,7 @@ __all__ = [
     "__version__",
     "apply_errata",
     "batch",
+    "compile_cruises",
     "convert",
     "cross",
     "describe",
@@ -107,6 +111,8 @@ _NAMES_IN = {
         "write_errata",
     ],
     "columns.frames": ["Cruise"],
+    "compilation.job": ["compile_cruises"],
+    "compilation.results": ["Compilation"],
     "conversion.job": ["Converted", "convert"],
     "crossovers.job": ["cross", "level"],
     "crossovers.levels": ["Levels"],

@@ -117,6 +117,16 @@ LimitsFile = Annotated[
     Path | None,
     option("-L --limits", "FILE", "Rows of field, min, max, gradient and area.", JUDGING),
 ]
+MaxSpeed = Annotated[
+    float, option("-C --max-speed", "SPEED", "In m/s; 10 by default.", JUDGING, min=0.001)
+]
+LEVEL = "The level"
+Hold = Annotated[
+    Words, option("--hold", "CRUISE", "Leave it as it is, and put the rest on its level.", LEVEL)
+]
+ConstantOnly = Annotated[
+    bool, option("--constant-only", None, "Give no cruise a drift or any other term.", LEVEL)
+]
 DistanceMethod = Annotated[
     str,
     option(
@@ -200,16 +210,16 @@ CrossingRegion = Annotated[
     str, option("-R --region", "W/E/S/N", "Only the crossings inside.", _CROSSINGS)
 ]
 
-_CHOOSING = "Choosing cruises"
+CHOOSING = "Choosing cruises"
 TrackRegion = Annotated[
-    str, option("-R --region", "W/E/S/N", "Only those whose track enters it.", _CHOOSING)
+    str, option("-R --region", "W/E/S/N", "Only those whose track enters it.", CHOOSING)
 ]
 Dates = Annotated[
     Words,
-    option("-D --date", "a|bTIME", "Only those there from (a) or before (b) this time.", _CHOOSING),
+    option("-D --date", "a|bTIME", "Only those there from (a) or before (b) this time.", CHOOSING),
 ]
 Has = Annotated[
-    str, option("-F --has", "FIELDS", "Only those with values of all these there.", _CHOOSING)
+    str, option("-F --has", "FIELDS", "Only those with values of all these there.", CHOOSING)
 ]
 
 

@@ -6,11 +6,14 @@ from typing import Annotated
 import mgd77kit
 from mgd77kit.cli import console
 from mgd77kit.cli.arguments import (
+    LEVEL,
     OUTPUT,
+    ConstantOnly,
     CrossingRegion,
     Cruises,
     Fields,
     Gap,
+    Hold,
     IgnoredFormats,
     Jobs,
     MinSpeed,
@@ -24,7 +27,6 @@ from mgd77kit.cli.arguments import (
 from mgd77kit.crossovers.tracks import DEFAULT_GAP, DEFAULT_MIN_SPEED
 
 EXAMPLE = ". -F faa -Gfaa,gravity.nc --output levels.txt"
-_LEVEL = "The level"
 
 
 def command(
@@ -34,16 +36,11 @@ def command(
     min_speed: MinSpeed = DEFAULT_MIN_SPEED,
     region: CrossingRegion = "",
     grids: Annotated[
-        Words, option("-G --grid", "FIELD,GRID", "Put the network on this grid's level.", _LEVEL)
+        Words, option("-G --grid", "FIELD,GRID", "Put the network on this grid's level.", LEVEL)
     ] = None,
     references: References = False,
-    hold: Annotated[
-        Words,
-        option("--hold", "CRUISE", "Leave it as it is, and put the rest on its level.", _LEVEL),
-    ] = None,
-    constant_only: Annotated[
-        bool, option("--constant-only", None, "Give no cruise a drift or any other term.", _LEVEL)
-    ] = False,
+    hold: Hold = None,
+    constant_only: ConstantOnly = False,
     output: Annotated[
         Path | None,
         option("--output", "FILE", "Write the table for list -L, and print the report.", OUTPUT),

@@ -15,6 +15,7 @@ from mgd77kit.cli.arguments import (
     Has,
     Jobs,
     LimitsFile,
+    MaxSpeed,
     Neighbours,
     References,
     Resume,
@@ -44,9 +45,7 @@ def command(
     ] = None,
     review: Review = "",
     limits: LimitsFile = None,
-    max_speed: Annotated[
-        float, option("-C --max-speed", "SPEED", "In m/s; 10 by default.", JUDGING, min=0.001)
-    ] = 10,
+    max_speed: MaxSpeed = 10,
     region: TrackRegion = "",
     dates: Dates = None,
     has: Has = "",

@@ -70,8 +70,12 @@ CorrectionTable = dict[str, dict[str, Row]]  # by lower-case cruise id, then col
 
 
 def read_corrections(path: Path) -> CorrectionTable:
+    return parse_corrections(read_text(path), path)
+
+
+def parse_corrections(text: str, path: Path) -> CorrectionTable:
+    """Return the rows of a table. `path` is what messages call it."""
     table: CorrectionTable = {}
-    text = read_text(path)
     for number, cells in split_rows(text):
         where, words = f"{path}, line {number}", " ".join(cells).split()
         if len(cells) > 2:  # a name with blanks is in quotes, or in a cell of its own

@@ -11,6 +11,7 @@ from mgd77kit.columns.derived_header import header_from_records
 from mgd77kit.errata import notes
 from mgd77kit.errata.effects import describe_errata
 from mgd77kit.errata.matching import version_of
+from mgd77kit.errata.stored_table import STATUS, TEXT
 from mgd77kit.formats.mgd77.fixed_layout import NUMBERS
 from mgd77kit.model.cruise import Adjust, Columns, Correction, Cruise
 from mgd77kit.model.errors import Mgd77Error
@@ -27,7 +28,7 @@ _INPUTS = {
 
 def as_original(cruise: Cruise) -> Cruise:
     """Return the cruise as it was before any errata."""
-    attributes = {name: value for name, value in cruise.attributes.items() if name != "E77"}
+    attributes = {name: x for name, x in cruise.attributes.items() if name not in (STATUS, TEXT)}
     return replace(
         cruise, header=cruise.header.original(), flags=None, extra_flags={}, corrections={},
         repairs=(), wrap_period=0.0, attributes=attributes,

@@ -15,7 +15,7 @@ from mgd77kit.columns.table import tabulate
 from mgd77kit.crossovers.table import Table, TrackStore, table_of
 from mgd77kit.crossovers.terms import MAGNETIC, Span
 from mgd77kit.crossovers.tracks import DEFAULT_GAP, DEFAULT_MIN_SPEED, Track
-from mgd77kit.geophysics.crossings import Outline, find_crossings
+from mgd77kit.geophysics.crossings import Meetings, Outline, find_crossings
 from mgd77kit.gmt import cm4
 from mgd77kit.gmt.grids.grid import Grid
 from mgd77kit.model import messages
@@ -40,6 +40,7 @@ class Reading:
     region: Region | None = None
     corrections: CorrectionTable | None = None
     grids: tuple[tuple[str, Grid], ...] = ()
+    raw: bool = False  # take the values as stored, with no errata
 
     def __post_init__(self) -> None:
         if not (self.gap > 0 and self.min_speed >= 0):
@@ -47,7 +48,8 @@ class Reading:
 
     def __call__(self, cruise: Cruise) -> "_Read":
         names = ["lon", "lat", "time", *self.fields]
-        options = Options(Selection(names), corrections=self.corrections)
+        selection = Selection(names, use_flags=not self.raw)
+        options = Options(selection, "me" if self.raw else "", corrections=self.corrections)
         records, (lon, lat, time, *columns) = tabulate(cruise, options)
         values = dict(zip(self.fields, columns, strict=True))
         for name, column in values.items():
@@ -60,6 +62,8 @@ class Reading:
                 sampled, warnings = grid.sample_with_warnings(cruise["lon"], cruise["lat"])
                 cruise.problems += [f"{cruise.name}: {warning}" for warning in warnings]
                 above = values[name] - sampled[records - 1] * (-1 if name == "depth" else 1)
+                if self.region:  # where the crossings are, as a ship's level wanders
+                    above = above[self.region.contains(lon, lat)]
                 if np.isfinite(above).any():
                     spans[name] = replace(spans[name], above_grid=float(np.nanmedian(above)))
         rows = rows_for(self.corrections, cruise) if self.corrections else {}
@@ -110,22 +114,25 @@ def crossings_of(run: Run, reading: Reading, external: bool = True, internal: bo
         run.each(reading, take, grids=[grid for _, grid in reading.grids])
         if reading.corrections and (unused := unused_rows(reading.corrections, used)):
             messages.warn(unused)
-        with run.workers(
-            sum(len(each.first) for each in outlines) // _PIECES_FOR_A_TASK
-        ) as workers:
-
-            def spread(work: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
-                for result in workers.in_order(work, items):
-                    if isinstance(result, Lost):
-                        raise Mgd77Error(f"a worker failed in comparing tracks: {result.error}")
-                    yield result
-
-            meetings = find_crossings(outlines, external, internal, spread)
+        meetings = meetings_of(run, outlines, external, internal)
         outlines.clear()
         table = table_of(tracks, meetings, list(reading.fields), reading.gap)
     if reading.region:
         table = table.only(reading.region.contains(table.lon, table.lat))
     return Found(table, spans, sketches)
+
+
+def meetings_of(run: Run, outlines: list[Outline], external: bool, internal: bool) -> Meetings:
+    """Return where the outlines cross, sharing the search among the run's workers."""
+    with run.workers(sum(len(each.first) for each in outlines) // _PIECES_FOR_A_TASK) as workers:
+
+        def spread(work: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+            for result in workers.in_order(work, items):
+                if isinstance(result, Lost):
+                    raise Mgd77Error(f"a worker failed in comparing tracks: {result.error}")
+                yield result
+
+        return find_crossings(outlines, external, internal, spread)
 
 
 def _span(track: Track, name: str, time: np.ndarray) -> Span:

@@ -124,22 +124,27 @@ def level(
     if output:
         check_output(Path(output), [*run.inputs, *(grid.path for grid in opened)])
         _check_is_ours(Path(output), overwrite)
-    found = crossings_of(run, Reading(names, gap, min_speed, Region.of(region), grids=by_field))
-    held = _held([hold] if isinstance(hold, str) else hold, found.table.cruises)
-    levelled = {}
-    for name in names:
+    reading = Reading(names, gap, min_speed, Region.of(region), grids=by_field)
+    result = levels_of(run, reading, [hold] if isinstance(hold, str) else hold, constant_only)
+    if not result.fields and run.any_done:
+        raise Mgd77Error(f"no cruise has {' or '.join(names)}, so there is nothing to level")
+    if output and result.fields:
+        write_bytes(Path(output), result.to_table().encode(errors="replace"))
+        messages.tell(f"wrote {output}")
+    return result
+
+
+def levels_of(run: Run, reading: Reading, hold: Sequence[str], constant_only: bool) -> Levels:
+    """Return the corrections of each of the reading's fields that some cruise has."""
+    found = crossings_of(run, reading)
+    held, levelled = _held(hold, found.table.cruises), {}
+    for name in reading.fields:
         table, spans = found.table.of_field(name), [each.get(name) for each in found.spans]
         if any(spans):
             with run.workers(len(table) // _ROWS_FOR_A_TASK) as workers:
                 levelled[name] = level_field(name, table, spans, held, constant_only, workers)
-            _warn_of_unused_level(levelled[name], bool(held.any()), name in dict(by_field))
-    result = Levels(levelled)
-    if not levelled and run.any_done:
-        raise Mgd77Error(f"no cruise has {' or '.join(names)}, so there is nothing to level")
-    if output and levelled:
-        write_bytes(Path(output), result.to_table().encode(errors="replace"))
-        messages.tell(f"wrote {output}")
-    return result
+            _warn_of_unused_level(levelled[name], bool(held.any()), name in dict(reading.grids))
+    return Levels(levelled)
 
 
 def _held(given: Sequence[str], cruises: list[str]) -> np.ndarray:

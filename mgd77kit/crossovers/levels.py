@@ -35,17 +35,22 @@ class Levels:
         return pandas.DataFrame(list(map(asdict, self.corrections)))
 
     def to_table(self) -> str:
-        """Return the correction table. The constant comes first, as GMT drops what precedes it."""
-        lines = [TITLE, f"# {POSITIVE_DOWN}, whatever -Z says."]
-        if any(each.terms for each in self.corrections):
-            lines += _CAUTIONS
-        for each in sorted(self.corrections, key=lambda each: each.cruise):
-            name = f'"{each.cruise}"' if " " in each.cruise else each.cruise
-            lines.append(" ".join([name, each.field, f"{each.constant:.6g}", *each.terms.values()]))
-        return "\n".join(lines) + "\n"
+        """Return the correction table."""
+        return table_text(self.corrections)
 
     def __str__(self) -> str:
         return "\n".join(map(_report, self.fields.values())) or "No cruise has these fields.\n"
+
+
+def table_text(corrections: list[Correction]) -> str:
+    """Return the table for `list -L`. The constant comes first, as GMT drops what precedes it."""
+    lines = [TITLE, f"# {POSITIVE_DOWN}, whatever -Z says."]
+    if any(each.terms for each in corrections):
+        lines += _CAUTIONS
+    for each in sorted(corrections, key=lambda each: each.cruise):
+        name = f'"{each.cruise}"' if " " in each.cruise else each.cruise
+        lines.append(" ".join([name, each.field, f"{each.constant:.6g}", *each.terms.values()]))
+    return "\n".join(lines) + "\n"
 
 
 def _report(field: LevelledField) -> str:

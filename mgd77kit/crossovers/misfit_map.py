@@ -32,8 +32,7 @@ def draw_misfits(canvas: Canvas, found: Found, region: Region | None) -> None:
         canvas.call("plot", canvas.file(points), "-Sc4p", f"-C{colours}", "-W0.1p,gray30")
         label = literal(f"Size of the misfit in {titled(name)}")
         canvas.call("colorbar", f"-C{colours}", "-DJBC+w9c/0.3c+o0/0.9c+h+ef", f"-Bxaf+l{label}")
-        title = literal(f"{len(some)} crossings of {name}: {Misfit.of(size)}")
-        canvas.call("text", canvas.file([title]), "-F+f12p,Helvetica-Bold+cTL+jLB", "-D0/8p", "-N")
+        canvas.title(f"{len(some)} crossings of {name}: {Misfit.of(size)}")
 
 
 def _broken_at_gaps(sketch: np.ndarray) -> np.ndarray:

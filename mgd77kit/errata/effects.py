@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mgd77kit.model.cruise import Adjust, Cruise
+from mgd77kit.model.cruise import Adjust, Correction, Cruise
 from mgd77kit.model.fields import FLAG_BIT, MEASURED
 from mgd77kit.model.repairs import Repair
 
@@ -28,21 +28,28 @@ def describe_errata(cruise: Cruise) -> str:
     for name in cruise.columns:
         if count := (cruise.flagged(name) & ~removed).sum():
             parts.append(f"{name} flagged in {count}")
-    for name, correction in cruise.corrections.items():
-        if correction.adjust and correction.adjust != Adjust.UNWRAP_TWT:
-            parts.append(f"{name} recomputed")
-            continue
-        if correction.factor != 1:
-            parts.append(f"{name} times {correction.factor:g}")
-        if correction.offset:
-            parts.append(f"{name} {correction.offset:+g}")
-        if correction.adjust:
-            parts.append(f"{name} unwrapped")
-        if correction.from_igf1930:
-            parts.append(f"{name} referred to the 1980 formula")
+    for name in cruise.corrections:
+        parts += describe_fixes(cruise, name)
     for name in dict.fromkeys(repair.field for repair in cruise.repairs):
         kept = np.isfinite(cruise[name]) & ~cruise.flagged(name) & ~removed
         parts.append(f"{name} repaired in {(cruise.repaired(name) & kept).sum()}")
     if cruise.header.revised:
         parts.append(f"header items revised: {len(cruise.header.revised)}")
     return ", ".join(parts)
+
+
+def describe_fixes(cruise: Cruise, name: str) -> list[str]:
+    """Return what is done to a whole column, such as "faa times 10"."""
+    correction = cruise.corrections.get(name, Correction())
+    if correction.adjust and correction.adjust != Adjust.UNWRAP_TWT:
+        return [f"{name} recomputed"]
+    return [
+        f"{name} {words}"
+        for is_used, words in (
+            (correction.factor != 1, f"times {correction.factor:g}"),
+            (correction.offset, f"{correction.offset:+g}"),
+            (correction.adjust, "unwrapped"),
+            (correction.from_igf1930, "referred to the 1980 formula"),
+        )
+        if is_used
+    ]

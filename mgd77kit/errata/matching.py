@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -27,28 +28,50 @@ def find_table(cruise: Cruise) -> Path:
     A cruise with no header has no data-centre id, so there the tables' first lines are searched
     for its survey id.
     """
+    if found := next(_by_name(cruise), None):
+        return found
+    for alike in _by_survey(cruise):
+        if len(alike) > 1:
+            listed = ", ".join(path.name for path in alike)
+            raise ErrataError(f"{listed} are all for {cruise.survey_id}; name one with --errata")
+        return alike[0]
+    raise ErrataError(
+        f"{cruise.name}: found no {' or '.join(f'{name}.e77' for name in _names(cruise))} in "
+        f"{', '.join(str(folder.resolve()) for folder in _folders(cruise))}. "
+        "Write one with `mgd77kit sniff -De`, or name one with --errata"
+    )
+
+
+def tables_for(cruise: Cruise) -> list[Path]:
+    """Return every table that `find_table` would consider, the first choice first."""
+    by_survey = [path for alike in _by_survey(cruise) for path in alike]
+    return list(dict.fromkeys([*_by_name(cruise), *by_survey]))
+
+
+def _folders(cruise: Cruise) -> list[Path]:
     folders = [Path(), *([cruise.path.parent] if cruise.path else [])]
     if home := os.environ.get("MGD77_HOME"):
         folders.append(Path(home, "E77"))
     places = [folder.resolve() for folder in folders]
-    folders = [folder for k, folder in enumerate(folders) if places[k] not in places[:k]]
-    names = list(dict.fromkeys(filter(None, (cruise.name, cruise.center_id))))
-    for folder in folders:
-        for name in names:
+    return [folder for k, folder in enumerate(folders) if places[k] not in places[:k]]
+
+
+def _names(cruise: Cruise) -> list[str]:
+    return list(dict.fromkeys(filter(None, (cruise.name, cruise.center_id))))
+
+
+def _by_name(cruise: Cruise) -> Iterator[Path]:
+    for folder in _folders(cruise):
+        for name in _names(cruise):
             if found := companion(folder / "_", name, ".e77"):
-                return found
-    for folder in folders if cruise.survey_id and not cruise.center_id else []:
-        alike = [path for path in sorted(folder.glob("*.[eE]77")) if _names_survey(path, cruise)]
-        if len(alike) == 1:
-            return alike[0]
-        if alike:
-            listed = ", ".join(path.name for path in alike)
-            raise ErrataError(f"{listed} are all for {cruise.survey_id}; name one with --errata")
-    raise ErrataError(
-        f"{cruise.name}: found no {' or '.join(f'{name}.e77' for name in names)} in "
-        f"{', '.join(str(folder.resolve()) for folder in folders)}. "
-        "Write one with `mgd77kit sniff -De`, or name one with --errata"
-    )
+                yield found
+
+
+def _by_survey(cruise: Cruise) -> Iterator[list[Path]]:
+    """Yield for each folder that has any the tables that name the cruise's survey."""
+    for folder in _folders(cruise) if cruise.survey_id and not cruise.center_id else []:
+        if alike := [x for x in sorted(folder.glob("*.[eE]77")) if _names_survey(x, cruise)]:
+            yield alike
 
 
 def _names_survey(path: Path, cruise: Cruise) -> bool:

@@ -12,13 +12,8 @@ def save_table(table: e77.Table, path: Path, force: bool = False) -> None:
     """Write the table. One that holds a person's work is replaced only with `force`."""
     with locked(path):
         check_output(path, may_replace=ERRATA)
-        if path.exists() and not force and _holds_a_review(read_text(path)):
+        if path.exists() and not force and e77.holds_a_review(read_text(path)):
             raise ErrataError(
                 f"{path} has been reviewed or edited, so it is kept; use --force to replace it"
             )
         write_bytes(path, e77.render(table).encode())
-
-
-def _holds_a_review(text: str) -> bool:
-    is_signed = "\nY Errata table" in text and e77.AUTOMATIC_REVIEWER not in text
-    return bool(text.strip()) and (is_signed or not e77.is_unedited(text))

@@ -1,18 +1,18 @@
 """Storing an E77 table's corrections in the MGD77+ file of a cruise."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from mgd77kit.errata.apply import apply_table
 from mgd77kit.errata.effects import describe_errata
 from mgd77kit.errata.matching import find_table
-from mgd77kit.errata.table import Table, read_table
+from mgd77kit.errata.stored_table import STATUS, keep_text
+from mgd77kit.errata.table import Table, parse, read_table, render
 from mgd77kit.formats.mgd77plus.netcdf_writer import add_history, dated
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import ErrataError
 from mgd77kit.storage.files import is_newer
-
-STATUS = "E77"  # the attribute by which GMT knows a corrected file
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,16 @@ def add_errata(cruise: Cruise, request: ErrataRequest) -> tuple[str, list[str]]:
     if cruise.repairs:
         counts += f" repairs: {len(cruise.repairs)}"
     cruise.attributes[STATUS] = dated(f"E77 corrections applied to {counts}")
+    keep_text(cruise, _text_as_applied(table, request.unreviewed))
     add_history(cruise, f"Applied errata {path.name} ({_how_reviewed(table, request)})")
     return f"applied {path}: {describe_errata(cruise)}", outcome.warnings
+
+
+def _text_as_applied(table: Table, unreviewed: bool) -> str:
+    """Return the table with its comments, and with Y for each ? that was taken as Y."""
+    is_as_read = bool(table.text) and parse(table.text, table.source) == table
+    text = table.text if is_as_read else render(table)
+    return re.sub(r"(?m)^\?(?=[-\s])", "Y", text) if unreviewed else text
 
 
 def _how_reviewed(table: Table, request: ErrataRequest) -> str:

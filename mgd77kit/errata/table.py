@@ -70,6 +70,7 @@ class Table:
     examined_by: str = ""  # the program that wrote it: GMT, mgd77kit, or empty for neither
     follows: str = ""  # the mark of the corrections that were in the values already
     sealed: int | None = None  # its decisions as mgd77kit left them; None if they are not known
+    text: str = field(default="", repr=False, compare=False)  # that it was read from, if any
 
     def seal(self) -> None:
         """Note the decisions as they stand, so that any later change to them shows."""
@@ -107,7 +108,7 @@ def parse(text: str, source: str) -> Table:
             "'# Cruise <id> ID <survey> MGD77 FILE VERSION: <yyyymmdd> N_RECS: <count>'"
         )
     version = title[3].replace(" ", "0")
-    table = Table(title[1], title[2], version, int(title[4]), source=source)
+    table = Table(title[1], title[2], version, int(title[4]), source=source, text=text)
     for number, line in lines[:at] + lines[at + 1 :]:
         _parse_line(table, number, _without_quotes(line))
     if is_unedited(text):
@@ -202,6 +203,12 @@ def is_unedited(text: str) -> bool:
         return False
     # Earlier releases took the sum of the lines with their blanks and quotes.
     return sums[0].removeprefix(_CHECKSUM) in (_digest(map(_words, others)), _digest(others))
+
+
+def holds_a_review(text: str) -> bool:
+    """Whether a person has written, edited or signed this table."""
+    is_signed = "\nY Errata table" in text and AUTOMATIC_REVIEWER not in text
+    return bool(text.strip()) and (is_signed or not is_unedited(text))
 
 
 def _words(line: str) -> str:

@@ -50,7 +50,7 @@ class Canvas:
     def plot(self, x: np.ndarray, y: np.ndarray, *options: str) -> None:
         """A line breaks where a value is NaN."""
         if np.isfinite(x + y).any():
-            path = self._folder / f"{next(self._numbers)}.bin"
+            path = self.new_file(".bin")
             table = np.column_stack([x, y]).astype(float)
             np.where(np.isnan(table).any(1, keepdims=True), np.nan, table).tofile(path)
             self.call("plot", str(path), "-bi2d", *options)
@@ -59,8 +59,17 @@ class Canvas:
         if lines := [f"{x:.9g} {y:.9g} {literal(words)}" for x, y, words in labels]:
             self.call("text", self.file(lines), *options)
 
+    def title(self, words: str) -> None:
+        """Write a heading over the current panel."""
+        place = "-F+f12p,Helvetica-Bold+cTL+jLB"
+        self.call("text", self.file([literal(words)]), place, "-D0/8p", "-N")
+
+    def new_file(self, suffix: str) -> Path:
+        """Return a path for something to be drawn, which lasts until the figure is made."""
+        return self._folder / f"{next(self._numbers)}{suffix}"
+
     def file(self, lines: list[str]) -> str:
-        path = self._folder / f"{next(self._numbers)}.txt"
+        path = self.new_file(".txt")
         path.write_text("\n".join(lines) + "\n", "ascii")
         return str(path)
 

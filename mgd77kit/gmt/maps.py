@@ -1,5 +1,7 @@
 """The frame and the shorelines of a map that suits some places."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mgd77kit.geophysics import track
@@ -56,10 +58,13 @@ def begin_map(
     y: float,
     region: Region | None = None,
     projection: str = "",
+    grid_image: Sequence[str] = (),
+    x: float = 0.0,
 ) -> float:
     """Begin a panel `y` cm up the page with the frame and the land, and return its m across.
 
-    A `region` or `projection` that is not given is chosen to suit the places.
+    A `region` or `projection` that is not given is chosen to suit the places. `grid_image` holds
+    the arguments of GMT's grdimage, for a picture to lie under the land.
     """
     if region:
         lon = np.linspace(region.west, region.east, 50)
@@ -77,9 +82,11 @@ def begin_map(
             if lat[0] > 0
             else f"-180/180/-90/{lat.max() + 2:.0f}"
         )
-    canvas.panel(view, projection or chosen, 0, y)
+    canvas.panel(view, projection or chosen, x, y)
     oblique = "--MAP_ANNOT_OBLIQUE=anywhere,lon_horizontal,lat_horizontal,tick_normal"
     canvas.call("basemap", "-Bafg", "-BWSne", oblique)
+    if grid_image:
+        canvas.call("grdimage", *grid_image)
     across = max(float(np.linalg.norm(np.ptp(track.cartesian(lon, lat), axis=1))), 20e3)
     resolution = _shoreline_resolution(across)
     canvas.call("coast", f"-D{resolution}+f", "-G226/222/210", "-W1/0.25p,gray40", "-Cwhite")

@@ -1,8 +1,8 @@
 """Running GMT's modules, in another process.
 
 GMT in this process could not be stopped if it hung, and would share the settings of the user's
-own PyGMT session. Numbers come from the `gmt` program. A figure is drawn by PyGMT in a process of
-its own, which runs this file, or by the program where PyGMT will not load.
+own PyGMT session. Numbers come from the `gmt` program. Figures and grids are made by PyGMT in a
+process of its own, which runs this file, or by the program where PyGMT will not load.
 """
 
 import json
@@ -47,9 +47,16 @@ def run_module(module: str, arguments: list[str], needed_for: str) -> Said:
 
 def draw(calls: list[Call]) -> None:
     """Run the calls that make one figure, in a new session of GMT's modern mode."""
-    gmt = install.program("figures")
-    calls = [(module, _with_common_options(arguments, "-Ve")) for module, arguments in calls]
-    calls.insert(0, ("figure", ["mgd77kit", "-"]))
+    run_together([("figure", ["mgd77kit", "-"]), *calls], "figures")
+
+
+def run_together(calls: list[Call], needed_for: str) -> None:
+    """Run some calls in one new session: through PyGMT, or else through the program."""
+    gmt = install.program(needed_for)
+    calls = [
+        (module, words if module == "figure" else _with_common_options(words, "-Ve"))
+        for module, words in calls
+    ]
     if not os.environ.get("MGD77KIT_NO_PYGMT") and _drawn_by_pygmt(calls):
         return
     with program.private_folder() as folder:  # the session is kept in it, so it needs no `end`

@@ -35,6 +35,26 @@ class Recorder(Listener):
         self.said.append((level, text))
 
 
+class Once(Listener):
+    """Passes everything on to another, but a warning only the first time."""
+
+    def __init__(self, other: Listener) -> None:
+        self._other = other
+        self._warnings: set[str] = set()
+
+    def hear(self, level: Level, text: str) -> None:
+        if level != "warning" or text not in self._warnings:
+            self._other.hear(level, text)
+        if level == "warning":
+            self._warnings.add(text)
+
+    def progress(self, done: int, total: int) -> None:
+        self._other.progress(done, total)
+
+    def succeeded(self) -> None:
+        self._other.succeeded()
+
+
 _LISTENER: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mgd77kit.gmt.canvas import Canvas, literal
+from mgd77kit.gmt.canvas import Canvas
 from mgd77kit.gmt.maps import WIDTH
 from mgd77kit.model import clock
 from mgd77kit.model.errors import Mgd77Error
@@ -54,8 +54,7 @@ def draw_figure(
     }
     _draw_legend(canvas, [entry for entry, wanted in entries.items() if wanted], y - 0.2)
     track_map.draw_map(canvas, cruises, y + 1.1, marks, region, projection)
-    title = canvas.file([_title(cruises)])
-    canvas.call("text", title, "-F+f12p,Helvetica-Bold+cTL+jLB", "-D0/8p", "-N")
+    canvas.title(_title(cruises))
 
 
 def _draw_legend(canvas: Canvas, entries: list[str], y: float) -> None:
@@ -71,9 +70,9 @@ def _draw_legend(canvas: Canvas, entries: list[str], y: float) -> None:
 def _title(cruises: list[Series]) -> str:
     if len(cruises) > 1:
         named = ", ".join(each.name for each in cruises)
-        return literal(named if len(named) < _LONGEST_TITLE else f"{len(cruises)} cruises")
+        return named if len(named) < _LONGEST_TITLE else f"{len(cruises)} cruises"
     times = cruises[0].time[np.isfinite(cruises[0].time)]
     days = (
         dict.fromkeys(clock.iso_text(times[[0, -1]]).astype("U10")) if times.size else ["untimed"]
     )
-    return literal(f"{cruises[0].title[:50]}: {' to '.join(days)}")
+    return f"{cruises[0].title[:50]}: {' to '.join(days)}"

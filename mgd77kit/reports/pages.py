@@ -13,11 +13,12 @@ from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error
 from mgd77kit.reports.content import content_of
 from mgd77kit.reports.decisions import kinds_of, records_in_doubt
+from mgd77kit.sniffer.finding import Finding
 from mgd77kit.sniffer.output import to_errata
 from mgd77kit.sniffer.output.to_text import fields_in_question
 from mgd77kit.sniffer.run import examine
-from mgd77kit.sniffer.survey import Settings
-from mgd77kit.storage.files import is_newer, read_text, write_bytes
+from mgd77kit.sniffer.survey import Settings, Survey
+from mgd77kit.storage.files import is_newer, write_bytes
 
 INDEX = "index.html"
 _ASSETS = Path(__file__).with_name("assets")
@@ -50,13 +51,19 @@ def write_review(
     cruise: Cruise, settings: Settings, path: Path, errata: Path | None, arguments: str = ""
 ) -> Entry:
     """The page starts from the table `errata`, or else from the findings."""
-    _check_ours(path)
     survey, findings = examine(cruise, settings)
     if errata:
-        text, findings = read_text(errata), []
-    else:
-        text = e77.render(to_errata.make_table(survey, findings, arguments))
-    table = e77.parse(text, str(errata or "the findings"))
+        return write_page(survey, [], e77.read_table(errata), path, "")
+    text = e77.render(to_errata.make_table(survey, findings, arguments))
+    return write_page(survey, findings, e77.parse(text, "the findings"), path, settings.key)
+
+
+def write_page(
+    survey: Survey, findings: list[Finding], table: e77.Table, path: Path, key: str
+) -> Entry:
+    """Write the page for a table that was read from text. `key` tells --resume how it was made."""
+    _check_ours(path)
+    cruise, text = survey.cruise, table.text
     kinds = kinds_of(cruise, table, findings)
     data = json.dumps(content_of(survey, table, text, kinds), separators=(",", ":"))
     live = [kind for kind in kinds if any(each.flag != "N" for each in kind.stretches)]
@@ -73,12 +80,12 @@ def write_review(
         len(live),
         fields_in_question(findings),
     )
-    page = Template(_asset("review.html")).substitute(
-        entry=escape(json.dumps(["" if errata else settings.key, asdict(entry)])),
+    page = Template(asset("review.html")).substitute(
+        entry=escape(json.dumps([key, asdict(entry)])),
         title=escape(cruise.name),
-        style=_asset("style.css"),
+        style=asset("style.css"),
         data=data.replace("<", "\\u003c"),  # so that no text can end the script element
-        script="\n".join(map(_asset, _SCRIPTS)),
+        script="\n".join(map(asset, _SCRIPTS)),
     )
     write_bytes(path, page.encode(errors="replace"))
     return entry
@@ -102,7 +109,7 @@ def write_index(entries: list[Entry], folder: Path) -> Path:
         f"<td>{each.kinds}<td>{each.records:,}<td>{escape(', '.join(each.questions))}</tr>\n"
         for each in sorted(entries, key=lambda each: each.attention, reverse=True)
     )
-    page = Template(_asset("index.html")).substitute(style=_asset("style.css"), rows=rows)
+    page = Template(asset("index.html")).substitute(style=asset("style.css"), rows=rows)
     _check_ours(folder / INDEX)
     write_bytes(folder / INDEX, page.encode(errors="replace"))
     return folder / INDEX
@@ -115,5 +122,5 @@ def _check_ours(path: Path) -> None:
                 raise Mgd77Error(f"{path} is not a page of mgd77kit's, so it is kept; use --output")
 
 
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     return (_ASSETS / name).read_text("utf-8")

@@ -16,6 +16,7 @@ from mgd77kit.model.header import ITEMS, RECORD_TYPE, fit_item
 from mgd77kit.storage.files import write_bytes
 
 MAX_EXTRA_COLUMNS = 32  # as many as GMT reads
+_LONG_TEXT = 4096  # characters
 
 
 def user_name() -> str:
@@ -97,6 +98,9 @@ def _globals(cruise: Cruise) -> dict[str, object]:
     attributes |= {netcdf.OTHER + name: text for name, text in header.other.items()}
     if cruise.wrap_period:
         attributes["PDR_wrap"] = cruise.wrap_period
+    # A cruise is known by the header items near the start of its file, so long text comes last.
+    for name in [name for name, value in attributes.items() if len(str(value)) > _LONG_TEXT]:
+        attributes[name] = attributes.pop(name)
     return attributes
 
 

@@ -13,7 +13,7 @@ from mgd77kit.sniffer.evidence.series import SOUND_SPEED_SHARE, Series
 from mgd77kit.sniffer.survey import Survey
 
 _LEG = 1.5  # km between the fixes that are searched: enough to place a crossing within its error
-_LONGEST_LEG = 25.0  # km; the ship may have been anywhere along a longer one
+LONGEST_LEG = 25.0  # km; the ship may have been anywhere along a longer one
 # A ferry's line would cross itself millions of times, so only the first passes are searched.
 _CELL, _MOST_VISITS = 0.03, 16  # degrees, and thinned fixes within that: about eight passes
 _APART = 3.0  # km within which two crossings of the same passes count as one
@@ -108,7 +108,7 @@ def _places(survey: Survey) -> list[_Places]:
 def _thinned(lon: np.ndarray, lat: np.ndarray, km: np.ndarray) -> tuple[np.ndarray, Outline]:
     """Return the km and the outline of fewer fixes, which are much faster to search."""
     kept = np.flatnonzero(np.diff(km // _LEG, prepend=-1) > 0)
-    usable = np.diff(km[kept]) <= _LONGEST_LEG
+    usable = np.diff(km[kept]) <= LONGEST_LEG
     usable &= _earlier_visits(lon[kept], lat[kept])[:-1] < _MOST_VISITS
     return km[kept], outline_of(lon[kept], lat[kept], usable)
 

@@ -13,11 +13,12 @@ _FIELDS = ("depth", "faa", "mag")
 def read_neighbours(cruises: Cruises) -> tuple[Track, ...]:
     """Return the tracks with their stored corrections and flags applied, named for their survey."""
     tracks: list[Track] = []
-    Run(cruises, jobs=1).each(_track_of, tracks.append)
+    Run(cruises, jobs=1).each(witness_track, tracks.append)
     return tuple(tracks)
 
 
-def _track_of(cruise: Cruise) -> Track:
+def witness_track(cruise: Cruise) -> Track:
+    """Return one cruise as `read_neighbours` does."""
     data = Corrected(cruise)
     values = {name: data[name] for name in _FIELDS if cruise.has(name)}
     records = np.arange(1, cruise.size + 1)[data.rows]

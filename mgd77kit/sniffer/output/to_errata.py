@@ -14,6 +14,7 @@ from mgd77kit.model.fields import STANDARD
 from mgd77kit.sniffer.finding import Finding
 from mgd77kit.sniffer.survey import Settings, Survey
 
+NEEDS_A_PERSON = "Needs a person: "
 _GROUPS = ("NAV", "VAL", "GRAD")
 _PLACES_NAMED = 10  # GMT reads lines of limited length
 
@@ -33,7 +34,8 @@ def make_table(survey: Survey, findings: list[Finding], arguments: str = "") -> 
         f"Arguments: {arguments[:900]}",  # GMT reads lines of limited length
         settings_comment(survey.settings),
         *(f"Note on {f.field}: {f.message}" for f in findings if f.group == "note"),
-        *(_question(f) for f in findings if f.needs_person),
+        # A comment, since the flag of a line cannot say more than that it is rejected.
+        *(f"{NEEDS_A_PERSON}{question(f)}" for f in findings if f.needs_person),
     ]
     table.header_lines = [
         e77.HeaderLine(f.verdict, f.kind, f.field, f.code, f.message, f.answer)
@@ -46,12 +48,12 @@ def make_table(survey: Survey, findings: list[Finding], arguments: str = "") -> 
     return table
 
 
-def _question(finding: Finding) -> str:
-    """A comment, since the flag of a line cannot say more than that it is rejected."""
+def question(finding: Finding) -> str:
+    """Return what a person is asked to settle, beginning with the field and its records."""
     places = [f"{first}-{last}" if last > first else str(first) for first, last in finding.ranges]
     where = ", ".join(places[:_PLACES_NAMED]) + " and more" * (len(places) > _PLACES_NAMED)
     subject = f"{finding.field} in records {where}" if where else finding.field
-    return f"Needs a person: {subject}: {finding.question}"
+    return f"{subject}: {finding.question}"
 
 
 def _record_lines(survey: Survey, findings: list[Finding]) -> list[e77.RecordLine]:

@@ -1,0 +1,28 @@
+"""The map of a compiled grid, alone and beside that of the raw values."""
+
+from pathlib import Path
+
+import numpy as np
+
+from mgd77kit.compilation.gridding import write_grid
+from mgd77kit.compilation.mesh import Mesh
+from mgd77kit.gmt import canvas, maps
+from mgd77kit.gmt.colours import colour_scale, draw_colour_bar
+from mgd77kit.model.fields import FIELDS
+
+_BETWEEN = 2.0  # cm between two maps, which holds the latitudes of the second
+
+
+def draw_maps(path: Path, grids: dict[str, np.ndarray], mesh: Mesh, field: str) -> None:
+    """Draw the grids side by side under their titles, all in the colours that suit the last."""
+    with canvas.figure(path) as page:
+        colours = colour_scale(page, field, list(grids.values())[-1])
+        for k, (title, nodes) in enumerate(grids.items()):
+            file = page.new_file(".nc")
+            write_grid(file, nodes, mesh, field, {})
+            image = [str(file), f"-C{colours}", "-Q", "-nn"]
+            x = k * (maps.WIDTH + _BETWEEN)
+            maps.begin_map(page, mesh.lon, mesh.lat, 0, mesh.region, grid_image=image, x=x)
+            page.call("basemap", "-B0")
+            page.title(title)
+            draw_colour_bar(page, colours, f"{FIELDS[field].long_name} ({FIELDS[field].units})")

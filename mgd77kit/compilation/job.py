@@ -1,0 +1,208 @@
+"""`compile_cruises`: choosing, reviewing, levelling and gridding the cruises of a study area."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, Unpack
+
+import numpy as np
+
+from mgd77kit.compilation.cleaning import Cleaning, CompiledCruise
+from mgd77kit.compilation.fields import FieldJob, files_of
+from mgd77kit.compilation.gridding import SOUNDED
+from mgd77kit.compilation.mesh import Mesh, parse_spacing, region_round
+from mgd77kit.compilation.neighbours import neighbours_of
+from mgd77kit.compilation.page import write_index
+from mgd77kit.compilation.results import Compilation, counted
+from mgd77kit.compilation.study import CORRECTIONS, INDEX, Study
+from mgd77kit.compilation.tally import Tally, tallies_of
+from mgd77kit.crossovers.finding import field_names
+from mgd77kit.crossovers.levels import table_text
+from mgd77kit.description.choosing import choose
+from mgd77kit.description.criteria import Criteria
+from mgd77kit.gmt import install
+from mgd77kit.gmt.grids.grid import Grid
+from mgd77kit.model import messages
+from mgd77kit.model.clock import Time
+from mgd77kit.model.cruise import FilePath
+from mgd77kit.model.errors import Mgd77Error, UsageError, did_you_mean, explain
+from mgd77kit.model.fields import MEASURED
+from mgd77kit.model.region import RegionLike
+from mgd77kit.parallel.outcomes import BatchResult
+from mgd77kit.parallel.run import Cruises, Run, RunOptions
+from mgd77kit.sniffer.options import Grids, settings_of
+from mgd77kit.sniffer.survey import Settings
+from mgd77kit.storage.files import locked, write_bytes
+from mgd77kit.storage.naming import cruise_name
+
+
+def compile_cruises(
+    cruises: Cruises,
+    output: FilePath,
+    fields: str | Sequence[str] | None = None,
+    *,
+    region: RegionLike | None = None,
+    start: Time | None = None,
+    stop: Time | None = None,
+    grids: Grids | None = None,
+    references: bool = False,
+    coast: bool = False,
+    limits: FilePath | None = None,
+    max_speed: float = 10.0,
+    hold: str | Sequence[str] = (),
+    constant_only: bool = False,
+    spacing: str | float | None = None,
+    reach: float | None = None,
+    parquet: bool = False,
+    overwrite: bool = False,
+    command: str = "",
+    **run_options: Unpack[RunOptions],
+) -> Compilation:
+    """Clean, level and grid the cruises that have any of `fields` in the region and time window.
+
+    Everything is written in the folder `output`, and a later call redoes only what has changed.
+    `fields` are by default depth, mag and faa. `grids` to `max_speed` are as for `sniff`, and
+    `hold` and `constant_only` as for `level`. `spacing` is in degrees, or text such as "5m" or
+    "2k". Nodes over `reach` km from a measurement are blank. `overwrite` lets it replace files that
+    it did not write, and `command` is noted in the report. A cruise that fails is left out: it goes
+    to `on_error`, or else gives a warning.
+    """
+    install.program("grids and maps")
+    criteria = replace(Criteria.of(region, start, stop, field_names(fields)), any_field=True)
+    steps, study, failures = parse_spacing(spacing), Study(Path(output)), _Failures(run_options)
+    _check_options(reach, parquet)
+    fixed_mesh = Mesh.over(criteria.region, steps, reach) if criteria.region else None
+    run_options["on_error"], run_options["on_result"] = failures, None
+    run = Run(cruises, **run_options)
+    checks: Any = {"grids": grids, "references": references, "coast": coast, "limits": limits}
+    settings = settings_of(checks | {"max_speed": max_speed, "review": "auto"}, max(len(run), 1))
+    if not len(run):
+        raise Mgd77Error("there is no cruise to compile")
+    study.notes.mkdir(parents=True, exist_ok=True)
+    with locked(study.notes / "run"), messages.heard_by(messages.Once(messages.listener())):
+        inputs = [*run.inputs, *(grid.path for grid in settings.grid_files)]
+        names = [file for name in criteria.fields for file in files_of(name, parquet)]
+        study.claim([INDEX, CORRECTIONS, *names], inputs, overwrite)
+        named = len(run)
+        choose(run, criteria, study.notes / "index.sqlite")
+        if not len(run):
+            raise Mgd77Error("there is no cruise to compile")
+        verb = "has" if len(run) == 1 else "have"
+        messages.tell(f"{len(run)} of {counted(named, 'cruise')} {verb} {criteria}")
+        held = _held(hold, run)
+        done = _review(run, study, settings, command)
+        run_of = partial(
+            Run, jobs=run_options.get("jobs", 1), scheduler=run_options.get("scheduler")
+        )
+        compiled = {}
+        for name, (tallies, places) in _tallied(run_of, study, done, criteria).items():
+            area = criteria.region or region_round(*places.T)
+            job = FieldJob(
+                study, name, tallies, area, fixed_mesh or Mesh.over(area, steps, reach),
+                _for_level(name, settings, done, tallies),
+                tuple(each.cruise for each in tallies if each.cruise.lower() in held),
+                constant_only, parquet,
+            )  # fmt: skip
+            compiled[name] = job.result(run_of)
+        result = Compilation(study.folder, compiled, done, failures.reasons)
+        _finish(result, study, settings, criteria.fields if fields else (), command)
+    return result
+
+
+class _Failures:
+    """Notes why each cruise failed, and passes that on once."""
+
+    def __init__(self, run_options: RunOptions) -> None:
+        self.reasons: list[str] = []
+        self._on_error = run_options.get("on_error")
+
+    def __call__(self, failure: BatchResult) -> None:
+        assert failure.error is not None
+        reason = explain(failure.error, failure.path)
+        if reason in self.reasons:
+            return
+        self.reasons.append(reason)
+        if self._on_error:
+            self._on_error(failure)
+        else:
+            messages.warn(f"a cruise is left out: {reason}")
+
+
+def _check_options(reach: float | None, parquet: bool) -> None:
+    if reach is not None and not reach > 0:
+        raise UsageError("--reach must be above 0 km")
+    if parquet and not find_spec("pyarrow"):
+        raise Mgd77Error("Parquet needs pyarrow: pip install pyarrow")
+
+
+def _held(hold: str | Sequence[str], run: Run) -> set[str]:
+    """Return the names in lower case, once they are known to be among the chosen cruises."""
+    known = [
+        name.lower() for name in (*map(cruise_name, run.paths), *(x.name for x in run.in_memory))
+    ]
+    given = [hold] if isinstance(hold, str) else hold
+    names = {cruise_name(Path(name)).lower() for each in given for name in each.split(",")}
+    for name in sorted(names - set(known)):
+        raise UsageError(f"--hold {name}: it is not among the cruises; {did_you_mean(name, known)}")
+    return names
+
+
+def _review(run: Run, study: Study, settings: Settings, command: str) -> list[CompiledCruise]:
+    run.refuse_namesakes()
+    messages.tell("reviewing them")
+    cleaning = Cleaning(study, settings, neighbours_of(run, study), command)
+    done: list[CompiledCruise] = run.collect(cleaning, grids=settings.grid_files)
+    if not done:
+        raise Mgd77Error("no cruise could be used, so nothing is compiled")
+    if kept := sum(not each.is_redone for each in done):
+        messages.tell(f"the earlier review of {counted(kept, 'cruise')} still holds")
+    return done
+
+
+def _tallied(
+    run_of: Callable[[list[Path]], Run],
+    study: Study,
+    cruises: list[CompiledCruise],
+    criteria: Criteria,
+) -> dict[str, tuple[list[Tally], np.ndarray]]:
+    """Return for each field that has values left the tallies, and their outermost places."""
+    run = run_of([study.cleaned(each.name) for each in cruises])
+    found = run.collect(partial(tallies_of, criteria.fields, criteria.region))
+    tallied = {}
+    for name in criteria.fields:
+        tallies = [each[name][0] for each in found if name in each]
+        if any(each.kept for each in tallies):
+            tallied[name] = tallies, np.vstack([each[name][1] for each in found if name in each])
+    if not tallied:
+        raise Mgd77Error(f"the errata leave no value of {criteria}, so there is nothing to grid")
+    return tallied
+
+
+def _for_level(
+    name: str, settings: Settings, cruises: list[CompiledCruise], tallies: list[Tally]
+) -> tuple[Grid, ...]:
+    """Return the grids that give a field its level: none unless most reviews found them fit.
+
+    A sounding is a better measure of depth than any grid, so relief never gives the level.
+    """
+    fit = sum(name in each.grids for each in cruises)
+    if name in SOUNDED or 2 * fit < len(tallies):
+        return ()
+    return tuple(grid for field, grid in settings.grids if field == name)
+
+
+def _finish(
+    result: Compilation, study: Study, settings: Settings, asked: Sequence[str], command: str
+) -> None:
+    """Write the correction table and the report, and say what does not belong to them."""
+    corrections = [each for field in result.fields.values() for each in field.corrections]
+    write_bytes(study.folder / CORRECTIONS, table_text(corrections).encode(errors="replace"))
+    write_index(result, settings.grids, command)
+    study.forget_all_but({each.name for each in result.cruises})
+    for name in (name for name in MEASURED if name not in result.fields):
+        if name in asked:
+            messages.warn(f"no cruise has a value of {name} there, so it is not compiled")
+        if study.recall(f"field-{name}") and (study.folder / f"{name}.nc").exists():
+            messages.warn(f"the files of {name} are from an earlier run, and were not renewed")

@@ -1,0 +1,113 @@
+"""A paragraph on how the study was made, with its citations, to put in a paper."""
+
+from importlib import metadata
+
+from mgd77kit import __version__
+from mgd77kit.compilation.gridding import tension_for
+from mgd77kit.compilation.results import Compilation, CompiledField, counted
+from mgd77kit.gmt import install
+from mgd77kit.gmt.grids.grid import Grid
+from mgd77kit.model.fields import FIELDS
+
+_THESIS = (
+    "Chandler, M. T. (2006). Improving the quality control of marine geophysical trackline data. "
+    "M.S. thesis, University of Hawai'i."
+)
+_ERRATA = "Chandler, M. T., & Wessel, P. (2012). https://doi.org/10.1029/2012GC004294"
+_SPLINE = (
+    "Smith, W. H. F., & Wessel, P. (1990). Gridding with continuous curvature splines in tension. "
+    "Geophysics, 55, 293-305."
+)
+_GMT = (
+    "Wessel, P., Luis, J. F., Uieda, L., Scharroo, R., Wobbe, F., Smith, W. H. F., & Tian, D. "
+    "(2019). The Generic Mapping Tools version 6. Geochemistry, Geophysics, Geosystems, 20, "
+    "5556-5564. https://doi.org/10.1029/2019GC008515"
+)
+_PYGMT = "PyGMT: A Python interface for the Generic Mapping Tools. https://doi.org/10.5281/zenodo.3781524"
+_TERMS = {
+    "drift": "a linear drift",
+    "heading": "a heading effect",
+    "scale": "a scale",
+    "diurnal": "the daily variation of the CM4 model",
+}
+
+
+def method_of(study: Compilation, grids: tuple[tuple[str, Grid], ...]) -> tuple[str, list[str]]:
+    """Return the paragraph, and the works that it cites."""
+    sentences = [_review(study, grids), *map(_field, study.fields.values())]
+    sentences.append(
+        "Each grid is a spline in tension (Smith and Wessel, 1990) through the median of each "
+        f"cell, made with GMT {install.ask('--version', 'grids')} (Wessel et al., 2019), with "
+        f"PyGMT {metadata.version('pygmt')} as its interface where that loads."
+    )
+    return " ".join(sentences), [_THESIS, _ERRATA, _PYGMT, _SPLINE, _GMT]
+
+
+def _review(study: Compilation, grids: tuple[tuple[str, Grid], ...]) -> str:
+    reviewers: list[str] = [each.reviewer for each in study.cruises]
+    used = {name for each in study.cruises if each.reviewer == "automatic" for name in each.grids}
+    witnesses = ["each ship's other measurements", "track crossings"]
+    witnesses += [_credited(name, grid) for name, grid in grids if name in used]
+    ways = {
+        "published": "corrected by published errata tables",
+        "person": "corrected by tables that a person verified",
+        "automatic": f"reviewed automatically against {_listed(witnesses)}",
+    }
+    parts = [
+        f"{count} {'was' if count == 1 else 'were'} {way}"
+        for reviewer, way in ways.items()
+        if (count := reviewers.count(reviewer))
+    ]
+    text = (
+        f"We compiled {counted(len(reviewers), 'cruise')} with mgd77kit {__version__}, whose "
+        "checks and errata follow Chandler (2006) and Chandler and Wessel (2012); "
+        f"{'; '.join(parts)}."
+    )
+    if asked := len(study.questions):
+        text += f" In {counted(asked, 'cruise')}, doubtful values were left as they are."
+    return text
+
+
+def _credited(name: str, grid: Grid) -> str:
+    credit = f" ({grid.remote.credit})" if grid.remote and grid.remote.credit else ""
+    return f"the grid {grid.name} for {name}{credit}"
+
+
+def _field(field: CompiledField) -> str:
+    about, mesh = FIELDS[field.name], field.mesh
+    repaired, fixed = (
+        sum(x.repaired for x in field.tallies),
+        sum(bool(x.fixes) for x in field.tallies),
+    )
+    text = (
+        f"Of {field.values:,} values of {about.long_name[0].lower()}{about.long_name[1:]} in "
+        f"{mesh.region} (west/east/south/north), {field.values - field.kept:,} were removed and "
+        f"{repaired:,} repaired"
+    )
+    text += f", and the whole column was corrected in {counted(fixed, 'cruise')}." if fixed else "."
+    terms = ["a constant for each cruise"] if field.is_network else []
+    for term, words in _TERMS.items():
+        if count := sum(term in each.terms for each in field.corrections):
+            terms.append(f"{words} for {counted(count, 'cruise')}")
+    if terms:
+        level = f", with the level from {field.level}" if field.is_network else ""
+        text += f" Robust least squares on the crossings gave {_listed(terms)}{level}."
+    raw, levelled, left_out = (field.misfits[x] for x in ("raw", "levelled", "left_out"))
+    if raw.crossings and levelled.crossings:
+        text += (
+            f" The median misfit at crossings {field.among} "
+            f"went from {raw.median:.3g} to {levelled.median:.3g} {about.units} (rms {raw.rms:.3g} "
+            f"to {levelled.rms:.3g}; {counted(levelled.crossings, 'crossing')})"
+        )
+        text += (
+            f", and is {left_out.median:.3g} at crossings left out of the fit." if terms else "."
+        )
+    return text + (
+        f" The values were gridded at {mesh.spacing_in_words()} spacing with tension "
+        f"{tension_for(field.name)}, and nodes on land or over {mesh.reach:g} km from a "
+        "measurement were left blank."
+    )
+
+
+def _listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

@@ -1,0 +1,114 @@
+"""The study's index.html. Every name and message in it is escaped, as it may come from a file."""
+
+import math
+from collections.abc import Iterable
+from html import escape
+from pathlib import Path
+from string import Template
+from urllib.parse import quote
+
+from mgd77kit.compilation.method import method_of
+from mgd77kit.compilation.results import STAGES, Compilation, CompiledField
+from mgd77kit.compilation.study import CORRECTIONS, ERRATA, INDEX, PAGES
+from mgd77kit.gmt.grids.grid import Grid
+from mgd77kit.model.fields import FIELDS
+from mgd77kit.reports.pages import asset, page_name
+from mgd77kit.storage.files import write_bytes
+
+_REVIEWS = {"automatic": "automatic", "person": "a person", "published": "published table"}
+
+
+def write_index(study: Compilation, grids: tuple[tuple[str, Grid], ...], command: str) -> None:
+    method, citations = method_of(study, grids)
+    warnings = [f"{each.name}: {words}" for each in study.cruises for words in each.warnings]
+    sections = [
+        _questions(study),
+        _list("Cruises that could not be used", map(escape, study.failures)),
+        *(_field(study, field) for field in study.fields.values()),
+        _list("Warnings", map(escape, warnings)),
+    ]
+    page = Template(Path(__file__).with_name("study.html").read_text("utf-8")).substitute(
+        style=asset("style.css"),
+        title=escape(study.folder.resolve().name),
+        summary="".join(
+            f'<p><a href="#{name}">{FIELDS[name].long_name}</a>: {field.counts_in_words()}.</p>'
+            for name, field in study.fields.items()
+        ),
+        sections="\n".join(sections),
+        method=escape(method),
+        citations="".join(f"<li>{escape(each)}</li>" for each in citations),
+        command=f"<p>The command was:</p><pre>{escape(command)}</pre>" if command else "",
+    )
+    write_bytes(study.folder / INDEX, page.encode(errors="replace"))
+
+
+def _link(path: str, words: str) -> str:
+    return f'<a href="./{quote(path, errors="replace")}">{escape(words)}</a>'
+
+
+def _page_link(cruise: str) -> str:
+    return _link(f"{PAGES}/{page_name(cruise)}", cruise)
+
+
+def _list(title: str, items: Iterable[str], lead: str = "") -> str:
+    rows = "".join(f"<li>{item}</li>" for item in items)
+    return f"<h2>{title}</h2>{lead}<ul>{rows}</ul>" if rows else ""
+
+
+def _table(titles: list[str], rows: Iterable[list[str]]) -> str:
+    head = "".join(f"<th>{title}</th>" for title in titles)
+    body = "".join(f"<tr>{''.join(f'<td>{cell}</td>' for cell in row)}</tr>\n" for row in rows)
+    return f"<table><tr>{head}</tr>\n{body}</table>"
+
+
+def _number(value: float) -> str:
+    return "-" if math.isnan(value) else f"{value:.2f}"
+
+
+def _questions(study: Compilation) -> str:
+    lead = (
+        "<p>These values are in the grid as they were measured. Open a cruise's page, decide, save "
+        f"its table in the folder <code>{ERRATA}</code>, and run the same command again.</p>"
+    )
+    items = (
+        f"{_page_link(name)}<ul>{''.join(f'<li>{escape(words)}</li>' for words in asked)}</ul>"
+        for name, asked in study.questions.items()
+    )
+    return _list("Cruises that need a person", items, lead) or "<p>No cruise needs a person.</p>"
+
+
+def _field(study: Compilation, field: CompiledField) -> str:
+    name, units = field.name, FIELDS[field.name].units
+    files = [f"{name}.csv", f"{name}.nc", f"{name}.png", CORRECTIONS]
+    misfits = (
+        [STAGES[stage].capitalize(), f"{count:,}", _number(rms), _number(median)]
+        for stage, (count, rms, median) in field.misfits.items()
+    )
+    doubts = "".join(f"<p>Note: {escape(doubt)}.</p>" for doubt in field.doubts)
+    return f"""<h2 id="{name}">{FIELDS[name].long_name} ({units})</h2>
+<p>Files: {", ".join(_link(file, file) for file in files)}</p>
+<img class="map" src="./{name}.png" alt="Map of the cleaned and levelled {name}">
+<img src="./{name}_before_after.png" alt="Maps of {name} as downloaded, and as compiled">
+<h3>Misfits at crossings {field.among}</h3>
+{_table(["Values", "Crossings", f"rms ({units})", f"Median size ({units})"], misfits)}
+<p>A fit flatters the crossings that it has seen. The last row is the better guide to the rest of
+the map.</p>
+<h3>What was removed, repaired and subtracted</h3>
+<p>The counts are of values in the region. The level comes from {escape(field.level)}.</p>{doubts}
+{_cruises(study, field)}"""
+
+
+def _cruises(study: Compilation, field: CompiledField) -> str:
+    reviews = {each.name: _REVIEWS[each.reviewer] for each in study.cruises}
+    corrections = {each.cruise: each for each in field.corrections}
+    rows = []
+    for tally in field.tallies:
+        fix, name = corrections.get(tally.cruise), tally.cruise
+        counts = [f"{count:,}" for count in (tally.values, tally.removed, tally.repaired)]
+        levelled = ["-"] * 3
+        if fix:
+            constant = f"{fix.constant:.2f} &plusmn; {_number(fix.uncertainty)}"
+            levelled = [str(fix.crossings), constant if fix.group else "-", ", ".join(fix.terms)]
+        rows.append([_page_link(name), reviews[name], *counts, escape(tally.fixes), *levelled])
+    titles = ["Cruise", "Review", "Values", "Removed", "Repaired", "Whole column", "Crossings"]
+    return _table([*titles, "Constant", "Other terms"], rows)

@@ -1,0 +1,124 @@
+"""What `compile` gives: the figures of each field, and how each cruise was reviewed."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from mgd77kit.compilation.cleaning import CompiledCruise
+from mgd77kit.compilation.mesh import Mesh
+from mgd77kit.compilation.study import INDEX
+from mgd77kit.compilation.tally import Tally
+from mgd77kit.crossovers.levelling import Correction
+from mgd77kit.crossovers.results import Misfit, titled
+from mgd77kit.model.errors import printable
+
+if TYPE_CHECKING:
+    import pandas
+    import xarray
+
+STAGES = {
+    "raw": "raw",
+    "cleaned": "cleaned",
+    "levelled": "levelled",
+    "left_out": "levelled, left out of the fit",
+}
+
+
+@dataclass(frozen=True)
+class CompiledField:
+    """One field. Counts and crossings are of the region, and misfits are in the field's unit."""
+
+    name: str
+    mesh: Mesh
+    tallies: list[Tally]  # for each cruise that has it
+    misfits: dict[str, Misfit]  # by the keys of `STAGES`
+    corrections: list[Correction]
+    level: str  # where the level comes from
+    doubts: list[str]  # about the levelling
+
+    @property
+    def values(self) -> int:
+        return sum(each.values for each in self.tallies)
+
+    @property
+    def kept(self) -> int:
+        return sum(each.kept for each in self.tallies)
+
+    @property
+    def is_network(self) -> bool:
+        """Whether cruises cross each other. If not, the misfits are where one crosses itself."""
+        return any(each.group for each in self.corrections)
+
+    @property
+    def among(self) -> str:
+        """Where the crossings of the misfits are."""
+        return "between cruises" if self.is_network else "within cruises"
+
+    def counts_in_words(self) -> str:
+        repaired = sum(each.repaired for each in self.tallies)
+        return (
+            f"{counted(len(self.tallies), 'cruise')}; {self.kept:,} of {self.values:,} values "
+            f"kept ({100 * self.kept / self.values:.1f} %), {repaired:,} repaired"
+        )
+
+    def __str__(self) -> str:
+        lines = [
+            f"{titled(self.name)}: {self.counts_in_words()}",
+            f"  {'crossings ' + self.among:30}{'number':>8}{'rms':>10}{'median':>10}",
+        ]
+        for stage, (count, rms, median) in self.misfits.items():
+            numbers = f"{count:8}{rms:10.2f}{median:10.2f}".replace("nan", "  -")
+            lines.append(f"  {STAGES[stage]:30}{numbers}")
+        return "\n".join(lines) + "\n"
+
+
+@dataclass(frozen=True)
+class Compilation:
+    """A compiled study. Printing it gives the report of `compile`."""
+
+    folder: Path
+    fields: dict[str, CompiledField]
+    cruises: list[CompiledCruise]
+    failures: list[str] = field(default_factory=list)  # why each cruise that failed is left out
+
+    @property
+    def questions(self) -> dict[str, list[str]]:
+        """What a person should settle about the compiled fields in the region, by cruise."""
+        asked = {
+            cruise.name: [
+                question.words
+                for question in cruise.questions
+                if any(question.bears_on(x.name, x.mesh.region) for x in self.fields.values())
+            ]
+            for cruise in self.cruises
+        }
+        return {name: questions for name, questions in asked.items() if questions}
+
+    def grid(self, field: str) -> "xarray.DataArray":
+        """Return the grid of a field, which is NaN far from any track. Depth is positive down."""
+        import xarray
+
+        return xarray.load_dataset(self.folder / f"{field}.nc")[field]
+
+    def to_pandas(self, field: str) -> "pandas.DataFrame":
+        """Return the cleaned and levelled values of a field, with times in UTC."""
+        import pandas
+
+        types: dict[str, Any] = {"cruise": str, "time": str}
+        table = pandas.read_csv(
+            self.folder / f"{field}.csv",
+            dtype=types,
+            keep_default_na=False,
+            na_values={"time": ["NaN", ""]},
+        )
+        return table.assign(time=pandas.to_datetime(table["time"], utc=True, format="ISO8601"))
+
+    def __str__(self) -> str:
+        lines = [str(each) for each in self.fields.values()]
+        if asked := self.questions:
+            lines.append(f"A person should look at {printable(', '.join(asked))}.\n")
+        return "".join(lines) + f"The report is {self.folder / INDEX}\n"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

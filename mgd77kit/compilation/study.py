@@ -1,0 +1,105 @@
+"""The output folder: what lies where in it, and the notes by which a later run skips work."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from mgd77kit import __version__
+from mgd77kit.errata.table import holds_a_review
+from mgd77kit.model.errors import Mgd77Error, UsageError
+from mgd77kit.reports.pages import page_name
+from mgd77kit.storage import bundles
+from mgd77kit.storage.files import read_text, write_bytes
+
+ERRATA, CLEANED, PAGES = "errata", "cleaned", "pages"
+CORRECTIONS, INDEX = "corrections.txt", "index.html"
+_NOTES = ".compile"
+
+
+@dataclass(frozen=True)
+class Study:
+    folder: Path
+
+    def table(self, cruise: str) -> Path:
+        return self.folder / ERRATA / f"{cruise}.e77"
+
+    def stand_in_table(self, cruise: str) -> Path:
+        """Return where the table in use goes while a person's draft has its place."""
+        return self.folder / ERRATA / f"{cruise}.in-use.e77"
+
+    def cleaned(self, cruise: str) -> Path:
+        return self.folder / CLEANED / f"{cruise}.nc"
+
+    def page(self, cruise: str) -> Path:
+        return self.folder / PAGES / page_name(cruise)
+
+    @property
+    def notes(self) -> Path:
+        return self.folder / _NOTES
+
+    def recall(self, subject: str) -> dict[str, Any]:
+        """Return what an earlier run noted, or nothing."""
+        with suppress(OSError, ValueError):
+            noted = json.loads((self.notes / f"{subject}.json").read_text())
+            return noted if isinstance(noted, dict) else {}
+        return {}
+
+    def note(self, subject: str, content: dict[str, Any]) -> None:
+        write_bytes(self.notes / f"{subject}.json", json.dumps(content).encode())
+
+    def claim(self, names: Iterable[str], inputs: Iterable[Path], overwrite: bool) -> None:
+        """Make sure that these files and folders can be written with nobody's loss."""
+        owned, wanted = set(self.recall("files").get("names", [])), [CLEANED, PAGES, *names]
+        places = {(self.folder / name).resolve() for name in wanted}
+        for file in inputs:
+            real = (bundles.holder(file) or file).resolve()
+            if places & {real, real.parent}:
+                raise UsageError(f"{file} is being read, and would be replaced; change --output")
+        for name in wanted:
+            path = self.folder / name
+            is_taken = any(path.iterdir()) if path.is_dir() else path.exists()
+            if is_taken and name not in owned and not overwrite:
+                raise Mgd77Error(
+                    f"{path} was not written by compile, so it is kept; "
+                    "choose another --output, or use --force to replace it"
+                )
+        for name in (ERRATA, CLEANED, PAGES, _NOTES):
+            (self.folder / name).mkdir(exist_ok=True)
+        self.note("files", {"names": sorted(owned | set(wanted))})
+
+    def forget_all_but(self, cruises: set[str]) -> None:
+        """Remove what earlier runs wrote for other cruises. A person's table stays."""
+        for note in self.notes.glob("cruise-*.json"):
+            name = note.stem.removeprefix("cruise-")
+            if name in cruises:
+                continue
+            table, copied = self.table(name), self.recall(note.stem).get("copied")
+            text = read_text(table) if table.is_file() else ""
+            if not holds_a_review(text) or digest(text) == copied:
+                table.unlink(missing_ok=True)
+            for file in (self.cleaned(name), self.page(name), self.stand_in_table(name), note):
+                file.unlink(missing_ok=True)
+
+
+def digest(*parts: object) -> str:
+    """Return a few characters that change with any of the parts."""
+    return hashlib.sha256(repr(parts).encode(errors="replace")).hexdigest()[:16]
+
+
+def key_of(*parts: object) -> str:
+    """Return the `digest` of what a result depends on, which includes mgd77kit's version."""
+    return digest(__version__, *parts)
+
+
+def state_of(*files: Path) -> list[list[int]]:
+    """Return the size and time of change of each file, or nothing for one that is not there."""
+    states = []
+    for file in files:
+        with suppress(OSError):
+            status = (bundles.holder(file) or file).stat()
+            states.append([status.st_size, status.st_mtime_ns])
+    return states

@@ -1,0 +1,70 @@
+"""Which table a cruise is cleaned by: a person's where one fits, and otherwise none yet."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from mgd77kit.compilation.study import Study, digest
+from mgd77kit.errata import table as e77
+from mgd77kit.errata.apply import apply_table
+from mgd77kit.errata.matching import tables_for
+from mgd77kit.errata.stored_table import stored_text
+from mgd77kit.model.cruise import Cruise
+from mgd77kit.model.errors import ErrataError, Mgd77Error
+from mgd77kit.storage import archive
+from mgd77kit.storage.files import read_text
+
+
+@dataclass
+class Reviewed:
+    """What people have decided about a cruise. With no `table`, it needs the automatic review."""
+
+    table: e77.Table | None = None
+    is_in_study: bool = False
+    is_published: bool = False
+    has_draft: bool = False  # whether an unverified table of someone's is in the study
+    notes: list[str] = field(default_factory=list)  # on the tables that were passed over
+
+
+def persons_review(cruise: Cruise, study: Study) -> Reviewed:
+    """Look in the study, in the current folder, beside and inside the cruise, and in the archive.
+
+    A table in the study was put there to be used, so one that does not fit is an error.
+    """
+    found, own = Reviewed(), study.table(cruise.name)
+    text = read_text(own) if own.is_file() else ""
+    if e77.holds_a_review(text) and digest(text) != study.recall(subject_of(cruise)).get("copied"):
+        table = e77.parse(text, str(own))
+        if table.verified:
+            apply_table(cruise, table)
+            return Reviewed(table, is_in_study=True)
+        found.has_draft = True
+        found.notes.append(f"{own} is not verified, so it is kept but not used")
+    home = archive.home()
+    files = [path for path in tables_for(cruise) if path.resolve() != own.resolve()]
+    published = [path for path in files if home and path.parent == home / "E77"]
+    for place in [*(path for path in files if path not in published), None, *published]:
+        try:
+            found.table = _usable(cruise, place)
+        except Mgd77Error as error:
+            found.notes.append(f"a table is not used, as {str(error).partition('. Use --')[0]}")
+        if found.table:
+            found.is_published = place in published
+            break
+    return found
+
+
+def subject_of(cruise: Cruise) -> str:
+    """Return the name of the study's note on a cruise."""
+    return f"cruise-{cruise.name}"
+
+
+def _usable(cruise: Cruise, file: Path | None) -> e77.Table | None:
+    """Return the table in the file, or with none that in the cruise, if it is a person's."""
+    text = read_text(file) if file else stored_text(cruise) or ""
+    if not e77.holds_a_review(text):
+        return None
+    table = e77.parse(text, str(file or f"the errata in {cruise.path or cruise.name}"))
+    if not table.verified:
+        raise ErrataError(f"{table.source} is not verified")
+    apply_table(cruise, table)
+    return table
