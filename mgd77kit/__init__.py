@@ -27,7 +27,13 @@ if TYPE_CHECKING:
     from mgd77kit.description.catalogue_file import write_catalogue
     from mgd77kit.description.criteria import Choice
     from mgd77kit.description.description import Description
-    from mgd77kit.description.job import MadeHeader, describe, find_cruises, make_headers
+    from mgd77kit.description.job import (
+        MadeHeader,
+        describe,
+        errata_tables,
+        find_cruises,
+        make_headers,
+    )
     from mgd77kit.distributions.job import Statistics, stats
     from mgd77kit.listing.job import list_cruises
     from mgd77kit.management.job import manage
@@ -75,6 +81,7 @@ __all__ = [
     "convert",
     "cross",
     "describe",
+    "errata_tables",
     "find_cruises",
     "level",
     "list_cruises",
@@ -121,7 +128,7 @@ _NAMES_IN = {
     "description.catalogue_file": ["write_catalogue"],
     "description.criteria": ["Choice"],
     "description.description": ["Description"],
-    "description.job": ["MadeHeader", "describe", "find_cruises", "make_headers"],
+    "description.job": ["MadeHeader", "describe", "find_cruises", "make_headers", "errata_tables"],
     "distributions.job": ["Statistics", "stats"],
     "listing.job": ["list_cruises"],
     "management.job": ["manage"],

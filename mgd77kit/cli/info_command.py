@@ -69,6 +69,10 @@ def command(
     as_json: Annotated[
         bool, option("--json", None, "All of it, as a line of JSON per cruise.", OUTPUT)
     ] = False,
+    errata_table: Annotated[
+        bool,
+        option("--errata-table", None, "The E77 table behind an MGD77+ file's errata.", OUTPUT),
+    ] = False,
     output: Annotated[
         Path | None,
         option(
@@ -88,11 +92,17 @@ def command(
     if sum(map(bool, (columns, extent, header, codes))) > 1:
         raise UsageError("give one of -C, -E, -L and -M")
     chosen = choice(region, dates, has)
+    if (output or errata_table) and (
+        columns or extent or header or codes or as_json or (output and errata_table)
+    ):
+        raise UsageError("--output and --errata-table each take no other kind of output")
     if output:
-        if columns or extent or header or codes or as_json:
-            raise UsageError("--output writes the catalogue, and takes no other kind of output")
         running = console.running(jobs, scheduler, ignore)
         mgd77kit.write_catalogue(cruises, output, **chosen, **running)
+        return
+    if errata_table:
+        running = console.running(jobs, scheduler, ignore, console.emit)
+        mgd77kit.errata_tables(cruises, **chosen, **running)
         return
     if header == "f-":
         console.emit(header_views.item_names())

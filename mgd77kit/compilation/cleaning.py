@@ -1,18 +1,17 @@
 """Reviewing one cruise, and writing its table, its page and its corrected MGD77+ copy."""
 
-import zlib
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mgd77kit.compilation.study import Study, digest, key_of, state_of
+from mgd77kit.compilation.study import Study, content_of, digest, key_of, state_of
 from mgd77kit.compilation.tables import Reviewed, persons_review, subject_of
 from mgd77kit.crossovers.tracks import Track
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.storing import ErrataRequest, add_errata
-from mgd77kit.formats.mgd77plus import netcdf_writer, origin
+from mgd77kit.formats.mgd77plus import netcdf_writer
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.region import Region
@@ -36,13 +35,14 @@ class Question(NamedTuple):
     field: str
     words: str
     places: list[list[float]]  # some longitudes and latitudes; none if it is of a whole column
+    is_of_level: bool  # whether it asks only about a constant offset
 
     @classmethod
     def of(cls, finding: Finding, cruise: Cruise) -> "Question":
         rows = finding.records[:: len(finding.records) // _PLACES + 1]
         places = np.column_stack([cruise["lon"][rows], cruise["lat"][rows]])
         known = places[np.isfinite(places).all(1)]
-        return cls(finding.field, to_errata.question(finding), known.tolist())
+        return cls(finding.field, to_errata.question(finding), known.tolist(), finding.code == "03")
 
     def bears_on(self, name: str, region: Region) -> bool:
         """Whether the answer could change the values of a field in the region."""
@@ -51,7 +51,8 @@ class Question(NamedTuple):
         is_related = self.field == "time" or FAMILY.get(self.field, self.field) == FAMILY.get(
             name, name
         )
-        return is_related and (not self.places or region.contains(*np.array(self.places).T).any())
+        is_inside = not self.places or region.contains(*np.array(self.places).T).any()
+        return is_related and bool(is_inside)
 
 
 @dataclass
@@ -65,12 +66,6 @@ class CompiledCruise:
     grids: list[str] = field(default_factory=list)  # the fields for which a grid was fit to use
     warnings: list[str] = field(default_factory=list)
     is_redone: bool = True  # or else an earlier run's work still held
-
-
-def _content_of(cruise: Cruise) -> object:
-    """Return what changes with the cruise's values or header, whether it is a file or in memory."""
-    sums = [zlib.crc32(np.ascontiguousarray(cruise[name]).data) for name in cruise.columns]
-    return list(cruise.columns), sums, cruise.header.original(), origin.file_of(cruise)
 
 
 @dataclass(frozen=True)
@@ -88,7 +83,7 @@ class Cleaning:
         settings = replace(self.settings, neighbours=others)
         text = reviewed.table.text if reviewed.table else None
         how = reviewed.is_published, reviewed.has_draft
-        key = key_of(settings.key, text, how, _content_of(cruise))
+        key = key_of(settings.key, text, how, content_of(cruise))
         results = self._results(cruise, reviewed)
         if noted.get("key") == key and noted.get("files") == state_of(*results):
             done = CompiledCruise(**noted["cruise"] | {"is_redone": False})

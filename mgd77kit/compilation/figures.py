@@ -7,7 +7,7 @@ import numpy as np
 from mgd77kit.compilation.gridding import write_grid
 from mgd77kit.compilation.mesh import Mesh
 from mgd77kit.gmt import canvas, maps
-from mgd77kit.gmt.colours import colour_scale, draw_colour_bar
+from mgd77kit.gmt.colours import BAR, colour_scale, draw_colour_bar
 from mgd77kit.model.fields import FIELDS
 
 _BETWEEN = 2.0  # cm between two maps, which holds the latitudes of the second
@@ -21,7 +21,7 @@ def draw_maps(path: Path, grids: dict[str, np.ndarray], mesh: Mesh, field: str) 
             file = page.new_file(".nc")
             write_grid(file, nodes, mesh, field, {})
             image = [str(file), f"-C{colours}", "-Q", "-nn"]
-            x = k * (maps.WIDTH + _BETWEEN)
+            x = k * (max(maps.width_of(mesh.region), BAR) + _BETWEEN)
             maps.begin_map(page, mesh.lon, mesh.lat, 0, mesh.region, grid_image=image, x=x)
             page.call("basemap", "-B0")
             page.title(title)

@@ -28,7 +28,12 @@ def gridded(points: list[Path], mesh: Mesh, field: str) -> list[np.ndarray]:
 
     Each cell takes the median of its values, and a spline in tension is laid through those.
     """
-    frame = [f"-R{mesh.region}", "-I{:.17g}/{:.17g}".format(*mesh.steps), "-fg", "-bi3d"]
+    frame = [
+        "-R{:.15g}/{:.15g}/{:.15g}/{:.15g}".format(*mesh.region),
+        "-I{:.17g}/{:.17g}".format(*mesh.steps),
+        "-fg",
+        "-bi3d",
+    ]
     with tempfile.TemporaryDirectory() as name:
         files = [(Path(name, f"{k}.bin"), Path(name, f"{k}.nc")) for k in range(len(points))]
         medians: list[Call] = [

@@ -89,16 +89,15 @@ def compile_cruises(
         choose(run, criteria, study.notes / "index.sqlite")
         if not len(run):
             raise Mgd77Error("there is no cruise to compile")
-        verb = "has" if len(run) == 1 else "have"
-        messages.tell(f"{len(run)} of {counted(named, 'cruise')} {verb} {criteria}")
+        messages.tell(f"chose {len(run)} of {counted(named, 'cruise')}, with {criteria}")
         held = _held(hold, run)
         done = _review(run, study, settings, command)
         run_of = partial(
             Run, jobs=run_options.get("jobs", 1), scheduler=run_options.get("scheduler")
         )
-        compiled = {}
-        for name, (tallies, places) in _tallied(run_of, study, done, criteria).items():
-            area = criteria.region or region_round(*places.T)
+        tallied, places = _tallied(run_of, study, done, criteria)
+        area, compiled = criteria.region or region_round(*places.T), {}
+        for name, tallies in tallied.items():
             job = FieldJob(
                 study, name, tallies, area, fixed_mesh or Mesh.over(area, steps, reach),
                 _for_level(name, settings, done, tallies),
@@ -151,8 +150,8 @@ def _held(hold: str | Sequence[str], run: Run) -> set[str]:
 
 def _review(run: Run, study: Study, settings: Settings, command: str) -> list[CompiledCruise]:
     run.refuse_namesakes()
-    messages.tell("reviewing them")
-    cleaning = Cleaning(study, settings, neighbours_of(run, study), command)
+    messages.tell(f"reviewing {counted(len(run), 'cruise')}")
+    cleaning = Cleaning(study, settings, neighbours_of(run, study, settings), command)
     done: list[CompiledCruise] = run.collect(cleaning, grids=settings.grid_files)
     if not done:
         raise Mgd77Error("no cruise could be used, so nothing is compiled")
@@ -166,18 +165,18 @@ def _tallied(
     study: Study,
     cruises: list[CompiledCruise],
     criteria: Criteria,
-) -> dict[str, tuple[list[Tally], np.ndarray]]:
-    """Return for each field that has values left the tallies, and their outermost places."""
+) -> tuple[dict[str, list[Tally]], np.ndarray]:
+    """Return the tallies of each field that has values left, and the outermost places of all."""
     run = run_of([study.cleaned(each.name) for each in cruises])
     found = run.collect(partial(tallies_of, criteria.fields, criteria.region))
     tallied = {}
     for name in criteria.fields:
         tallies = [each[name][0] for each in found if name in each]
         if any(each.kept for each in tallies):
-            tallied[name] = tallies, np.vstack([each[name][1] for each in found if name in each])
+            tallied[name] = tallies
     if not tallied:
         raise Mgd77Error(f"the errata leave no value of {criteria}, so there is nothing to grid")
-    return tallied
+    return tallied, np.vstack([places for each in found for _, places in each.values()])
 
 
 def _for_level(

@@ -13,10 +13,12 @@ from mgd77kit.model.region import Region
 
 # Steps that divide a degree, in seconds of arc.
 _USUAL_STEPS = np.array([1, 2, 3, 6, 10, 15, 30, 60, 120, 180, 240, 360, 600, 900, 1800, 3600])
+_ROUND_EDGES = np.array([0.05, 0.1, 0.5, 1.0, 5.0])  # degrees, for a region that is not given
+_EDGE_STEPS = 30  # of those along its longer side, at most, so that little of it is empty
 _USUAL_CELLS = 400  # along the longer side, at most: about one for each few dots of the map
 _FEWEST_CELLS = 4  # along any side, which GMT's surface needs
 _MOST_NODES = 50e6  # more would take surface hours
-_REACH_CELLS = 6  # of the usual step: the gaps of a survey close, and those between transits do not
+_REACH_CELLS = 10  # of the usual step: it fills a survey, but not the sea between transits
 _FURTHEST_REACH = 30.0  # km; beyond it a ship's value says less than a satellite's
 _STEP = re.compile(r"(\d+\.?\d*|\.\d+)([dmske]?)")
 _DEGREES = {"": 1, "d": 1, "m": 1 / 60, "s": 1 / 3600}
@@ -69,7 +71,7 @@ class Mesh:
             diagonal = math.hypot(dx * squeeze, dy) * KM_PER_DEGREE
             usual_reach = min(_REACH_CELLS * usual * KM_PER_DEGREE, _FURTHEST_REACH)
             reach = float(f"{max(usual_reach, diagonal):.2g}")
-        return cls(Region(*(round(edge, 10) for edge in edges)), across + 1, up + 1, reach)
+        return cls(Region(*(round(edge, 12) for edge in edges)), across + 1, up + 1, reach)
 
     @property
     def lon(self) -> np.ndarray:
@@ -95,7 +97,8 @@ def region_round(lon: np.ndarray, lat: np.ndarray) -> Region:
     """Return a region with round edges that holds the places."""
     box = bounds_of(lon, lat)
     east = box.west + (box.east - box.west) % 360
-    unit = 10 * _usual_step(Region(box.west, east, box.south, box.north))
+    longer = max(east - box.west, box.north - box.south)
+    unit = float(_ROUND_EDGES[np.searchsorted(_ROUND_EDGES[:-1], longer / _EDGE_STEPS)])
     west, south = (math.floor(edge / unit) * unit for edge in (box.west, box.south))
     east, north = ((math.floor(edge / unit) + 1) * unit for edge in (east, box.north))
     edges = west, min(east, west + 360), max(south, -90), min(north, 90)

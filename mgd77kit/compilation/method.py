@@ -24,6 +24,7 @@ _GMT = (
     "5556-5564. https://doi.org/10.1029/2019GC008515"
 )
 _PYGMT = "PyGMT: A Python interface for the Generic Mapping Tools. https://doi.org/10.5281/zenodo.3781524"
+_MOST_NAMED = 5  # corrections of whole columns; the report lists them all
 _TERMS = {
     "drift": "a linear drift",
     "heading": "a heading effect",
@@ -75,16 +76,18 @@ def _credited(name: str, grid: Grid) -> str:
 
 def _field(field: CompiledField) -> str:
     about, mesh = FIELDS[field.name], field.mesh
-    repaired, fixed = (
-        sum(x.repaired for x in field.tallies),
-        sum(bool(x.fixes) for x in field.tallies),
-    )
+    repaired = sum(each.repaired for each in field.tallies)
+    fixes = [f"{each.cruise}: {each.fixes}" for each in field.tallies if each.fixes]
+    edges = "/".join(f"{edge:.6g}" for edge in mesh.region)
     text = (
         f"Of {field.values:,} values of {about.long_name[0].lower()}{about.long_name[1:]} in "
-        f"{mesh.region} (west/east/south/north), {field.values - field.kept:,} were removed and "
+        f"{edges} (west/east/south/north), {field.values - field.kept:,} were removed and "
         f"{repaired:,} repaired"
     )
-    text += f", and the whole column was corrected in {counted(fixed, 'cruise')}." if fixed else "."
+    if fixes:
+        named = f" ({'; '.join(fixes)})" if len(fixes) <= _MOST_NAMED else ""
+        text += f", and the whole column was corrected in {counted(len(fixes), 'cruise')}{named}"
+    text += "."
     terms = ["a constant for each cruise"] if field.is_network else []
     for term, words in _TERMS.items():
         if count := sum(term in each.terms for each in field.corrections):

@@ -11,11 +11,12 @@ from functools import partial
 
 import numpy as np
 
-from mgd77kit.compilation.study import Study
+from mgd77kit.compilation.study import Study, content_of, key_of
 from mgd77kit.compilation.tables import persons_review
 from mgd77kit.crossovers.finding import meetings_of
 from mgd77kit.crossovers.table import TrackStore
 from mgd77kit.crossovers.tracks import DEFAULT_GAP, Series, Track
+from mgd77kit.errata import table as e77
 from mgd77kit.errata.apply import apply_table
 from mgd77kit.geophysics.crossings import Outline, outline_of
 from mgd77kit.model import messages
@@ -24,6 +25,9 @@ from mgd77kit.model.errors import Mgd77Error
 from mgd77kit.parallel.run import Run
 from mgd77kit.sniffer.evidence.crossings import LONGEST_LEG
 from mgd77kit.sniffer.evidence.neighbours import witness_track
+from mgd77kit.sniffer.output.to_errata import make_table
+from mgd77kit.sniffer.run import examine
+from mgd77kit.sniffer.survey import Settings
 
 # km on each side of a crossing: the longest bridge between two values, and some to spare.
 _NEAR = DEFAULT_GAP + 3
@@ -37,8 +41,12 @@ class _Witness:
     outline: Outline
 
 
-def neighbours_of(run: Run, study: Study) -> dict[str, tuple[Track, ...]]:
-    """Return by cruise the stretches of the others that cross it, as people have corrected them."""
+def neighbours_of(run: Run, study: Study, settings: Settings) -> dict[str, tuple[Track, ...]]:
+    """Return by cruise the stretches of the others that cross it.
+
+    A spike would make a false witness, so each is first corrected: by a person's table, or else by
+    an automatic review of it alone.
+    """
     names: list[str] = []
     outlines: list[Outline] = []
     first_of: dict[tuple[str, int], str] = {}
@@ -55,7 +63,7 @@ def neighbours_of(run: Run, study: Study) -> dict[str, tuple[Track, ...]]:
             outlines.append(witness.outline)
             tracks.add(witness.track)
 
-        run.each(partial(_witness, study), take)
+        run.each(partial(_witness, study, settings), take, grids=settings.grid_files)
         meetings = meetings_of(run, outlines, external=True, internal=False)
         owner, other = meetings.track.ravel(), meetings.track[::-1].ravel()
         order = np.argsort(owner, kind="stable")
@@ -68,16 +76,25 @@ def neighbours_of(run: Run, study: Study) -> dict[str, tuple[Track, ...]]:
     return {name: tuple(stretches) for name, stretches in near.items()}
 
 
-def _witness(study: Study, cruise: Cruise) -> _Witness | None:
+def _witness(study: Study, settings: Settings, cruise: Cruise) -> _Witness | None:
     try:
-        table = persons_review(cruise, study).table
+        table = persons_review(cruise, study).table or _reviewed_alone(study, settings, cruise)
+        track = witness_track(apply_table(cruise, table).cruise)
     except Mgd77Error:  # its own review will meet that again, and report it
         return None
-    track = witness_track(apply_table(cruise, table).cruise if table else cruise)
     if len(track.km) < 2:
         return None
     outline = outline_of(track.lon, track.lat, np.diff(track.km) <= LONGEST_LEG)
     return _Witness(cruise.name, cruise.size, track, outline)
+
+
+def _reviewed_alone(study: Study, settings: Settings, cruise: Cruise) -> e77.Table:
+    subject, key = f"alone-{cruise.name}", key_of(settings.key, content_of(cruise))
+    noted = study.recall(subject)
+    if noted.get("key") != key:
+        noted = {"key": key, "table": e77.render(make_table(*examine(cruise, settings)))}
+        study.note(subject, noted)
+    return e77.parse(noted["table"], "the automatic review")
 
 
 def _around(track: Track, legs: np.ndarray) -> Track:

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mgd77kit.compilation.cleaning import CompiledCruise
+from mgd77kit.compilation.cleaning import CompiledCruise, Question
 from mgd77kit.compilation.mesh import Mesh
 from mgd77kit.compilation.study import INDEX
 from mgd77kit.compilation.tally import Tally
-from mgd77kit.crossovers.levelling import Correction
+from mgd77kit.crossovers.levelling import FEW_CROSSINGS, Correction
 from mgd77kit.crossovers.results import Misfit, titled
 from mgd77kit.model.errors import printable
 
@@ -54,6 +54,12 @@ class CompiledField:
         """Where the crossings of the misfits are."""
         return "between cruises" if self.is_network else "within cruises"
 
+    def is_open(self, question: Question, cruise: str) -> bool:
+        """Whether a question bears on this field, and levelling has not answered it."""
+        crossings = sum(each.crossings for each in self.corrections if each.cruise == cruise)
+        is_levelled = question.is_of_level and crossings >= FEW_CROSSINGS
+        return question.bears_on(self.name, self.mesh.region) and not is_levelled
+
     def counts_in_words(self) -> str:
         repaired = sum(each.repaired for each in self.tallies)
         return (
@@ -88,7 +94,7 @@ class Compilation:
             cruise.name: [
                 question.words
                 for question in cruise.questions
-                if any(question.bears_on(x.name, x.mesh.region) for x in self.fields.values())
+                if any(x.is_open(question, cruise.name) for x in self.fields.values())
             ]
             for cruise in self.cruises
         }

@@ -2,14 +2,19 @@
 
 import hashlib
 import json
+import zlib
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from mgd77kit import __version__
 from mgd77kit.errata.table import holds_a_review
+from mgd77kit.formats.mgd77plus import origin
+from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error, UsageError
 from mgd77kit.reports.pages import page_name
 from mgd77kit.storage import bundles
@@ -81,7 +86,8 @@ class Study:
             text = read_text(table) if table.is_file() else ""
             if not holds_a_review(text) or digest(text) == copied:
                 table.unlink(missing_ok=True)
-            for file in (self.cleaned(name), self.page(name), self.stand_in_table(name), note):
+            notes = note, self.notes / f"alone-{name}.json"
+            for file in (self.cleaned(name), self.page(name), self.stand_in_table(name), *notes):
                 file.unlink(missing_ok=True)
 
 
@@ -93,6 +99,12 @@ def digest(*parts: object) -> str:
 def key_of(*parts: object) -> str:
     """Return the `digest` of what a result depends on, which includes mgd77kit's version."""
     return digest(__version__, *parts)
+
+
+def content_of(cruise: Cruise) -> object:
+    """Return what changes with the cruise's values or header, be it in a file or in memory."""
+    sums = [zlib.crc32(np.ascontiguousarray(cruise[name]).data) for name in cruise.columns]
+    return list(cruise.columns), sums, cruise.header.original(), origin.file_of(cruise)
 
 
 def state_of(*files: Path) -> list[list[int]]:

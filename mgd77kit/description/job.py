@@ -13,11 +13,12 @@ from mgd77kit.description.catalogue import Catalogue
 from mgd77kit.description.choosing import ChoosingOptions, choose, chosen_run, take_criteria
 from mgd77kit.description.description import Description
 from mgd77kit.description.header_table import read_header_items
+from mgd77kit.errata.stored_table import stored_text
 from mgd77kit.formats import read
 from mgd77kit.formats.mgd77t import tabbed_header
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import Cruise, FilePath
-from mgd77kit.model.errors import Mgd77Error, UsageError, did_you_mean
+from mgd77kit.model.errors import ErrataError, Mgd77Error, UsageError, did_you_mean
 from mgd77kit.model.header import ITEMS, Header
 from mgd77kit.parallel.outcomes import warn_if_stale
 from mgd77kit.parallel.run import Cruises, Run, RunOptions
@@ -50,6 +51,18 @@ def find_cruises(cruises: Cruises = None, **options: Unpack[ChoosingOptions]) ->
             with suppress(Mgd77Error):  # where it is does not depend on what it holds
                 warn_if_stale(read(path))
     return found
+
+
+def errata_tables(cruises: Cruises = None, **options: Unpack[ChoosingOptions]) -> list[str]:
+    """Return the text of the E77 table behind each cruise's errata. One with none is an error."""
+    return chosen_run(cruises, **options).collect(_table_text)
+
+
+def _table_text(cruise: Cruise) -> str:
+    text = stored_text(cruise)
+    if text is None:
+        raise ErrataError(f"{cruise.path or cruise.name} has no errata; manage -A E77 stores them")
+    return text
 
 
 @dataclass(frozen=True)

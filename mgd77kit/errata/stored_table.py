@@ -16,7 +16,7 @@ from mgd77kit.errata import directives, notes
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.apply import apply_table
 from mgd77kit.errata.matching import version_of
-from mgd77kit.geophysics.runs import stretches
+from mgd77kit.geophysics.runs import runs
 from mgd77kit.model.cruise import Adjust, Correction, Cruise
 from mgd77kit.model.errors import Mgd77Error
 from mgd77kit.model.fields import FLAG_BIT
@@ -138,8 +138,8 @@ def _repairs(cruise: Cruise) -> list[_Parts]:
 def _ranges(cruise: Cruise) -> list[_Parts]:
     lines = []
     for name in filter(cruise.has, dict.fromkeys([*FLAG_BIT, *cruise.extra_flags])):
-        for rows in stretches(np.flatnonzero(cruise.flagged(name))):
-            values = cruise[name][rows]
+        for start, stop in runs(cruise.flagged(name)):
+            values = cruise[name][start:stop]
             if values.dtype.kind == "S" or not np.isnan(values).all():
-                lines.append((name, directives.CODE, "Flagged", f"{rows[0] + 1}-{rows[-1] + 1}"))
+                lines.append((name, directives.CODE, "Flagged", f"{start + 1}-{stop}"))
     return lines

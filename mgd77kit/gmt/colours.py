@@ -4,28 +4,33 @@ import numpy as np
 
 from mgd77kit.gmt.canvas import Canvas, literal
 
-_PERCENTILES = (1, 99)  # of the values; those beyond get the colours of the ends
-# Crameri's scales, which colour-blind readers can tell apart, and whether each is to be reversed.
-_SCALES = {"depth": ("lapaz", True), "twt": ("lapaz", True), "mag": ("vik", False)}
-_OTHER = ("roma", True)
+BAR = 7.0  # cm long
+_PERCENTILES = np.linspace(1, 99, 9)  # of the values; those beyond get the colours of the ends
+_DEEPER_IS_MORE = ("depth", "twt")
 
 
 def colour_scale(canvas: Canvas, field: str, values: np.ndarray) -> str:
-    """Return the file of a colour table that suits the values. That of mag is even about 0."""
+    """Return the file of a colour table that suits the values. That of mag is even about 0.
+
+    The scales are Crameri's, which colour-blind readers can follow.
+    """
     known = values[np.isfinite(values)]
-    low, high = np.percentile(known, _PERCENTILES) if known.size else (0.0, 0.0)
+    shares = np.percentile(known if known.size else [0.0], _PERCENTILES)
+    low, high = shares[[0, -1]]
     if field == "mag":
         low, high = -max(-low, high), max(-low, high)
-    if high == low:
-        low, high = low - 1, high + 1
-    name, is_reversed = _SCALES.get(field, _OTHER)
-    file = canvas.new_file(".cpt")
-    options = [f"-C{name}", f"-T{low:.9g}/{high:.9g}", "-D", "-H", *["-I"] * is_reversed]
-    canvas.calls.append(("makecpt", [*options, f"->{file}"]))
+    steps = np.linspace(low, high, len(shares)) if high > low else low + np.array([-1, 1])
+    if field in _DEEPER_IS_MORE and high > low:
+        steps = (
+            steps + 3 * shares
+        ) / 4  # or one shelf would leave a single colour for the deep sea
+    options = ["-Cvik"] if field == "mag" else ["-Croma", *["-I"] * (field not in _DEEPER_IS_MORE)]
+    file, breaks = canvas.new_file(".cpt"), ",".join(f"{step:.10g}" for step in steps)
+    canvas.calls.append(("makecpt", [*options, f"-T{breaks}", "-Z", "-D", "-H", f"->{file}"]))
     return str(file)
 
 
 def draw_colour_bar(canvas: Canvas, colours: str, label: str, shift: float = 0.0) -> None:
     """Draw the bar under the current map, `shift` cm right of its middle."""
-    place = f"-DJBC+w7c/0.3c+o{shift:g}c/0.9c+h+e"
+    place = f"-DJBC+w{BAR:g}c/0.3c+o{shift:g}c/0.9c+h+e"
     canvas.call("colorbar", f"-C{colours}", place, f"-Bxaf+l{literal(label)}")

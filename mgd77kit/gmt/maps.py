@@ -51,6 +51,16 @@ def _filled(x: np.ndarray, y: np.ndarray, least: float) -> list[float]:
     return [x0 - half, x0 + half, y0 - half * _ASPECT, y0 + half * _ASPECT]
 
 
+def width_of(region: Region) -> float:
+    """Return the cm across the region's map: `WIDTH`, unless that would make it taller than so."""
+    height = region.north - region.south
+    if max(region.north, -region.south) < _MERCATOR_LIMIT:
+        height = np.ptp(np.degrees(np.arcsinh(np.tan(np.radians(region[2:])))))
+    elif region.south * region.north > 0:  # a polar map
+        return WIDTH
+    return WIDTH * min((region.east - region.west) / height, 1)
+
+
 def begin_map(
     canvas: Canvas,
     lon: np.ndarray,
@@ -73,9 +83,9 @@ def begin_map(
     if region:
         view = str(region)
         if np.abs(lat).max() < _MERCATOR_LIMIT:
-            chosen = f"M{WIDTH}c"
+            chosen = f"M{width_of(region):.4g}c"
         elif not chosen.startswith("S"):
-            chosen = f"Q{WIDTH}c"
+            chosen = f"Q{width_of(region):.4g}c"
     elif projection and view.endswith("+uk"):
         view = (
             f"-180/180/{lat.min() - 2:.0f}/90"

@@ -53,15 +53,16 @@ def clean_cruise(size: int = 2400) -> Cruise:
     codes = {"drt": 5, "tz": 0, "ptc": 1, "bcc": 88, "btc": 1, "msens": 1, "nqc": 9}
     columns |= {name: np.full(size, float(code)) for name, code in codes.items()}
     columns["id"] = np.full(size, NAME.upper().encode())
-    return Cruise(NAME, size, Columns(columns), _header(time))
+    return Cruise(NAME, size, Columns(columns), header_for(NAME, time, "55511"))
 
 
-def _header(time: np.ndarray) -> Header:
+def header_for(name: str, time: np.ndarray, surveyed: str) -> Header:
+    """Return a header that says the cruise is made up. `surveyed` is MGD77's five digits."""
     items = {
-        "Survey_Identifier": NAME.upper(),
+        "Survey_Identifier": name.upper(),
         "Format_Acronym": "MGD77",
-        "Data_Center_File_Number": NAME,
-        "Parameters_Surveyed_Code": "55511",
+        "Data_Center_File_Number": name,
+        "Parameters_Surveyed_Code": surveyed,
         "Source_Institution": "SYNTHETIC: made up by mgd77kit demo",
         "Platform_Name": "No real ship",
         "Platform_Type_Code": "1",

@@ -8,18 +8,30 @@ from mgd77kit.model import messages
 from mgd77kit.model.cruise import FilePath
 from mgd77kit.model.errors import Mgd77Error
 from mgd77kit.storage.files import write_bytes
-from mgd77kit.synthetic import demo
+from mgd77kit.synthetic import demo, network
 
 
 def write_demo(folder: FilePath = ".", *, overwrite: bool = False) -> Path:
-    """Write a synthetic cruise with known faults, and return its path."""
+    """Write a synthetic cruise with known faults, and return its path.
+
+    The folder `network` beside it gets synthetic cruises that cross one another.
+    """
     cruise, faults = demo.faulty_cruise()
     target = Path(folder, f"{cruise.name}.mgd77")
     _write(target, fixed_writer.render(cruise)[0], overwrite)
-    messages.tell(f"wrote {target}, a SYNTHETIC cruise of {cruise.size} records with these faults:")
+    _tell(f"wrote {target}, a SYNTHETIC cruise of {cruise.size} records with these faults:", faults)
+    cruises, faults = network.faulty_network()
+    for each in cruises:
+        file = Path(folder, "network", f"{each.name}.mgd77")
+        _write(file, fixed_writer.render(each)[0], overwrite)
+    _tell(f"wrote {file.parent}, {len(cruises)} SYNTHETIC cruises that cross, where:", faults)
+    return target
+
+
+def _tell(what: str, faults: list[str]) -> None:
+    messages.tell(what)
     for fault in faults:
         messages.tell(f"  {fault}")
-    return target
 
 
 def _write(target: Path, content: bytes, overwrite: bool) -> None:

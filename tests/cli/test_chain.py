@@ -123,4 +123,4 @@ def test_the_demo_script_ends_with_a_figure(tmp_path):
     subprocess.run(
         [ROOT / "scripts/demo", tmp_path], check=True, capture_output=True, env=os.environ
     )
-    assert (tmp_path / "synth001.png").stat().st_size > 20_000
+    assert (tmp_path / "study/faa_before_after.png").stat().st_size > 20_000

@@ -1,0 +1,70 @@
+"""A stand-in for GMT's data server, on the loopback address, with small grids of a known plane."""
+
+import subprocess
+import tempfile
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
+
+# Tiles of 60 degrees, as on the real server, but with few nodes so that they are soon made.
+_ROWS = [
+    f"/server/earth/{name}/\t{name}_{label}_{kind}{ending}\t30m\t{kind}\t{scale}\t0\t9K\t{tile}"
+    "\t2020-01-01\t-\t-\t-\tA plane [Nobody, 2020]"
+    for name, scale in (("earth_faa", 0.025), ("earth_relief", 0.5))
+    for label, ending, tile in (("02m", "/", 60), ("30m", ".grd", 0))
+    for kind in "gp"
+]
+_FORMULAS = {"earth_relief": "X 2 MUL Y 10 MUL ADD -4000 ADD", "earth_faa": "X 0.1 MUL Y ADD"}
+
+
+def relief(lon, lat):
+    return 2 * lon + 10 * lat - 4000
+
+
+def _content(file):
+    if file == "gmt_data_server.txt":
+        return "\n".join([str(len(_ROWS)), "# 6.1.0 or later GMT required", *_ROWS, ""]).encode()
+    if file == "gmt_hash_server.txt":
+        return b"1\nnothing.txt\t" + b"0" * 64 + b"\t1\n"
+    name = next((name for name in _FORMULAS if name in file), None)
+    if name is None:
+        return None
+    region, kind = "d", file.rpartition(".")[0][-1]
+    if file.endswith(".jp2"):
+        south = int(file[1:3]) * (1 if file[0] == "N" else -1)
+        west = int(file[4:7]) * (1 if file[3] == "E" else -1)
+        region = f"{west}/{west + 60}/{south}/{south + 60}"
+    made = [f"-R{region}", "-I30m", f"-r{kind}", "-fg", *_FORMULAS[name].split()]
+    if file.endswith(".jp2"):  # which holds whole numbers; GDAL goes by the content of a file
+        made += ["0.5" if name == "earth_relief" else "0.025", "DIV", "RINT"]
+    with tempfile.TemporaryDirectory() as folder:
+        output = "out=gd:GTiff/i16" if file.endswith(".jp2") else "out=nf"
+        subprocess.run(["gmt", "grdmath", *made, "=", output, "-Vq"], check=True, cwd=folder)
+        return Path(folder, "out").read_bytes()
+
+
+@contextmanager
+def serving():
+    """Yield the server's address, and a list of the files that it has been asked for."""
+    asked = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path.rpartition("/")[2])
+            content = _content(asked[-1])
+            self.send_response(404 if content is None else 200)
+            self.send_header("Content-Length", str(len(content or b"")))
+            self.end_headers()
+            self.wfile.write(content or b"")
+
+        def log_message(self, *_):
+            pass
+
+    server = HTTPServer(("127.0.0.1", 0), Handler)
+    threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
+    try:
+        yield f"http://127.0.0.1:{server.server_port}", asked
+    finally:
+        server.shutdown()
+        server.server_close()
