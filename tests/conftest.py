@@ -70,3 +70,15 @@ def gmt():
         return Result(done.stdout, done.stderr.decode(errors="replace"))
 
     return run
+
+
+@pytest.fixture
+def page():
+    """Open a review page in a browser."""
+    import browser
+
+    if not browser.is_installed():
+        pytest.skip("chromium and chromedriver are not on PATH; scripts/test installs them")
+    chromium = browser.start()
+    yield lambda file: browser.Page(chromium, file)
+    chromium.quit()

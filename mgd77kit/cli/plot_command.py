@@ -54,13 +54,25 @@ def command(
             _MAP,
         ),
     ] = "",
+    wiggle: Annotated[
+        str,
+        option("--wiggle", "FIELD[,PER_CM]", "Draw the field across the track.", _MAP),
+    ] = "",
+    color: Annotated[str, option("--color", "FIELD", "Colour the track by the field.", _MAP)] = "",
+    background: Annotated[
+        str | None, option("--background", "GRID", "A file or an @name, under the tracks.", _MAP)
+    ] = None,
+    profiles: Annotated[
+        bool | None,
+        option("--profiles/--no-profiles", None, "By default for one cruise, or with -G.", OUTPUT),
+    ] = None,
     dates: Dates = None,
     has: Has = "",
     ignore: IgnoredFormats = None,
     jobs: Jobs = 0,
     verbosity: Verbosity = "w",
 ) -> None:
-    """Draw the track, and profiles of raw, corrected and removed values."""
+    """Map the tracks and their data, and draw profiles of raw, corrected and removed values."""
     console.begin(verbosity)
     mgd77kit.save_plot(
         cruises,
@@ -71,6 +83,10 @@ def command(
         errata=errata,
         projection=projection,
         marks=marks,
+        wiggle=wiggle,
+        color=color,
+        background=background,
+        profiles=profiles,
         **choice(region, dates, has),
         **console.running(jobs, ignore=ignore),
     )

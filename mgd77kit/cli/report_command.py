@@ -43,6 +43,9 @@ def command(
     errata: Annotated[
         Path | None, option("--errata", "FILE", "Start from this E77 table.", JUDGING)
     ] = None,
+    fresh: Annotated[
+        bool, option("--fresh", None, "Start from the findings, not the earlier review.", JUDGING)
+    ] = False,
     review: Review = "",
     limits: LimitsFile = None,
     max_speed: MaxSpeed = 10,
@@ -54,7 +57,7 @@ def command(
     resume: Resume = False,
     verbosity: Verbosity = "w",
 ) -> None:
-    """Write a page in which to review a cruise's findings and save its errata table.
+    """Write a page in which to review and edit a cruise, and save its errata table.
 
     The page is one file, and works offline. Several cruises also get index.html.
     """
@@ -63,6 +66,7 @@ def command(
         cruises,
         output,
         errata=errata,
+        fresh=fresh,
         resume=resume,
         arguments=console.arguments(cruises),
         grids=grid_pairs(grids),

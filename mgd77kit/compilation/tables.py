@@ -6,11 +6,10 @@ from pathlib import Path
 from mgd77kit.compilation.study import Study, digest
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.apply import apply_table
-from mgd77kit.errata.matching import tables_for
+from mgd77kit.errata.matching import is_published, tables_for
 from mgd77kit.errata.stored_table import stored_text
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import ErrataError, Mgd77Error
-from mgd77kit.storage import archive
 from mgd77kit.storage.files import read_text
 
 
@@ -39,9 +38,8 @@ def persons_review(cruise: Cruise, study: Study) -> Reviewed:
             return Reviewed(table, is_in_study=True)
         found.has_draft = True
         found.notes.append(f"{own} is not verified, so it is kept but not used")
-    home = archive.home()
     files = [path for path in tables_for(cruise) if path.resolve() != own.resolve()]
-    published = [path for path in files if home and path.parent == home / "E77"]
+    published = list(filter(is_published, files))
     for place in [*(path for path in files if path not in published), None, *published]:
         try:
             found.table = _usable(cruise, place)

@@ -16,7 +16,7 @@ from mgd77kit.model.header import ITEM_OF_CODE, as_number
 
 PARTS = {"h": "header items", "f": "column fixes", "n": "NAV", "v": "VAL", "s": "GRAD"}
 _TIME, _POSITION = FLAG_BIT["time"], FLAG_BIT["lat"] | FLAG_BIT["lon"]
-_NAV_BITS = {
+NAV_BITS = {
     "A": _TIME, "B": _TIME, "C": _TIME | _POSITION, "D": _POSITION, "E": _TIME | _POSITION,
     "F": _TIME,
 }  # fmt: skip
@@ -282,7 +282,7 @@ def flag_bits(nav: str, val: str, grad: str, only_untimed: bool, ignore: str = "
     """The flags that a record line's letters set."""
     bits = 0
     for letter in "" if "n" in ignore else nav:
-        bits |= _TIME if letter == "E" and only_untimed else _NAV_BITS[letter]
+        bits |= _TIME if letter == "E" and only_untimed else NAV_BITS[letter]
     # Beside a NAV letter for time, a VAL letter for time only repeats it for GMT's sake.
     val = re.sub("[C-G]", "", val) if set(nav) & set("ABF") else val
     for letter in ("" if "v" in ignore else val) + ("" if "s" in ignore else grad):

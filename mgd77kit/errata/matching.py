@@ -48,6 +48,12 @@ def tables_for(cruise: Cruise) -> list[Path]:
     return list(dict.fromkeys([*_by_name(cruise), *by_survey]))
 
 
+def is_published(table: Path) -> bool:
+    """Whether the table is among those in $MGD77_HOME/E77."""
+    home = os.environ.get("MGD77_HOME")
+    return bool(home) and table.parent.resolve() == Path(home or "", "E77").resolve()
+
+
 def _folders(cruise: Cruise) -> list[Path]:
     folders = [Path(), *([cruise.path.parent] if cruise.path else [])]
     if home := os.environ.get("MGD77_HOME"):

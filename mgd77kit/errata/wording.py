@@ -51,6 +51,13 @@ def is_sniffers_repair(line: HeaderLine) -> bool:
     return "(accepted:" in line.text and directives.repair_of(line) is not None
 
 
+def is_typed(table: Table, line: HeaderLine) -> bool:
+    """Whether a person seems to have worded the line, so that any fault in it stops the table."""
+    if directives.repair_of(line):
+        return not is_sniffers_repair(line)
+    return not (table.examined_by and _SNIFFER_WORDS.match(line.text))
+
+
 def is_item(line: HeaderLine) -> bool:
     """Whether the line is about a header item, and not about a column."""
     return bool(re.fullmatch(r"H\d\d", line.field))
@@ -66,15 +73,13 @@ def header_complaints(
         if words := directives.wrong_form(table, line):
             complaints[line] = Complaint(line.line, words, stops=True)
             continue
-        by_sniffer = bool(table.examined_by and _SNIFFER_WORDS.match(line.text))
         # Our own sniffer writes no line in a wrong form, so there it shows a person's hand.
-        excused = by_sniffer and table.examined_by == "GMT"
+        excused = table.examined_by == "GMT" and bool(_SNIFFER_WORDS.match(line.text))
         words = _wrong_form(table, line, cruise)
         if words and excused and is_item(line) and "[" not in line.text:
             continue  # GMT's remarks on ten-degree squares, which propose nothing
         if not words and line.kind == "E":
-            by_sniffer = is_sniffers_repair(line) if directives.repair_of(line) else by_sniffer
-            words, excused = _without_effect(line, fixes, cruise), by_sniffer
+            words, excused = _without_effect(line, fixes, cruise), not is_typed(table, line)
         if words:
             complaints[line] = Complaint(line.line, words, stops=not excused)
     return complaints

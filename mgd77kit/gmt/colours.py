@@ -9,10 +9,10 @@ _PERCENTILES = np.linspace(1, 99, 9)  # of the values; those beyond get the colo
 _DEEPER_IS_MORE = ("depth", "twt")
 
 
-def colour_scale(canvas: Canvas, field: str, values: np.ndarray) -> str:
+def colour_scale(canvas: Canvas, field: str, values: np.ndarray, scale: str = "") -> str:
     """Return the file of a colour table that suits the values. That of mag is even about 0.
 
-    The scales are Crameri's, which colour-blind readers can follow.
+    The scales are Crameri's, which colour-blind readers can follow. `scale` lists other colours.
     """
     known = values[np.isfinite(values)]
     shares = np.percentile(known if known.size else [0.0], _PERCENTILES)
@@ -25,6 +25,8 @@ def colour_scale(canvas: Canvas, field: str, values: np.ndarray) -> str:
             steps + 3 * shares
         ) / 4  # or one shelf would leave a single colour for the deep sea
     options = ["-Cvik"] if field == "mag" else ["-Croma", *["-I"] * (field not in _DEEPER_IS_MORE)]
+    if scale:
+        options, steps = [f"-C{scale}"], np.linspace(steps[0], steps[-1], scale.count(",") + 1)
     file, breaks = canvas.new_file(".cpt"), ",".join(f"{step:.10g}" for step in steps)
     canvas.calls.append(("makecpt", [*options, f"-T{breaks}", "-Z", "-D", "-H", f"->{file}"]))
     return str(file)

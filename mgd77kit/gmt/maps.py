@@ -1,12 +1,14 @@
 """The frame and the shorelines of a map that suits some places."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable
 
 import numpy as np
 
 from mgd77kit.geophysics import track
 from mgd77kit.geophysics.coverage import bounds_of
 from mgd77kit.gmt.canvas import Canvas
+from mgd77kit.gmt.sheet import Sheet
 from mgd77kit.model.region import Region
 
 WIDTH, _ASPECT, _MARGIN = 17.0, 0.58, 1.18
@@ -14,6 +16,8 @@ WIDTH, _ASPECT, _MARGIN = 17.0, 0.58, 1.18
 _POLAR = 78  # latitude beyond which a track in one hemisphere gets a polar map
 _SUBPOLAR, _WIDE = 60, 90  # so does one beyond this latitude that spans this much longitude
 _MERCATOR_LIMIT = 85  # latitude
+_POLAR_PROJECTION = re.compile(r"[SAEG][-\d.]+/-?90(\.0*)?/")
+_PARALLEL_STEPS, _MOST_PARALLELS = (0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 30), 7  # degrees
 _WIDEST_MERCATOR = 300  # of longitude; a wider map shows the whole Earth
 
 
@@ -68,13 +72,13 @@ def begin_map(
     y: float,
     region: Region | None = None,
     projection: str = "",
-    grid_image: Sequence[str] = (),
+    underlay: Callable[[Sheet], object] | None = None,
     x: float = 0.0,
-) -> float:
-    """Begin a panel `y` cm up the page with the frame and the land, and return its m across.
+) -> Sheet:
+    """Begin a panel at `x`, `y` cm with the frame and the land. `Sheet.finish` completes it.
 
-    A `region` or `projection` that is not given is chosen to suit the places. `grid_image` holds
-    the arguments of GMT's grdimage, for a picture to lie under the land.
+    A `region` or `projection` that is not given is chosen to suit the places. `underlay` draws
+    whatever is to lie under the land.
     """
     if region:
         lon = np.linspace(region.west, region.east, 50)
@@ -93,14 +97,39 @@ def begin_map(
             else f"-180/180/-90/{lat.max() + 2:.0f}"
         )
     canvas.panel(view, projection or chosen, x, y)
-    oblique = "--MAP_ANNOT_OBLIQUE=anywhere,lon_horizontal,lat_horizontal,tick_normal"
-    canvas.call("basemap", "-Bafg", "-BWSne", oblique)
-    if grid_image:
-        canvas.call("grdimage", *grid_image)
     across = max(float(np.linalg.norm(np.ptp(track.cartesian(lon, lat), axis=1))), 20e3)
+    sheet = Sheet(canvas, across)
+    if underlay:
+        underlay(sheet)
+    oblique = "--MAP_ANNOT_OBLIQUE=anywhere,lon_horizontal,lat_horizontal,tick_normal"
+    is_round = region is None or region.east - region.west == 360
+    if is_round and _POLAR_PROJECTION.match(projection or chosen):
+        step = _label_parallels(sheet)
+        canvas.call("basemap", "-Bxafg", f"-Byg{step:g}", "-BWSnE", oblique)
+    else:
+        canvas.call("basemap", "-Bafg", "-BWSne", oblique)
     resolution = _shoreline_resolution(across)
     canvas.call("coast", f"-D{resolution}+f", "-G226/222/210", "-W1/0.25p,gray40", "-Cwhite")
-    return across
+    return sheet
+
+
+def _label_parallels(sheet: Sheet) -> float:
+    """Label the parallels inside the map, as few of them meet its edge. Return their step."""
+    x, y = (
+        each.ravel() for each in np.meshgrid(*(np.linspace(0, side, 40) for side in sheet.size))
+    )
+    lon, lat = sheet.places_at(x, y)
+    low, high = np.nanmin(lat), np.nanmax(lat)
+    step = next(each for each in _PARALLEL_STEPS if (high - low) / each <= _MOST_PARALLELS)
+    parallels = step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
+    # From the meridian that reaches furthest from the pole, so that they stand in a row.
+    meridians = lon[np.nanargmin(np.abs(lat))] + np.outer(np.arange(180), [1, -1]).ravel()
+    points = sheet.project(*(each.ravel() for each in np.meshgrid(meridians, parallels)))
+    for parallel, ring in zip(parallels, points.T.reshape(-1, len(meridians), 2), strict=True):
+        if abs(parallel) < 90:
+            words = f"{abs(parallel):g}\N{DEGREE SIGN}{'NS'[int(parallel < 0)]}"
+            sheet.label(words, ring[sheet.holds(ring.T)].tolist())
+    return step
 
 
 def _shoreline_resolution(across: float) -> str:

@@ -12,15 +12,18 @@ from mgd77kit.errata.storing import ErrataRequest, add_errata
 from mgd77kit.errata.table import Table
 from mgd77kit.formats.safeguards import check_output
 from mgd77kit.gmt import canvas, install
+from mgd77kit.gmt.grids.grid import Grid, GridSource, checked
 from mgd77kit.gmt.maps import WIDTH
 from mgd77kit.model import messages, units
 from mgd77kit.model.cruise import Cruise, FilePath
-from mgd77kit.model.errors import Mgd77Error, UsageError
+from mgd77kit.model.errors import Mgd77Error, UsageError, did_you_mean
+from mgd77kit.model.fields import MEASURED
+from mgd77kit.model.header import as_number
 from mgd77kit.model.region import Region, RegionLike
 from mgd77kit.parallel.run import Cruises, Run
 from mgd77kit.plots.page import draw_figure
 from mgd77kit.plots.series import Series, series_of
-from mgd77kit.plots.track_map import Marks
+from mgd77kit.plots.track_map import MapOptions, Marks
 from mgd77kit.sniffer.options import Grids, grids_of
 from mgd77kit.sniffer.survey import Settings
 
@@ -37,6 +40,10 @@ class PlotOptions(ChoosingOptions, total=False):
     errata: Table | FilePath | None  # show the effect of this table, taking ? as Y
     projection: str  # of the map, as in GMT
     marks: str  # along the track, as in 6h, 1d or 500k; 0 for none
+    wiggle: str  # a field to draw across the track, perhaps with its unit per cm, as in mag,500
+    color: str  # a field by which to colour the track
+    background: GridSource | None  # a grid to lie under the tracks
+    profiles: bool | None  # by default they are drawn for one cruise, or with grids
 
 
 def plot(cruises: Cruises = None, **options: Unpack[PlotOptions]) -> "pygmt.Figure":
@@ -76,31 +83,64 @@ def _prepared(
     region: RegionLike | None = None,
     projection: str = "",
     marks: str = "",
+    wiggle: str = "",
+    color: str = "",
+    background: GridSource | None = None,
+    profiles: bool | None = None,
     **run_options: Any,
 ) -> tuple[list[Series], Callable[[canvas.Canvas], None]]:
     """Return what there is to show of each cruise, and a function that draws it."""
     install.program("figures")
-    view: dict[str, Any] = {"marks": _marks(marks), "region": Region.of(region)}
-    projection = _projection(projection)
+    wiggled, per_cm = _wiggle(wiggle)
+    beneath = None if background is None else checked([Grid.of(background)], False)[0]
+    options = MapOptions(
+        _marks(marks), Region.of(region), _projection(projection), wiggled, per_cm,
+        _field("--color", color), beneath,
+    )  # fmt: skip
     criteria = take_criteria(run_options)
     run = Run(cruises, **run_options)
     # One cruise is drawn wherever the map is, as its profiles are still worth seeing.
-    choose(run, replace(criteria, region=view["region"]) if len(run) > 1 else criteria)
+    choose(run, replace(criteria, region=options.region) if len(run) > 1 else criteria)
     settings = Settings(grids=grids_of(grids, max(len(run), 1), references=references))
     if output:
-        check_output(output, [*run.inputs, *(grid.path for grid in settings.grid_files)])
+        in_use = filter(None, [*settings.grid_files, beneath])
+        check_output(output, [*run.inputs, *(grid.path for grid in in_use)])
     table = errata if errata is None or isinstance(errata, Table) else Path(errata)
     gathered: list[Series] = []
-    run.each(partial(_series, settings, table), gathered.append, grids=settings.grid_files)
+    job = partial(_series, settings, table, tuple(filter(None, (options.wiggle, options.color))))
+    run.each(job, gathered.append, grids=settings.grid_files)
+    if profiles is None:
+        profiles = len(gathered) == 1 or bool(settings.grids)
     return gathered, partial(
-        draw_figure, cruises=gathered, regression=regression, projection=projection, **view
+        draw_figure,
+        cruises=gathered,
+        options=options,
+        regression=regression,
+        with_profiles=profiles or regression,
     )
 
 
-def _series(settings: Settings, errata: Table | Path | None, cruise: Cruise) -> Series:
+def _series(
+    settings: Settings, errata: Table | Path | None, on_map: tuple[str, ...], cruise: Cruise
+) -> Series:
     if errata:
         cruise.problems += add_errata(cruise, ErrataRequest(errata, unreviewed=True, force=True))[1]
-    return series_of(cruise, settings)
+    return series_of(cruise, settings, on_map)
+
+
+def _field(option: str, text: str) -> str:
+    name = text.strip().lower()
+    if name and name not in MEASURED:
+        raise UsageError(f"{option} {text}: no such field; {did_you_mean(name, MEASURED)}")
+    return name
+
+
+def _wiggle(text: str) -> tuple[str, float | None]:
+    name, comma, scale = text.partition(",")
+    per_cm = as_number(scale)
+    if comma and not (per_cm and per_cm > 0):
+        raise UsageError(f"--wiggle {text}: after the comma, give how much of the field makes 1 cm")
+    return _field("--wiggle", name), per_cm
 
 
 def _projection(text: str) -> str:

@@ -1,37 +1,43 @@
 """The whole figure, built from the bottom up: regressions, profiles, legend, map and title."""
 
+import math
+
 import numpy as np
 
-from mgd77kit.gmt.canvas import Canvas
+from mgd77kit.gmt.canvas import Canvas, literal
 from mgd77kit.gmt.maps import WIDTH
 from mgd77kit.model import clock
 from mgd77kit.model.errors import Mgd77Error
-from mgd77kit.model.region import Region
 from mgd77kit.plots import profiles, track_map
 from mgd77kit.plots.series import GRID, KEPT, LABELS, RAW, REMOVED, Series
-from mgd77kit.plots.track_map import Marks
+from mgd77kit.plots.track_map import MapOptions, Marks
 
 _LONGEST_TITLE = 70  # characters that fit above the map
+
+
+_LEGEND_ROW, _LEGEND_LETTER, _LEGEND_SYMBOL = 0.42, 0.16, 1.1  # cm
+_MOST_LISTED = 60  # cruises in the legend
+_BARS = 1.9  # cm under the map for its colour bars
 
 
 def draw_figure(
     canvas: Canvas,
     cruises: list[Series],
+    options: MapOptions,
     regression: bool = False,
-    marks: Marks | None = None,
-    region: Region | None = None,
-    projection: str = "",
+    with_profiles: bool = True,
 ) -> None:
     """Draw the cruises' map and profiles, and with `regression` each field against its grid."""
     if not any(each.good_fix.any() for each in cruises):
         raise Mgd77Error("no record has a position, so there is nothing to draw")
     present = dict.fromkeys(name for each in cruises for name in each.fields)
-    names = [name for name in LABELS | present if name in present]
+    names = [name for name in LABELS | present if name in present and with_profiles]
     fields = {name: profiles.joined(cruises, name)[1] for name in names}
     compared = [name for name in names if np.isfinite(fields[name].grid).any()]
     if regression and not compared:
         raise Mgd77Error("--regression needs a grid that covers the track; give -G field,grid")
-    marks = marks or track_map.default_marks(cruises)
+    is_plain = len(cruises) == 1 and not (options.wiggle or options.color)
+    marks = options.marks or (track_map.default_marks(cruises) if is_plain else Marks(0, False))
     y = 0.0  # cm above the lowest panel's foot
     off_scale = False
     if regression:
@@ -45,15 +51,18 @@ def draw_figure(
     removed = any(np.isfinite(x.removed).any() for x in fields.values())
     corrected = any(np.isfinite(x.raw).any() for x in fields.values())
     entries = {
-        f"c 3p {KEPT} - 9p {'Corrected' if corrected else 'Kept'}": True,
+        f"c 3p {KEPT} - 9p {'Corrected' if corrected else 'Kept'}": bool(names),
         f"c 3p {RAW} - 9p Raw": corrected,
         f"x 4p - 0.7p,{REMOVED} 9p Removed": removed or not all(s.good_fix.all() for s in cruises),
         "t 5p gray45 - 9p Off scale": off_scale,
         f"- 10p - 0.7p,{GRID} 13p Grid": bool(compared),
         f"c 3.5p white 0.6p 9p {marks}": bool(marks.step),
     }
-    _draw_legend(canvas, [entry for entry, wanted in entries.items() if wanted], y - 0.2)
-    track_map.draw_map(canvas, cruises, y + 1.1, marks, region, projection)
+    if shown := [entry for entry, wanted in entries.items() if wanted]:
+        _draw_legend(canvas, shown, y - 0.2)
+    if len(cruises) > 1 and not options.color:
+        y += _draw_cruises(canvas, cruises, y + 0.4)
+    track_map.draw_map(canvas, cruises, y + 1.3 + _BARS * options.has_bar, marks, options)
     canvas.title(_title(cruises))
 
 
@@ -65,6 +74,24 @@ def _draw_legend(canvas: Canvas, entries: list[str], y: float) -> None:
         rows.insert(0, "N " + " ".join(str(len(label) + 7) for label in labels))
     width = min(WIDTH, 3.2 * len(entries))
     canvas.call("legend", canvas.file(rows), f"-DjML+w{width:g}c")
+
+
+def _draw_cruises(canvas: Canvas, cruises: list[Series], y: float) -> float:
+    """Draw the legend of the tracks, and return its height in cm."""
+    names = [each.name[:30] for each in cruises[:_MOST_LISTED]]
+    rows = [
+        f"S 0.4c - 0.7c - {track_map.pen_of(number, 1.2)} 0.9c {literal(name)}"
+        for number, name in enumerate(names)
+    ]
+    if len(cruises) > len(names):
+        names.append(f"and {len(cruises) - len(names)} more")
+        rows.append(f"S 0.4c - 0.7c - 0p,white 0.9c {names[-1]}")
+    each = _LEGEND_SYMBOL + _LEGEND_LETTER * max(map(len, names))
+    columns = min(int(WIDTH // each), len(rows))
+    height = _LEGEND_ROW * math.ceil(len(rows) / columns)
+    canvas.panel("0/1/0/1", f"X{WIDTH}c/{height:g}c", 0, y)
+    canvas.call("legend", canvas.file([f"N {columns}", *rows]), f"-DjTL+w{columns * each:g}c+l1.4")
+    return height
 
 
 def _title(cruises: list[Series]) -> str:

@@ -4,8 +4,7 @@ import numpy as np
 
 from mgd77kit.gmt.canvas import Canvas
 from mgd77kit.gmt.maps import WIDTH
-from mgd77kit.model.fields import FIELDS
-from mgd77kit.plots.series import GRID, KEPT, LABELS, RAW, REMOVED, Field, Series, thinned
+from mgd77kit.plots.series import GRID, KEPT, RAW, REMOVED, Field, Series, label_of, thinned
 from mgd77kit.sniffer.evidence import fits
 from mgd77kit.sniffer.survey import Settings
 
@@ -20,10 +19,6 @@ def joined(cruises: list[Series], name: str) -> tuple[np.ndarray, Field]:
     km = np.concatenate([each.km + start for each, start in zip(cruises, starts, strict=False)])
     parts = [each.fields.get(name, np.full((4, len(each.km)), np.nan)) for each in cruises]
     return km, Field(*np.hstack(parts))
-
-
-def _label(name: str) -> str:
-    return LABELS.get(name, f"{name} ({FIELDS[name].units})")
 
 
 def _range(field: Field) -> tuple[float, float]:
@@ -103,7 +98,7 @@ def draw_profile(
     canvas.call(
         "basemap",
         axis,
-        f"-Byaf+l{_label(name)}",
+        f"-Byaf+l{label_of(name)}",
         "-BWSrt" if is_lowest else "-BWsrt",
         "--MAP_LABEL_MODE=axis",
         "--MAP_LABEL_OFFSET=1.3c/1.3c" if not is_lowest else "--MAP_LABEL_OFFSET=0.65c/1.3c",
@@ -128,5 +123,5 @@ def draw_regression(canvas: Canvas, cruises: list[Series], name: str, x: float, 
             added = f" {sign} {abs(fit.intercept):.1f}"
         words = f"ship = {fit.slope:.3f} \N{MULTIPLICATION SIGN} grid{added},  r = {fit.r:.3f}"
     canvas.text([(low, high, words)], "-F+f8p+jLB", "-D0/4p", "-N")
-    label = _label(name)[0].lower() + _label(name)[1:]
+    label = label_of(name)[0].lower() + label_of(name)[1:]
     canvas.call("basemap", f"-Bxaf+lGrid {label}", f"-Byaf+lShip {label}", "-BWSrt")

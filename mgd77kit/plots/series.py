@@ -1,5 +1,6 @@
 """What a figure shows of one cruise, and the colours that tell it apart."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,14 +10,30 @@ from mgd77kit.columns.corrected import Corrected
 from mgd77kit.errata.effects import removed_records
 from mgd77kit.geophysics import track
 from mgd77kit.model.cruise import Cruise
+from mgd77kit.model.fields import FIELDS
 from mgd77kit.sniffer.evidence.references import with_usable_grids
 from mgd77kit.sniffer.survey import Settings, Survey
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart; the symbols differ too.
 KEPT, REMOVED, RAW, GRID = "0/114/178", "213/94/0", "gray70", "black"
-TRACKS = (KEPT, "0/158/115", "204/121/167", "230/159/0", "86/180/233")
+TRACKS = (
+    KEPT,
+    "0/158/115",
+    "204/121/167",
+    "230/159/0",
+    "86/180/233",
+    "0/0/0",
+    "136/34/85",
+    "153/153/51",
+    "51/34/136",
+    "120/120/120",
+)
 LABELS = {"depth": "Depth (m)", "mag": "Magnetic anomaly (nT)", "faa": "Free-air anomaly (mGal)"}
 _MEASURED_FOR = {"depth": "twt", "mag": "mtf1", "faa": "gobs"}
+
+
+def label_of(name: str) -> str:
+    return LABELS.get(name, f"{name} ({FIELDS[name].units})")
 
 
 class Field(NamedTuple):
@@ -38,9 +55,10 @@ class Series:
     time: np.ndarray  # s since 1970; NaN where it is flagged
     km: np.ndarray  # along the kept fixes; a removed one lies between its neighbours
     fields: dict[str, Field]
+    mapped: dict[str, np.ndarray]  # the kept values of the fields that are drawn on the map
 
 
-def series_of(cruise: Cruise, settings: Settings) -> Series:
+def series_of(cruise: Cruise, settings: Settings, on_map: Iterable[str] = ()) -> Series:
     """The track and the fields to draw. A grid that is of no use is added to `cruise.problems`."""
     view, lon, lat = Corrected(cruise), cruise["lon"], cruise["lat"]
     dropped = removed_records(cruise)
@@ -64,7 +82,8 @@ def series_of(cruise: Cruise, settings: Settings) -> Series:
     survey_id = cruise.survey_id if cruise.survey_id.lower() != cruise.name.lower() else ""
     title = ", ".join(filter(None, (cruise.name, survey_id, ship)))
     time = np.where(cruise.flagged("time") | ~good, np.nan, cruise["time"])
-    return Series(cruise.name, title, lon, lat, good, time, km, fields)
+    mapped = {x: np.where(cruise.flagged(x), np.nan, view.whole(x)) for x in on_map}
+    return Series(cruise.name, title, lon, lat, good, time, km, fields, mapped)
 
 
 def thinned(

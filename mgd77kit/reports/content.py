@@ -1,176 +1,165 @@
-"""Everything that the review page knows, as data for JSON."""
+"""Everything that the review page knows, as data for JSON.
 
-import base64
-import zlib
-from dataclasses import asdict, replace
-from itertools import product
+The page gets the stored values exactly, and corrects them itself as `columns/corrected.py` does.
+"""
+
+from dataclasses import asdict
 
 import numpy as np
 
-from mgd77kit.columns.corrected import Corrected
-from mgd77kit.errata.apply import apply_table
-from mgd77kit.errata.directives import repair_of
-from mgd77kit.errata.table import HeaderLine, Table
-from mgd77kit.errata.wording import RANGE_CODES
-from mgd77kit.geophysics import track
+from mgd77kit.columns.corrected import approximate_times, approximate_years
+from mgd77kit.errata.effects import columns_in_order, has_value
+from mgd77kit.errata.table import Table
+from mgd77kit.geophysics import gravity, igrf, track
 from mgd77kit.geophysics.coverage import bounds_of
 from mgd77kit.gmt import coast
+from mgd77kit.gmt.install import carter_table
+from mgd77kit.model import clock
 from mgd77kit.model.cruise import Cruise
-from mgd77kit.model.errors import GmtError, Mgd77Error
+from mgd77kit.model.errors import GmtError
 from mgd77kit.model.fields import FIELDS, FLAG_BIT, MEASURED
-from mgd77kit.model.repairs import Repair
 from mgd77kit.reports.decisions import Kind, is_decision
+from mgd77kit.reports.lines import columns_named, fixes_in, lines_of
+from mgd77kit.reports.packing import Arrays
+from mgd77kit.sniffer.evidence import twins
+from mgd77kit.sniffer.evidence.crossings import crossings_of
+from mgd77kit.sniffer.evidence.series import Series
 from mgd77kit.sniffer.survey import Survey
 
 _MAIN = ("depth", "mag", "faa")
-_INPUTS = {"depth": ("twt",), "mag": ("mtf1", "mtf2", "diur"), "faa": ("gobs", "eot")}
-_MOST_PREVIEWED = 5  # fixes of one column; each doubles the versions of it to be stored
-_MOST_LAYERS = 4  # of repairs over one record, which double the versions too
+_POLAR = 80  # degrees of latitude, beyond which the map is stereographic
 
 
-class _Arrays:
-    """Columns as deflated little-endian floats, each stored once."""
-
-    def __init__(self) -> None:
-        self.packed: dict[tuple[str, str], int] = {}
-
-    def add(self, values: np.ndarray, dtype: str = "<f4") -> int:
-        data = base64.b64encode(zlib.compress(values.astype(dtype).tobytes(), 1)).decode()
-        return self.packed.setdefault((dtype, data), len(self.packed))
-
-
-def content_of(survey: Survey, table: Table, text: str, kinds: list[Kind]) -> dict[str, object]:
-    """`text` is the table as it was written, which saving changes only in its flags and name."""
-    cruise, arrays = survey.cruise, _Arrays()
-    mentioned = {name for kind in kinds for name in kind.column.split(", ")}
-    shown = [
-        name for name in (*_MAIN, *(n for n in MEASURED if n not in _MAIN)) if cruise.has(name)
-    ]
-    shown = [name for name in shown if name in _MAIN or name in mentioned] or shown
+def content_of(survey: Survey, table: Table, kinds: list[Kind]) -> dict[str, object]:
+    """`table` was read from text, which saving changes only where the reviewer has."""
+    cruise, arrays, header = survey.cruise, Arrays(), survey.cruise.header
+    measured = [name for name in dict.fromkeys([*_MAIN, *MEASURED]) if cruise.has(name)]
+    others = columns_named(cruise, table) - {*measured, "time", "lat", "lon"}
     notes = [f"{line.field}: {line.text}" for line in table.header_lines if not is_decision(line)]
     notes += [
-        line.removeprefix("# Note on ")
-        for line in text.split("\n")
-        if line.startswith("# Note on ")
+        x.removeprefix("# Note on ") for x in table.text.split("\n") if x.startswith("# Note on ")
     ]
-    header = cruise.header
     return {
         "name": cruise.name,
         "about": ", ".join(
             filter(None, (cruise.survey_id, header["Platform_Name"], header["Source_Institution"]))
         ),
         "size": cruise.size,
-        "lines": text.split("\n"),
-        "statusLine": table.status_line,
-        "otherHeaderLines": [line.line for line in table.header_lines if not is_decision(line)],
+        "table": lines_of(cruise, table),
         "kinds": [asdict(kind) for kind in kinds],
         "notes": notes,
         "bits": FLAG_BIT,
-        "time": arrays.add(cruise["time"], "<f8"),
+        "order": columns_in_order(cruise),
+        "stored": {name: arrays.exact(cruise[name]) for name in ("time", "lon", "lat", *measured)},
+        # Of any other column, only whether a record has a value matters.
+        "present": {
+            x: arrays.exact(np.where(has_value(cruise, x), 1, np.nan)) for x in sorted(others)
+        },
+        "models": _models(survey, fixes_in(table), arrays),
+        "fields": [_field(survey, name, arrays) for name in measured],
+        "track": _track(survey, arrays),
         "map": _map(survey, arrays),
-        "fields": [_field(survey, table, name, arrays) for name in shown],
-        "arrays": list(arrays.packed),
+        "arrays": arrays.packed,
     }
 
 
-def _field(survey: Survey, table: Table, name: str, arrays: _Arrays) -> dict[str, object]:
-    """The column under every combination of its fixes, worked out by the code that lists it."""
-    cruise, related = survey.cruise, (name, *_INPUTS.get(name, ()))
-    fixes = [
-        line
-        for line in table.header_lines
-        if is_decision(line) and line.field in related and line.code not in RANGE_CODES
-    ]
-    may_be_recomputed = any(line.code not in ("02", "03", "16") for line in fixes)
-    repairs = {
-        line: repair
-        for line in table.header_lines
-        if (repair := repair_of(line))
-        and repair.last < cruise.size
-        and line.field in (related if may_be_recomputed else (name,))
+def _models(survey: Survey, fixes: set[str], arrays: Arrays) -> dict[str, object]:
+    """Return what the proposed recomputations take from the place and the date."""
+    cruise, models = survey.cruise, dict[str, object]()
+    place = cruise["lon"], cruise["lat"]
+    if fixes & {"gobs", "gobs and eot", "formula"}:
+        models["normal1980"] = arrays.exact(gravity.normal_gravity(*place, gravity.IGF1980))
+    if "formula" in fixes:
+        models["normal1930"] = arrays.exact(gravity.normal_gravity(*place, gravity.IGF1930))
+    if "igrf" in fixes:
+        models["msens"] = arrays.exact(cruise["msens"])
+        # A record whose stamp is flagged takes its date from its neighbours.
+        own, bridged = clock.decimal_year(cruise["time"]), approximate_years(survey.good_time)
+        at_own = igrf.total_field(*place, np.where(np.isnan(own), bridged, own))
+        models["igrf"] = arrays.exact(at_own)
+        differs = np.isfinite(own) & (own != bridged)
+        at_bridged = igrf.total_field(*place, np.where(differs, bridged, np.nan))
+        models["igrfBridged"] = arrays.exact(at_bridged)
+    if fixes & {"carter", "unwrap"}:
+        models |= _carter(cruise, arrays)
+    return models
+
+
+def _carter(cruise: Cruise, arrays: Arrays) -> dict[str, object]:
+    try:
+        table = carter_table()
+    except GmtError as error:  # the page is still of use, and then shows no recomputed depth
+        cruise.problems.append(f"{cruise.name}: a recomputed depth cannot be shown: {error}")
+        return {"zone": arrays.exact(np.zeros(cruise.size)), "carter": {}}
+    zones = table.zone(cruise["lon"], cruise["lat"])
+    depths = {
+        zone: table.depths[table.starts[zone - 1] : table.starts[zone]].tolist()
+        for zone in np.unique(zones[zones > 0]).tolist()
     }
-    layer_of = _layers(cruise, repairs)
-    layers = len(set(layer_of.values()))
-    flags = _accepted_flags(cruise, table) if repairs else None
-    versions = []
-    for answers in product("NY", repeat=min(len(fixes), _MOST_PREVIEWED)):
-        chosen = [line._replace(flag=flag) for line, flag in zip(fixes, answers, strict=False)]
-        chosen += [line for line in fixes[_MOST_PREVIEWED:] if line.flag == "Y"]
-        fixed = replace(table, header_lines=chosen, record_lines=[])
-        for accepted in range(2**layers):
-            made = tuple(
-                repair
-                for line, repair in repairs.items()
-                if (accepted >> layer_of[line] & 1 if line in layer_of else line.flag == "Y")
-            )
-            versions.append(arrays.add(_corrected(cruise, fixed, name, made, flags)))
-    grid = survey.reference(name)
-    return {
+    return {"zone": arrays.exact(zones), "carter": depths}
+
+
+def _field(survey: Survey, name: str, arrays: Arrays) -> dict[str, object]:
+    """Return how to draw a column, and its witnesses: the grid, its twin and its crossings."""
+    grid, twin, family = survey.reference(name), twins.twin_of(survey, name), twins.FAMILY.get(name)
+    stands_for_main = family is not None and not survey.cruise.has(family) and name != "mtf2"
+    field: dict[str, object] = {
         "name": name,
-        "label": f"{FIELDS[name].long_name} ({FIELDS[name].units})",
+        "label": FIELDS[name].long_name,
+        "units": FIELDS[name].units,
         "down": name in ("depth", "twt", "msd"),
-        "raw": arrays.add(cruise[name]),
-        "grid": arrays.add(grid) if np.isfinite(grid).any() else None,
-        "fixLines": [line.line for line in fixes[:_MOST_PREVIEWED]],
-        "repairLines": [[line.line, layer] for line, layer in layer_of.items()],
-        "layers": layers,
-        "versions": versions,
+        "isMain": name in _MAIN or stands_for_main,
+        "grid": arrays.rounded(grid, 2) if np.isfinite(grid).any() else None,
+        "twin": twin,
+        "crossings": _crossings(survey, name) if name in _MAIN else [],
+    }
+    if twin and name in _MAIN:  # the twin is drawn as twin x factor + base
+        factor = twins.METRES_PER_SECOND if twin == "twt" else 1
+        base = twins.comparable(survey, twin) - factor * survey[twin]
+        field |= {"twinFactor": factor, "twinBase": arrays.rounded(base, 2)}
+    return field
+
+
+def _crossings(survey: Survey, name: str) -> list[list[object]]:
+    """Return for each pass its row, the other pass's row or -1, the two values, and whose it is."""
+    series = Series(survey, name)
+    if len(series) < 2:
+        return []
+    found, neighbours = crossings_of(series), survey.settings.neighbours
+    other_rows = np.where(found.other_at >= 0, series.rows[found.other_at], -1)
+    columns = series.rows[found.at], other_rows, np.round(found.ship, 2), np.round(found.other, 2)
+    names = [neighbours[k].name if k >= 0 else "" for k in found.neighbour]
+    return sorted(map(list, zip(*(each.tolist() for each in columns), names, strict=True)))
+
+
+def _track(survey: Survey, arrays: Arrays) -> dict[str, object]:
+    """Return the axes of the profiles, which never fall, and the ship's motion by its own fixes."""
+    rows, cruise = np.arange(survey.size), survey.cruise
+    axes = {}
+    if np.isfinite(survey.good_distance).any():
+        placed = np.isfinite(survey.good_distance)
+        axes["distance"] = arrays.rounded(
+            np.interp(rows, rows[placed], survey.good_distance[placed]), 4
+        )
+    if np.isfinite(survey.good_time).any():
+        axes["time"] = arrays.rounded(np.maximum.accumulate(approximate_times(survey.good_time)), 2)
+    motion = track.motion(cruise["lon"], cruise["lat"], cruise["time"])
+    return {
+        "axes": axes,
+        "speed": arrays.rounded(motion.speed, 2),
+        "heading": arrays.rounded(motion.azimuth, 1),
+        "metresPerDegree": np.radians(track.AUTHALIC_RADIUS),
     }
 
 
-def _layers(cruise: Cruise, repairs: dict[HeaderLine, Repair]) -> dict[HeaderLine, int]:
-    """Return a layer for each repair, from 0, such that no two in one layer overlap.
-
-    A record then depends on one repair of each layer at most, so a version of the column for each
-    combination of layers serves for any number of repairs.
-    """
-    layer_of, ends = {}, [-1] * _MOST_LAYERS
-    for line, repair in sorted(repairs.items(), key=lambda item: item[1].first):
-        free = [layer for layer, end in enumerate(ends) if end < repair.first]
-        if free:
-            layer_of[line], ends[free[0]] = free[0], repair.last
-        else:
-            _note(cruise, f"line {line.line} overlaps so many repairs that it is drawn as it stood")
-    return layer_of
-
-
-def _accepted_flags(cruise: Cruise, table: Table) -> np.ndarray | None:
-    """Return the flags that the table starts with, which a drift or an Eotvos term must heed."""
-    ranges = [
-        line
-        for line in table.header_lines
-        if line.flag == "Y" and line.code in RANGE_CODES and not repair_of(line)
-    ]
-    try:
-        return apply_table(cruise, replace(table, verified=True, header_lines=ranges)).cruise.flags
-    except Mgd77Error:  # the reviewer can still reject the line at fault
-        return None
-
-
-def _corrected(
-    cruise: Cruise, table: Table, name: str, repairs: tuple[Repair, ...], flags: np.ndarray | None
-) -> np.ndarray:
-    try:
-        applied = apply_table(cruise, table, unreviewed=True).cruise
-        return Corrected(replace(applied, repairs=repairs, flags=flags)).whole(name)
-    except Mgd77Error as error:  # a rejected line need not make sense, and GMT may be missing
-        _note(cruise, f"a fix of {name} is not previewed: {error}")
-        return cruise[name]
-
-
-def _note(cruise: Cruise, words: str) -> None:
-    if (note := f"{cruise.name}: {words}") not in cruise.problems:
-        cruise.problems.append(note)
-
-
-def _map(survey: Survey, arrays: _Arrays) -> dict[str, object] | None:
+def _map(survey: Survey, arrays: Arrays) -> dict[str, object] | None:
     """Degrees east and north, or near a pole km on a stereographic plane."""
     if not survey.placed.any():
         return None
     fixes = survey.trusted if survey.trusted.any() else survey.placed
     box = bounds_of(survey["lon"][fixes], survey["lat"][fixes])
     middle = box.west + (box.east - box.west) % 360 / 2
-    pole = np.sign(box.north) * (box.south * box.north > 0 and max(box.north, -box.south) > 80)
+    pole = np.sign(box.north) * (box.south * box.north > 0 and max(box.north, -box.south) > _POLAR)
 
     def project(lon: np.ndarray, lat: np.ndarray) -> list[int]:
         east = track.wrap_longitude(lon - middle)
@@ -178,7 +167,7 @@ def _map(survey: Survey, arrays: _Arrays) -> dict[str, object] | None:
         if pole:
             km = 2 * track.AUTHALIC_RADIUS / 1000 * np.tan(np.radians(90 - pole * lat) / 2)
             plane = km * np.sin(np.radians(east)), -pole * km * np.cos(np.radians(east))
-        return [arrays.add(each) for each in plane]
+        return [arrays.rounded(each, 3 if pole else 5) for each in plane]
 
     try:
         shore = coast.shorelines(box)

@@ -1,46 +1,54 @@
-"""An errata table as the few decisions that a person has to make."""
+"""An errata table as the few decisions that a person has to make, the most pressing first."""
 
 import re
-from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from mgd77kit.errata import matching
-from mgd77kit.errata.apply import apply_table, flag_bits, lacks_only_time
-from mgd77kit.errata.directives import repair_of
+from mgd77kit.errata.apply import flag_bits, lacks_only_time
+from mgd77kit.errata.directives import range_of, repair_of
 from mgd77kit.errata.table import HeaderLine, RecordLine, Table
+from mgd77kit.errata.wording import RANGE_CODES, is_item
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import ErrataError
 from mgd77kit.model.fields import FLAG_BIT
 from mgd77kit.sniffer.finding import Finding
+from mgd77kit.sniffer.output.to_errata import NEEDS_A_PERSON
 
 _NEAR = 3  # records; findings of one kind this close together are one stretch
 _GROSS = ("02", "03", "13")  # scale, offset and wrap: the whole column is wrong
+_QUESTION = re.compile(rf"# {NEEDS_A_PERSON}(\w+)(?: in records ([-\d, ]+)(?: and more)?)?: (.*)")
+_OF_FIXES = ("nav", "lat", "lon")
 
 
 @dataclass
 class Stretch:
-    """What one click decides. `lines` number the table's lines, and `rows` index records."""
+    """What one click decides. `lines` number the table's lines, and `span` indexes records."""
 
     flag: str
     lines: list[int]
-    rows: list[int] = field(default_factory=list)
-    bits: list[int] = field(default_factory=list)  # the flags that each row would get
-    span: tuple[int, int] | None = None  # of a range, whose every row gets bits[0]
-    is_repair: bool = False  # then bits[0] only names the column, and nothing is flagged
+    span: tuple[int, int] | None = None  # the first and the last record, if it is about some
+    is_repair: bool = False
 
 
 @dataclass
 class Kind:
-    """Stretches that say the same, or one header line."""
+    """Stretches that say the same. One that is only a question has no lines to decide."""
 
     title: str
     column: str
     stretches: list[Stretch]
-    advice: str = ""  # Y or N, where the table comes fresh from the checks
+    advice: str = ""  # Y or N, where the checks have made the same finding
     reason: str = ""
     is_gross: bool = False
+    questions: list[int] = field(default_factory=list)  # the comments that ask for a person
+
+    @property
+    def is_live(self) -> bool:
+        """Whether any of it is accepted or undecided."""
+        return any(each.lines and each.flag != "N" for each in self.stretches)
 
 
 def _flag(text: str) -> str:
@@ -51,38 +59,44 @@ def is_decision(line: HeaderLine) -> bool:
     return line.kind == "E" and line.answer is not None
 
 
-def kinds_of(cruise: Cruise, table: Table, findings: list[Finding]) -> list[Kind]:
-    """Raises `ErrataError` for a table that `manage` would refuse whatever was decided."""
+def check_fits(cruise: Cruise, table: Table) -> None:
+    """Raise `ErrataError` for a table that `manage` would refuse whatever was decided."""
+    matching.check_identity(table, cruise)
+    matching.check_not_applied(table, cruise)
     if conflict := matching.version_conflict(table, cruise):
         raise ErrataError(f"{table.source} was made for another version of the cruise: {conflict}")
-    everything = [line._replace(flag="Y") for line in table.header_lines if line.flag != "N"]
-    # Whether a repair suits a recomputation depends on the decisions, so each is tried alone.
-    for repairs in (False, True):
-        lines = [line for line in everything if bool(repair_of(line)) == repairs]
-        apply_table(cruise, replace(table, header_lines=lines, record_lines=[]), unreviewed=True)
-    advised = {(f.field, f.code, f.message, f.answer): f for f in findings if f.group == "header"}
-    kinds = [
-        _header_kind(cruise, line, advised.get((line.field, line.code, line.text, line.answer)))
-        for line in table.header_lines
-        if is_decision(line)
-    ]
+
+
+def kinds_of(cruise: Cruise, table: Table, findings: list[Finding]) -> list[Kind]:
+    """Return first what needs a person, then whole columns, then what is undecided."""
+    kinds = _header_kinds(cruise, table.header_lines, findings)
     kinds += _record_kinds(cruise, table.record_lines, [f for f in findings if f.per_record])
-    return sorted(kinds, key=lambda kind: (not kind.is_gross, kind.column.startswith("H")))
+    kinds += _questions(cruise, table, kinds)
+
+    def rank(kind: Kind) -> tuple[bool, ...]:
+        is_open = any(each.flag == "?" for each in kind.stretches)
+        is_of_header = bool(re.fullmatch(r"H\d\d", kind.column))
+        return not kind.questions, is_of_header, not kind.is_gross, not is_open, not kind.is_live
+
+    return sorted(kinds, key=rank)
 
 
-def _header_kind(cruise: Cruise, line: HeaderLine, finding: Finding | None) -> Kind:
-    stretch = Stretch(_flag(line.flag), [line.line])
-    found = re.fullmatch(r" *(\d+) *\D *(\d+) *", line.answer or "")
-    is_range = line.code in ("08", "10") and not line.field.startswith("H")
-    if is_range and found and 1 <= int(found[1]) <= int(found[2]) <= cruise.size:
-        stretch.span = int(found[1]) - 1, int(found[2]) - 1
-        stretch.bits = [FLAG_BIT.get(line.field, 0)]
-        stretch.is_repair = repair_of(line) is not None
-    kind = Kind(f"{line.text} [{line.answer}]", line.field, [stretch])
-    kind.is_gross = line.code in _GROSS and not line.field.startswith("H")
-    if finding:
-        kind.advice, kind.reason = "NY"[bool(finding.sound)], finding.reason
-    return kind
+def _header_kinds(cruise: Cruise, lines: list[HeaderLine], findings: list[Finding]) -> list[Kind]:
+    advised = {(f.field, f.code, f.message, f.answer): f for f in findings if f.group == "header"}
+    kinds: dict[tuple[str, object], Kind] = {}
+    for line in filter(is_decision, lines):
+        stretch = Stretch(_flag(line.flag), [line.line], is_repair=repair_of(line) is not None)
+        ends = range_of(line.answer or "") if line.code in RANGE_CODES else None
+        if ends and not is_item(line) and 1 <= ends[0] <= ends[1] <= cruise.size:
+            stretch.span = ends[0] - 1, ends[1] - 1
+        title = line.text if stretch.span else f"{line.text} [{line.answer}]"
+        kind = Kind(title, "nav" if line.field in _OF_FIXES else line.field, [])
+        kind.is_gross = line.code in _GROSS and not is_item(line)
+        if finding := advised.get((line.field, line.code, line.text, line.answer)):
+            kind.advice, kind.reason = "NY"[bool(finding.sound)], finding.reason
+        key = line.field, (title, kind.advice) if stretch.span else line.line
+        kinds.setdefault(key, kind).stretches.append(stretch)
+    return list(kinds.values())
 
 
 def _record_kinds(cruise: Cruise, lines: list[RecordLine], findings: list[Finding]) -> list[Kind]:
@@ -93,24 +107,28 @@ def _record_kinds(cruise: Cruise, lines: list[RecordLine], findings: list[Findin
     untimed, alike = lacks_only_time(cruise), defaultdict(list)
     for line, row in zip(lines, matching.by_number(lines, cruise).tolist(), strict=True):
         found = weightiest.get((row, line.flag))
+        if found and found.message not in line.text:  # someone else's line about the same record
+            found = None
         advice, reason = ("NY"[bool(found.sound)], found.reason) if found else ("", "")
-        alike[line.text.strip(), advice, reason, row == matching.NO_RECORD].append((row, line))
+        # Lines are alike if they begin alike and flag the same, whatever else was seen too.
+        opening = re.split(r", | - | \(", line.text.strip())[0]
+        bits = flag_bits(line.nav, line.val, line.grad, untimed[row])
+        alike[opening, bits, advice, reason, row == matching.NO_RECORD].append((row, line))
     kinds = []
-    for (text, advice, reason, unmatched), members in alike.items():
+    for (_, bits, advice, reason, unmatched), members in alike.items():
         stretches: list[Stretch] = []
+        text = Counter(line.text.strip() for _, line in members).most_common(1)[0][0]
         for row, line in sorted(members):
             last = stretches[-1] if stretches else None
             if (
                 not last
                 or last.flag != _flag(line.flag)
-                or (last.rows and row - last.rows[-1] > _NEAR)
+                or (last.span and row - last.span[1] > _NEAR)
             ):
                 stretches.append(last := Stretch(_flag(line.flag), []))
             last.lines.append(line.line)
             if not unmatched:
-                last.rows.append(row)
-                last.bits.append(flag_bits(line.nav, line.val, line.grad, untimed[row]))
-        bits = int(np.bitwise_or.reduce([0, *(bit for each in stretches for bit in each.bits)]))
+                last.span = last.span[0] if last.span else row, row
         named = [name for name, bit in FLAG_BIT.items() if bits & bit]
         column = "nav" if "lat" in named or "lon" in named else ", ".join(named)
         title = re.sub(r"\b(NAV|VAL|GRAD): ", "", text).replace(" - ", "; ") or "flagged"
@@ -119,11 +137,38 @@ def _record_kinds(cruise: Cruise, lines: list[RecordLine], findings: list[Findin
     return kinds
 
 
+def _questions(cruise: Cruise, table: Table, kinds: list[Kind]) -> list[Kind]:
+    """Give each open question to the kind that proposes its remedy, and return the rest."""
+    alone = []
+    for number, line in enumerate(table.text.split("\n"), 1):
+        found = _QUESTION.search(line)
+        if not found:
+            continue
+        column, words = "nav" if found[1] in _OF_FIXES else found[1], found[3].strip()
+        ends = re.findall(r"(\d+)(?:-(\d+))?", found[2] or "")
+        spans = [(int(first) - 1, int(last or first) - 1) for first, last in ends]
+        spans = [span for span in spans if 0 <= span[0] <= span[1] < cruise.size]
+        proposal = next((x for x in kinds if _is_about(x, column, words, spans)), None)
+        if proposal:
+            proposal.questions.append(number)
+        else:
+            stretches = [Stretch("", [], span) for span in spans] or [Stretch("", [])]
+            alone.append(Kind(words, column, stretches, questions=[number]))
+    return alone
+
+
+def _is_about(kind: Kind, column: str, words: str, spans: list[tuple[int, int]]) -> bool:
+    """A question begins with the words of its finding, and names the same records."""
+    opening = re.split(r"[;{]|\. ", words)[0].strip()
+    places = [each.span for each in kind.stretches if each.span]
+    is_there = not spans or any(first <= spans[0][0] <= last for first, last in places)
+    return column in kind.column.split(", ") and opening in kind.title and is_there
+
+
 def records_in_doubt(size: int, kinds: list[Kind]) -> int:
-    """How many records the findings that are not rejected would touch."""
+    """How many records lie in the stretches that are not rejected."""
     touched = np.zeros(size, bool)
-    for stretch in (each for kind in kinds for each in kind.stretches if each.flag != "N"):
-        touched[slice(stretch.span[0], stretch.span[1] + 1) if stretch.span else stretch.rows] = (
-            True
-        )
+    for stretch in (each for kind in kinds for each in kind.stretches):
+        if stretch.span and stretch.lines and stretch.flag != "N":
+            touched[stretch.span[0] : stretch.span[1] + 1] = True
     return int(touched.sum())

@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import Unpack
 
 from mgd77kit.description.choosing import chosen_run
+from mgd77kit.errata.table import Table, read_table
 from mgd77kit.model import messages
 from mgd77kit.model.clock import Time
 from mgd77kit.model.cruise import Cruise, FilePath
 from mgd77kit.model.errors import UsageError
 from mgd77kit.parallel.run import Cruises
 from mgd77kit.reports import pages
+from mgd77kit.reports.earlier import earlier_review
 from mgd77kit.sniffer.job import SniffOptions
 from mgd77kit.sniffer.options import settings_of, take_check_options
 from mgd77kit.sniffer.survey import Settings
@@ -24,6 +26,7 @@ def report(
     output: FilePath = ".",
     *,
     errata: FilePath | None = None,
+    fresh: bool = False,
     resume: bool = False,
     arguments: str = "",
     start: Time | None = None,
@@ -34,16 +37,17 @@ def report(
     """Write a review page for each cruise, and return the pages, with an index of several last.
 
     `output` is a folder, or for one cruise a .html file. The page starts from the table `errata`,
-    or else from the findings, for which `options` are those of `sniff`. `region`, `start`, `stop`
-    and `has` choose among the cruises; see `Choice`.
+    or else from the review that is beside the cruise or in its MGD77+ file. With neither, or with
+    `fresh` or `review`, it starts from the findings, for which `options` are those of `sniff`.
+    `region`, `start`, `stop` and `has` choose among the cruises; see `Choice`.
     """
     checks, run_options = take_check_options(options)
-    if errata and checks.get("review"):
-        raise UsageError("start from --errata or from --review auto, not from both")
+    if errata and (fresh or checks.get("review")):
+        raise UsageError("start from --errata or from --review auto or --fresh, not from both")
     region, place = checks.pop("region", None), Path(output)
     run = chosen_run(cruises, region=region, start=start, stop=stop, has=has, **run_options)
     settings = settings_of(checks, max(len(run), 1))
-    task = _Task(settings, place, Path(errata) if errata else None, resume, arguments)
+    task = _Task(settings, place, Path(errata) if errata else None, fresh, resume, arguments)
     if (errata or task.is_one_file) and len(run) > 1:
         raise UsageError(_ONLY_ONE)
     folder = place.parent if task.is_one_file else place
@@ -63,6 +67,7 @@ class _Task:
     settings: Settings
     output: Path
     errata: Path | None
+    fresh: bool
     resume: bool
     arguments: str
 
@@ -73,10 +78,18 @@ class _Task:
     def page_of(self, cruise: Cruise) -> Path:
         return self.output if self.is_one_file else self.output / pages.page_name(cruise.name)
 
+    def table_of(self, cruise: Cruise) -> Table | None:
+        """Return the table that the page starts from, or None for the findings."""
+        if self.errata:
+            return read_table(self.errata)
+        return None if self.fresh or self.settings.automatic_review else earlier_review(cruise)
+
     def earlier_entry(self, cruise: Cruise) -> pages.Entry | None:
-        if not self.resume or self.errata:
+        if not self.resume:
             return None
-        return pages.earlier_entry(cruise, self.settings, self.page_of(cruise))
+        with messages.heard_by(messages.Recorder()):  # which is said if the page is made anew
+            key = pages.key_of(self.settings, self.table_of(cruise))
+        return pages.earlier_entry(cruise, key, self.page_of(cruise))
 
     def __call__(self, cruise: Cruise) -> pages.Entry:
         if (self.errata or self.is_one_file) and cruise.has_siblings:
@@ -84,7 +97,7 @@ class _Task:
         if entry := self.earlier_entry(cruise):
             messages.detail(f"{cruise.name} is finished already")
             return entry
-        page = self.page_of(cruise)
-        entry = pages.write_review(cruise, self.settings, page, self.errata, self.arguments)
-        messages.tell(f"wrote {page}")
+        page, table = self.page_of(cruise), self.table_of(cruise)
+        entry = pages.write_review(cruise, self.settings, page, table, self.arguments)
+        messages.tell(f"wrote {page}" + (f", starting from {table.source}" if table else ""))
         return entry

@@ -2,6 +2,7 @@
 
 import json
 import re
+import zlib
 from dataclasses import asdict, dataclass, field
 from html import escape, unescape
 from pathlib import Path
@@ -12,17 +13,19 @@ from mgd77kit.errata import table as e77
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error
 from mgd77kit.reports.content import content_of
-from mgd77kit.reports.decisions import kinds_of, records_in_doubt
+from mgd77kit.reports.decisions import check_fits, kinds_of, records_in_doubt
 from mgd77kit.sniffer.finding import Finding
 from mgd77kit.sniffer.output import to_errata
-from mgd77kit.sniffer.output.to_text import fields_in_question
 from mgd77kit.sniffer.run import examine
 from mgd77kit.sniffer.survey import Settings, Survey
 from mgd77kit.storage.files import is_newer, write_bytes
 
 INDEX = "index.html"
 _ASSETS = Path(__file__).with_name("assets")
-_SCRIPTS = ("review.js", "scale.js", "plot.js", "dots.js", "charts.js", "findings.js", "main.js")
+_SCRIPTS = (
+    "arrays", "corrections", "review", "edits", "saving", "scale", "plot", "dots", "profiles",
+    "map", "charts", "findings", "witnesses", "editor", "main",
+)  # fmt: skip
 _OURS = b'<meta name="generator" content="mgd77kit">'
 
 
@@ -48,14 +51,20 @@ def page_name(cruise: str) -> str:
 
 
 def write_review(
-    cruise: Cruise, settings: Settings, path: Path, errata: Path | None, arguments: str = ""
+    cruise: Cruise, settings: Settings, path: Path, table: e77.Table | None, arguments: str = ""
 ) -> Entry:
-    """The page starts from the table `errata`, or else from the findings."""
+    """The page starts from the table, or else from the findings."""
+    key = key_of(settings, table)
     survey, findings = examine(cruise, settings)
-    if errata:
-        return write_page(survey, [], e77.read_table(errata), path, "")
-    text = e77.render(to_errata.make_table(survey, findings, arguments))
-    return write_page(survey, findings, e77.parse(text, "the findings"), path, settings.key)
+    if table is None:
+        text = e77.render(to_errata.make_table(survey, findings, arguments))
+        table = e77.parse(text, "the findings")
+    return write_page(survey, findings, table, path, key)
+
+
+def key_of(settings: Settings, table: e77.Table | None) -> str:
+    """Return a few characters that change with anything that a page is made from but its cruise."""
+    return f"{settings.key}-{zlib.crc32(table.text.encode(errors='replace')) if table else 0:08x}"
 
 
 def write_page(
@@ -63,10 +72,11 @@ def write_page(
 ) -> Entry:
     """Write the page for a table that was read from text. `key` tells --resume how it was made."""
     _check_ours(path)
-    cruise, text = survey.cruise, table.text
+    cruise = survey.cruise
+    check_fits(cruise, table)
     kinds = kinds_of(cruise, table, findings)
-    data = json.dumps(content_of(survey, table, text, kinds), separators=(",", ":"))
-    live = [kind for kind in kinds if any(each.flag != "N" for each in kind.stretches)]
+    data = json.dumps(content_of(survey, table, kinds), separators=(",", ":"))
+    live = [kind for kind in kinds if kind.is_live]
     gross, in_doubt = (
         sorted({x.column for x in live if x.is_gross}),
         records_in_doubt(cruise.size, kinds),
@@ -78,27 +88,27 @@ def write_page(
         gross,
         in_doubt,
         len(live),
-        fields_in_question(findings),
+        list(dict.fromkeys(kind.column for kind in kinds if kind.questions)),
     )
     page = Template(asset("review.html")).substitute(
         entry=escape(json.dumps([key, asdict(entry)])),
         title=escape(cruise.name),
-        style=asset("style.css"),
+        style=asset("style.css") + asset("review.css"),
         data=data.replace("<", "\\u003c"),  # so that no text can end the script element
-        script="\n".join(map(asset, _SCRIPTS)),
+        script="\n".join(asset(f"{name}.js") for name in _SCRIPTS),
     )
     write_bytes(path, page.encode(errors="replace"))
     return entry
 
 
-def earlier_entry(cruise: Cruise, settings: Settings, path: Path) -> Entry | None:
-    """That of a page which is newer than its cruise, and was made with these settings."""
+def earlier_entry(cruise: Cruise, wanted: str, path: Path) -> Entry | None:
+    """That of a page which is newer than its cruise, and has the `wanted` key."""
     if not is_newer(path, *cruise.files):
         return None
     with path.open("rb") as file:
         found = re.search(r'name="entry" content="(.*?)"', file.read(8192).decode(errors="replace"))
     key, entry = json.loads(unescape(found[1])) if found else ("", {})
-    return Entry(**entry) if key == settings.key else None
+    return Entry(**entry) if key == wanted else None
 
 
 def write_index(entries: list[Entry], folder: Path) -> Path:

@@ -138,6 +138,7 @@ def test_a_grid_gives_gravity_its_level_but_not_depth(kit):
 
 def test_a_second_run_redoes_only_what_depends_on_an_edit(kit):
     lattice()
+    ships.write("apart", ships.line((-159.2, 0.9), (-159.1, 0.95)), faa=np.sin(np.arange(41)))
     compiled(kit)
     before = written()
     compiled(kit)
@@ -154,7 +155,8 @@ def test_a_second_run_redoes_only_what_depends_on_an_edit(kit):
     add_line("e0", "faa-03: what its neighbours see [-5]")
     before = written()
     compiled(kit)
-    assert [x for x in changed_since(before) if "errata" in x] == ["errata/n0.e77", "errata/n1.e77"]
+    assert {"errata/n0.e77", "errata/n1.e77"} < set(changed_since(before))
+    assert not [name for name in changed_since(before) if "apart" in name or "depth" in name]
 
 
 def test_a_changed_source_or_a_deleted_result_is_redone(kit):

@@ -92,3 +92,10 @@ def test_precision(values, expected):
 )
 def test_one_signed_anomalies(values, expected):
     assert remarks(track(mag=values), "09") == [f"All anomalies are {word}" for word in expected]
+
+
+def test_noise_between_records_a_second_apart_is_no_gradient():
+    depth = np.round(4000 + np.random.default_rng(2).normal(0, 5, 600), 1)
+    depth[300:] += 400
+    found = mgd77kit.sniff(cruise_of(track(600, 1, depth=depth))).findings
+    assert blamed(found, check="gradient") == [301]

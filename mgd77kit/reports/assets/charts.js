@@ -1,21 +1,30 @@
-// The track and the profiles of a review, which all show the same records.
+// The profiles and the map together: which records they show, their shared cursor, and the selection.
 
-const LAYERS = {
-  raw: { colour: "#b3b3b3" },
-  kept: { colour: "#0072b2" },
-  undecided: { colour: "#cc79a7", mark: "ring" },
-  removed: { colour: "#d55e00", mark: "cross" },
+const AXES = {
+  distance: { label: (km) => `${numberLabel(km)} km` },
+  time: { label: timeLabel, stepOf: timeStep, leastStep: 1 },
+  record: { leastStep: 1 },
 };
-const COLOURS = { grid: "#000", shore: "#8a8575", focus: "#ffd54d40" };
-const PROFILE_HEIGHT = 165;
-const MAP_HEIGHT = 260;
-const FEW_RECORDS = 600; // fewer than this in view get larger dots
+const CLICK_REACH = 12; // pixels from the pointer to the value that it picks
+const FEWEST_IN_VIEW = 10; // records
+const WHEEL_ZOOM = 0.002; // the power of e by which a pixel of scrolling widens the view
 
 class Charts {
-  constructor(review) {
-    Object.assign(this, { review, size: review.data.size, view: [0, review.data.size - 1], focus: null });
-    this.profiles = review.data.fields.map((field) => ({ field, plot: this.makeProfile(field) }));
-    this.map = review.data.map && this.makeMap();
+  // `onSelect` is called whenever the selection changes.
+  constructor(review, onSelect) {
+    const { size, fields, track, map } = review.data;
+    Object.assign(this, { review, onSelect, size, view: [0, size - 1], focus: null, selection: null, cursor: 0, tool: "zoom" });
+    this.axes = Object.fromEntries(Object.entries(track.axes).map(([name, index]) => [name, review.arrays[index]]));
+    this.axes.record = column(size, (row) => row + 1);
+    this.layers = new Uint8Array(size);
+    const motion = [["speed", "Between fixes", "m/s"], ["heading", "Course made good", "°"]].map(
+      ([name, label, units]) => ({ name, label, units, fixed: review.arrays[track[name]], isMain: !fields.length }),
+    );
+    this.profiles = [...fields, ...motion].map((field) => new Profile(this, field));
+    this.map = map && new TrackMap(this);
+    this.active = this.profiles[0];
+    for (const panel of [...this.profiles, this.map].filter(Boolean)) this.listenTo(panel);
+    this.axisName = Object.keys(this.axes)[0];
     addEventListener("resize", () => this.draw());
     this.followScreen();
   }
@@ -29,152 +38,180 @@ class Charts {
     matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener("change", redraw, { once: true });
   }
 
-  zoom(first, last, focus = null) {
-    const middle = (first + last) / 2, half = Math.max((last - first) / 2, 5);
-    this.view = [Math.max(Math.floor(middle - half), 0), Math.min(Math.ceil(middle + half), this.size - 1)];
-    this.focus = focus;
+  get along() { return this.axes[this.axisName]; }
+  get axis() { return AXES[this.axisName]; }
+
+  // The ends of the profiles' axis. On station every record has the same distance.
+  range() {
+    const [from, to] = this.view.map((row) => this.along[row]), pad = (to - from) * 0.005 || 0.5;
+    return [from - pad, to + pad];
+  }
+
+  zoom(first, last, focus = this.focus) {
+    const span = Math.min(Math.max(Math.round(last - first), FEWEST_IN_VIEW), this.size - 1);
+    const start = Math.min(Math.max(Math.round((first + last - span) / 2), 0), this.size - 1 - span);
+    Object.assign(this, { view: [start, start + span], focus });
     this.draw();
   }
 
+  // Widens the view by a factor, keeping the row `about` where it is.
+  widen(factor, about = (this.view[0] + this.view[1]) / 2) {
+    this.zoom(...this.view.map((row) => about + (row - about) * factor));
+  }
+
+  pan(share) {
+    const rows = Math.sign(share) * Math.ceil(Math.abs(share) * (this.view[1] - this.view[0]));
+    this.zoom(...this.view.map((row) => row + rows));
+  }
+
+  // A panel with no value in view folds away, and the others take its room.
   draw() {
-    const [first, last] = this.view;
-    for (const { field, plot } of this.profiles) this.drawProfile(plot, field);
-    if (this.map) this.drawMap();
-    document.getElementById("profiles").dataset.records = `${first + 1}-${last + 1}`;
-  }
-
-  // Gives the function that picks a row's layer, by the flags on its position and on the column `bit`.
-  layerPicker({ removed, undecided, kept }, bit) {
-    const { Y: accepted, "?": open } = this.review.flags, bits = bit | this.review.positionBits;
-    return (row) => {
-      if (accepted[row] & bits) return removed;
-      return open[row] & bits ? undecided : kept;
-    };
-  }
-
-  // The least and the greatest value in view, leaving out rows with an accepted flag among `hidden`.
-  extent(values, hidden = 0) {
-    const [first, last] = this.view, accepted = this.review.flags.Y;
-    let low = Infinity, high = -Infinity;
-    for (let row = first; row <= last; row++) {
-      if (accepted[row] & hidden) continue;
-      if (values[row] < low) low = values[row];
-      if (values[row] > high) high = values[row];
+    this.shown = this.profiles.filter((profile) => (profile.isWanted || profile.isNeeded) && profile.hasValuesInView());
+    if (!this.shown.includes(this.active) && this.active !== this.map) this.active = this.shown[0] ?? this.map;
+    for (const profile of this.profiles) {
+      const isOpen = Boolean(profile.isWanted || profile.isNeeded);
+      profile.plot.element.hidden = !this.shown.includes(profile);
+      profile.plot.hasXLabels = profile === this.shown.at(-1);
+      profile.plot.element.classList.toggle("lowest", profile.plot.hasXLabels);
+      profile.button.setAttribute("aria-pressed", isOpen);
+      profile.button.classList.toggle("empty", isOpen && profile.plot.element.hidden);
     }
-    return [low, high];
+    for (const panel of this.panels) panel.draw();
+    this.markActive();
+    byId("profiles").dataset.records = `${this.view[0] + 1}-${this.view[1] + 1}`;
   }
 
-  valueRange(field) {
-    const { arrays, positionBits, data } = this.review;
-    const onlyKept = document.getElementById("fit").checked;
-    const hidden = onlyKept ? data.bits[field.name] | positionBits : 0;
-    const others = onlyKept ? [] : [arrays[field.raw], arrays[field.grid]];
-    const shown = new Set([this.review.values(field), ...others].filter(Boolean));
-    const extents = [...shown].map((values) => this.extent(values, hidden));
-    const low = Math.min(...extents.map((ends) => ends[0])), high = Math.max(...extents.map((ends) => ends[1]));
-    const pad = 0.06 * (high - low) || 1;
-    return low > high ? [0, 1] : [low - pad, high + pad];
+  get panels() { return [...this.shown, this.map].filter(Boolean); }
+
+  markActive() {
+    for (const panel of this.panels) panel.plot.element.classList.toggle("active", panel === this.active);
   }
 
-  makeProfile(field) {
-    const plot = new Plot(document.getElementById("profiles"), {
-      title: `${field.name}: ${field.label}, by record`,
-      height: PROFILE_HEIGHT,
-      x: { leastStep: 1 },
-      y: { down: field.down },
-    });
-    const rowAt = (pixel) => Math.min(Math.max(Math.round(plot.x.toValue(pixel)) - 1, 0), this.size - 1);
-    const endsOf = (path) => [path[0].x, path.at(-1).x].sort((a, b) => a - b);
-    plot.listen({
+  // Opens the panels that bear on some columns, until others are asked for.
+  bringOut(names) {
+    const isOfTrack = names.includes("nav") || names.includes("time");
+    for (const profile of this.profiles) {
+      const isTwinOfShown = this.profiles.some(({ field }) => field.twin === profile.name && field.isMain && names.includes(field.name));
+      profile.isNeeded = profile.name === "nav" ? isOfTrack : names.includes(profile.name) && !isTwinOfShown;
+    }
+    this.active = this.profiles.find((profile) => profile.isNeeded) ?? this.active;
+  }
+
+  // The layer of each row in view, by the flags on its position and on the named column.
+  layersOf(name) {
+    const { flags, undecided, positionBits } = this.review, bits = this.review.bitOf(name) | positionBits, { layers } = this;
+    const { removed, undecided: open, kept } = LAYER;
+    for (let row = this.view[0], last = this.view[1]; row <= last; row++) {
+      layers[row] = flags[row] & bits ? removed : undecided[row] & bits ? open : kept;
+    }
+    return layers;
+  }
+
+  // The map shows where any selection is, and a profile only its own.
+  addSelected(dots, panel) {
+    const { selection } = this;
+    if (!selection || (selection.name !== panel.name && panel !== this.map)) return;
+    const first = Math.max(selection.first, panel.rows[0]), last = Math.min(selection.last, panel.rows[1]);
+    for (let row = first; row <= last; row++) this.layers[row] = selection.mask[row] ? LAYER.selected : NO_LAYER;
+    dots.add(panel.xs, panel.ys, first, last, this.layers);
+  }
+
+  showCursor(row) {
+    this.cursor = row;
+    for (const panel of this.panels) panel.showCursor(row);
+    const km = this.axes.distance ? `${this.axes.distance[row].toFixed(1)} km` : "";
+    byId("readout").textContent = [`record ${row + 1}`, this.review.stamp(row), km].filter(Boolean).join("  ·  ");
+  }
+
+  // Selects the rows of a column, or of "nav", that `isChosen`. `how` is "add", "drop", or else afresh.
+  select(name, [first, last], isChosen = () => true, how = "") {
+    const before = how && this.selection?.name === name ? this.selection.mask : null;
+    const mask = before ? before.slice() : new Uint8Array(this.size);
+    for (let row = first; row <= last; row++) {
+      if (this.review.isKnown(name, row) && isChosen(row)) mask[row] = how === "drop" ? 0 : 1;
+    }
+    let total = 0;
+    for (let row = 0; row < this.size; row++) total += mask[row];
+    this.selection = total ? { name, mask, first: mask.indexOf(1), last: mask.lastIndexOf(1), total } : null;
+    this.onSelect();
+  }
+
+  clearSelection() {
+    this.selection = null;
+    this.onSelect();
+  }
+
+  // The row that is drawn nearest to a pixel, or -1 if none is within reach.
+  nearest(panel, point) {
+    let best = -1, least = CLICK_REACH;
+    const [first, last] = panel.rowsBetween(point.x - CLICK_REACH, point.x + CLICK_REACH);
+    for (let row = first; row <= last; row++) {
+      const { x, y } = panel.pixelOfRow(row), distance = Math.abs(x - point.x) + Math.abs(y - point.y);
+      if (distance < least) [best, least] = [row, distance];
+    }
+    return best;
+  }
+
+  // The corners of what a drag covers. On the map, a stretch or a zoom is a box too.
+  outlineOf(panel, path) {
+    if (this.tool === "lasso") return path;
+    const [from, to] = [path[0], path.at(-1)], isBox = this.tool === "box" || panel === this.map;
+    const [top, bottom] = isBox ? [from.y, to.y] : [panel.plot.frame.top, panel.plot.frame.bottom];
+    return [{ x: from.x, y: top }, { x: to.x, y: top }, { x: to.x, y: bottom }, { x: from.x, y: bottom }];
+  }
+
+  drop(panel, path, event) {
+    const outline = this.outlineOf(panel, path), xs = outline.map(({ x }) => x);
+    const rows = panel.rowsBetween(Math.min(...xs), Math.max(...xs)), holds = insideOf(outline);
+    const isInside = (row) => holds(panel.pixelOfRow(row));
+    if (this.tool !== "zoom") return this.select(panel.name, rows, isInside, modifierOf(event));
+    const runs = panel === this.map ? runsOf(...rows, isInside) : [[Math.min(...xs), Math.max(...xs)].map((x) => panel.rowAt(x))];
+    if (runs.length) this.zoom(runs[0][0], runs.at(-1)[1]);
+  }
+
+  listenTo(panel) {
+    const activate = () => {
+      this.active = panel;
+      this.markActive();
+    };
+    panel.plot.listen({
       hover: (point) => {
-        plot.showCursor(point.x);
-        this.describe(rowAt(point.x));
+        const near = this.nearest(panel, point), row = near < 0 && panel.rowAt ? panel.rowAt(point.x) : near;
+        if (row >= 0) this.showCursor(row);
       },
-      drag: (path) => {
-        const [left, right] = endsOf(path), { top, bottom } = plot.frame;
-        plot.showSelection([{ x: left, y: top }, { x: right, y: top }, { x: right, y: bottom }, { x: left, y: bottom }]);
+      drag: (path) => panel.plot.showSelection(this.outlineOf(panel, path)),
+      drop: (path, event) => {
+        activate();
+        this.drop(panel, path, event);
       },
-      drop: (path) => {
-        const [left, right] = endsOf(path);
-        if (right - left > LEAST_DRAG) this.zoom(rowAt(left), rowAt(right));
+      click: (point, event) => {
+        const row = this.nearest(panel, point);
+        activate();
+        if (row >= 0) this.select(panel.name, [row, row], undefined, modifierOf(event));
+        else if (!modifierOf(event)) this.clearSelection();
       },
       doubleClick: () => this.zoom(0, this.size),
+      wheel: panel.rowAt && ((point, event) => {
+        event.preventDefault();
+        this.widen(Math.exp(event.deltaY * WHEEL_ZOOM), panel.rowAt(point.x));
+      }),
     });
-    return plot;
-  }
-
-  // Rows count from 0, and the records on the axis from 1.
-  drawProfile(plot, field) {
-    const { review } = this, [first, last] = this.view;
-    const raw = review.arrays[field.raw], values = review.values(field), grid = review.arrays[field.grid];
-    plot.reset([first + 0.5, last + 1.5], this.valueRange(field));
-    if (this.focus) plot.band(COLOURS.focus, this.focus[0] + 0.5, this.focus[1] + 1.5);
-    const layers = layersOn(plot), layerOf = this.layerPicker(layers, review.data.bits[field.name]);
-    for (let row = first; row <= last; row++) {
-      if (raw !== values && raw[row] !== values[row]) layers.raw.add(row + 1, raw[row]);
-      layerOf(row).add(row + 1, values[row]);
-    }
-    const size = last - first < FEW_RECORDS ? 4 : 2;
-    layers.raw.draw(size);
-    layers.kept.draw(size);
-    if (grid) plot.line(COLOURS.grid, first, last, (row) => row + 1, (row) => grid[row]);
-    layers.undecided.draw(size);
-    layers.removed.draw(size);
-  }
-
-  describe(row) {
-    const { review } = this;
-    const known = review.data.fields.map((field) => [field.name, review.values(field)[row]]).filter(([, x]) => !Number.isNaN(x));
-    const parts = [`record ${row + 1}`, review.stamp(row), ...known.map(([name, x]) => `${name} ${+x.toPrecision(7)}`)];
-    document.getElementById("readout").textContent = parts.filter(Boolean).join("  ·  ");
-  }
-
-  // The records in view, with east and north to one scale.
-  mapRange() {
-    const { track, stretch, polar } = this.review.data.map;
-    const ends = track.map((index) => {
-      const [low, high] = this.extent(this.review.arrays[index]);
-      return low > high ? [0, 0] : [low, high];
-    });
-    const { width, height } = this.map.measure();
-    const aspect = width / height / stretch;
-    const half = 0.56 * Math.max(ends[1][1] - ends[1][0], (ends[0][1] - ends[0][0]) / aspect, polar ? 2 : 0.02);
-    return ends.map(([low, high], k) => [-1, 1].map((side) => (low + high) / 2 + side * half * (k ? 1 : aspect)));
-  }
-
-  makeMap() {
-    const options = this.review.data.map.polar
-      ? { title: "Track, in km from the pole" }
-      : { title: "Track", x: { label: longitudeLabel }, y: { label: latitudeLabel } };
-    return new Plot(document.getElementById("map"), { height: MAP_HEIGHT, ...options });
-  }
-
-  drawMap() {
-    const { arrays, data } = this.review, plot = this.map, [first, last] = this.view;
-    const [x, y] = data.map.track.map((index) => arrays[index]);
-    const [shoreX, shoreY] = data.map.shore.map((index) => arrays[index]);
-    plot.reset(...this.mapRange());
-    plot.line(COLOURS.shore, 0, shoreX.length - 1, (k) => shoreX[k], (k) => shoreY[k]);
-    const layers = layersOn(plot), layerOf = this.layerPicker(layers, 0);
-    for (let row = 0; row < this.size; row++) {
-      if (!plot.x.holds(x[row]) || !plot.y.holds(y[row])) continue;
-      const layer = row >= first && row <= last ? layerOf(row) : layers.raw;
-      layer.add(x[row], y[row]);
-    }
-    for (const layer of Object.values(layers)) layer.draw(last - first < FEW_RECORDS ? 3 : 1.6);
   }
 }
 
-function layersOn(plot) {
-  return Object.fromEntries(Object.entries(LAYERS).map(([name, style]) => [name, new Dots(plot, style)]));
+function modifierOf(event) {
+  if (event.altKey) return "drop";
+  return event.shiftKey ? "add" : "";
 }
 
-function degreesLabel(angle, positive, negative) {
-  const size = +Math.abs(angle).toFixed(4);
-  if (size === 0 || size === 180) return `${size}°`;
-  return `${size}°${angle > 0 ? positive : negative}`;
+// Gives a function that tells whether a pixel is inside the outline, which is painted once for all of them.
+function insideOf(outline) {
+  const [width, height] = ["x", "y"].map((side) => Math.ceil(Math.max(...outline.map((point) => point[side]))) + 2);
+  const pen = Object.assign(document.createElement("canvas"), { width, height }).getContext("2d");
+  for (const { x, y } of outline) pen.lineTo(x, y);
+  pen.closePath();
+  pen.fill();
+  pen.stroke(); // so that a point on the frame's edge counts
+  const { data } = pen.getImageData(0, 0, width, height);
+  return ({ x, y }) => x < width && data[4 * (Math.floor(y) * width + Math.floor(x)) + 3] > 0;
 }
-
-function longitudeLabel(angle) { return degreesLabel(angle - 360 * Math.round(angle / 360), "E", "W"); }
-
-function latitudeLabel(angle) { return Math.abs(angle) > 90 ? "" : degreesLabel(angle, "N", "S"); }

@@ -1,6 +1,9 @@
-// The list of findings. Text from a cruise or table enters the page only as text nodes.
+// The list of findings, and stepping through it. Text from a cruise or table enters the page only as text nodes.
 
 const STRETCHES_AT_ONCE = 20;
+const LEAST_MARGIN = 40; // records shown on each side of a finding
+
+function byId(id) { return document.getElementById(id); }
 
 function element(tag, className, ...children) {
   const made = Object.assign(document.createElement(tag), { className });
@@ -9,81 +12,111 @@ function element(tag, className, ...children) {
 }
 
 class Findings {
-  constructor(review, charts, onChange) {
-    Object.assign(this, { review, charts, onChange, buttons: [] });
-    document.getElementById("findings").append(...review.data.kinds.map((kind) => this.kind(kind)));
+  // A stop is some stretches of a kind. `onChange` is called after a decision, and `onShow` after a move.
+  constructor(review, charts, onChange, onShow) {
+    Object.assign(this, { review, charts, onChange, onShow, buttons: [], current: null, blocks: new Map() });
+    const { kinds } = review.data, asked = kinds.filter((kind) => kind.questions.length);
+    // What is decided already, or occurs in a great many places, is one stop.
+    this.stops = kinds.flatMap((kind) => {
+      const isOpen = kind.questions.length || kind.stretches.some(({ flag }) => flag === "?");
+      const groups = isOpen && kind.stretches.length <= STRETCHES_AT_ONCE ? kind.stretches.map((each) => [each]) : [kind.stretches];
+      return groups.map((stretches) => ({ kind, stretches }));
+    });
+    const blocks = kinds.map((kind) => this.block(kind));
+    if (asked.length) {
+      if (asked.length < kinds.length) blocks.splice(asked.length, 0, element("h3", "", "Other findings"));
+      blocks.unshift(element("h3", "asks", "Needs a person"));
+    }
+    byId("findings").append(...blocks);
   }
 
   refresh() {
-    for (const { button, stretches, flag } of this.buttons) {
-      button.setAttribute("aria-pressed", stretches.every((each) => each.flag === flag));
+    const { review } = this;
+    for (const { button, kind, stretches, flag } of this.buttons) {
+      const isSo = flag ? stretches.every((each) => review.flagOf(each) === flag) : true;
+      button.setAttribute("aria-pressed", isSo && !(review.isOpen(kind) && flag !== "Y"));
     }
+    for (const [kind, { root }] of this.blocks) root.classList.toggle("asks", review.isOpen(kind));
+    byId("progress").textContent = this.current ? `${this.position + 1} of ${this.stops.length}` : "";
   }
 
-  row(className, words, stretches, kind) {
-    const place = element("button", "place", ...words);
-    const row = element("div", `row ${className}`, place);
-    place.onclick = () => this.show(row, stretches, kind);
-    for (const [flag, label] of [["Y", "Accept"], ["N", "Reject"]]) {
-      const button = element("button", flag, label);
-      button.onclick = () => {
-        this.review.decide(stretches, flag);
-        this.onChange();
-      };
-      this.buttons.push({ button, stretches, flag });
+  get position() { return this.stops.findIndex(({ stretches }) => stretches.includes(this.current?.stretches[0])); }
+
+  // Accepts or rejects a stop. For a question that proposes nothing, either says that it has been looked at.
+  decide({ kind, stretches }, flag) {
+    const isLast = stretches.includes(kind.stretches.at(-1));
+    if (!stretches[0].lines.length && !this.review.isOpen(kind)) this.review.reopen(kind);
+    else this.review.decide(stretches.map((stretch) => [stretch, flag]), isLast || !stretches[0].lines.length ? [kind] : []);
+    this.onChange();
+  }
+
+  step(by) {
+    const { length } = this.stops, from = this.current ? this.position : Math.min(-by, 0);
+    if (length) this.show(this.stops[(from + by + length) % length]);
+  }
+
+  show(stop) {
+    const { kind, stretches } = stop, block = this.blocks.get(kind);
+    for (const each of document.querySelectorAll("#findings .current")) each.classList.remove("current");
+    while (block.more && stretches.length === 1 && !block.rows.has(stretches[0])) block.more.onclick();
+    const row = (stretches.length === 1 && block.rows.get(stretches[0])) || block.root.firstChild;
+    for (const each of [block.root, row]) each.classList.add("current");
+    const spans = stretches.map(({ span }) => span).filter(Boolean);
+    this.current = { ...stop, span: spans.length === 1 ? spans[0] : null };
+    this.charts.bringOut(kind.column.split(", "));
+    const first = Math.min(...spans.map((span) => span[0])), last = Math.max(...spans.map((span) => span[1]));
+    const margin = Math.max(LEAST_MARGIN, (last - first) / 2);
+    if (spans.length) this.charts.zoom(first - margin, last + margin, this.current.span);
+    else this.charts.zoom(0, this.review.data.size, null);
+    this.refresh();
+    this.onShow();
+    row.scrollIntoView({ block: "nearest" });
+  }
+
+  row(className, words, stop) {
+    const place = element("button", "place", ...words), row = element("div", `row ${className}`, place);
+    place.onclick = () => this.show(stop);
+    const hasLines = stop.stretches[0].lines.length > 0;
+    for (const [flag, label] of hasLines ? [["Y", "Accept"], ["N", "Reject"]] : className ? [] : [["", "Looked at"]]) {
+      const button = element("button", flag || "N", label);
+      button.onclick = () => this.decide(stop, flag);
+      this.buttons.push({ button, ...stop, flag });
       row.append(button);
     }
     return row;
   }
 
-  show(row, stretches, kind) {
-    document.querySelector(".row.current")?.classList.remove("current");
-    row.classList.add("current");
-    const ends = stretches.map(extentOf).filter(Boolean);
-    if (!ends.length) return this.charts.zoom(0, this.review.data.size);
-    const [first, last] = [ends[0][0], ends.at(-1)[1]];
-    const margin = Math.max(40, (last - first) / 2);
-    this.charts.zoom(first - margin, last + margin, ends.length === 1 ? [first, last] : null);
-    const named = this.charts.profiles.find(({ field }) => kind.column.split(", ").includes(field.name));
-    (named?.plot.root ?? document.getElementById("map")).scrollIntoView({ block: named ? "nearest" : "end" });
+  place({ span, is_repair: isRepair }) {
+    if (!span) return "";
+    return [`${isRepair ? "Repairs " : ""}${recordsInWords(span)}`, this.review.stamp(span[0]).slice(0, 16)].filter(Boolean).join(", ");
   }
 
-  place(stretch) {
-    const ends = extentOf(stretch);
-    if (!ends) return "";
-    const records = ends[0] === ends[1] ? `record ${ends[0] + 1}` : `records ${ends[0] + 1}–${ends[1] + 1}`;
-    return [stretch.is_repair ? `Repairs ${records}` : records, this.review.stamp(ends[0])].filter(Boolean).join(", ");
-  }
-
-  kind(kind) {
-    const { stretches } = kind;
-    const column = kind.column.split(", ")[0];
-    const words = [element("b", "", column), ` ${kind.title.slice(kind.title.startsWith(`${column} `) ? column.length : 0)}`];
-    const block = element("div", "kind", this.row("", words, stretches, kind));
+  // One line, which opens to its whole text and its places when it is the current one.
+  block(kind) {
+    const { stretches } = kind, name = kind.column.split(", ")[0];
+    const title = kind.title.slice(kind.title.startsWith(`${name} `) ? name.length + 1 : 0);
+    const tally = stretches.length > 1 ? element("i", "", ` ×${stretches.length}`) : "";
+    const details = element("div", "details"), rows = new Map();
+    const root = element("div", "kind", this.row("", [element("b", "", name), tally, ` ${title}`], { kind, stretches }), details);
+    root.firstChild.firstChild.title = kind.title;
     if (kind.advice && !kind.title.includes(kind.reason || "(")) {
-      const advice = kind.advice === "Y" ? "accept" : "reject";
-      block.append(element("p", "advice", `Advice: ${advice}${kind.reason && `; ${kind.reason}`}.`));
+      details.append(element("p", "advice", `Advice: ${kind.advice === "Y" ? "accept" : "reject"}${kind.reason && `; ${kind.reason}`}.`));
     }
-    if (stretches.length === 1) {
-      block.append(element("p", "advice", this.place(stretches[0])));
-      return block;
+    const more = stretches.length > 1 ? element("button", "more") : null;
+    details.append(more ?? element("p", "advice", this.place(stretches[0])));
+    if (more) {
+      more.onclick = () => {
+        for (const stretch of stretches.slice(rows.size, rows.size + STRETCHES_AT_ONCE)) {
+          rows.set(stretch, this.row("stretch", [this.place(stretch)], { kind, stretches: [stretch] }));
+          more.before(rows.get(stretch));
+        }
+        more.hidden = rows.size >= stretches.length;
+        more.textContent = `Show more (${stretches.length - rows.size} left)`;
+        if (this.blocks.has(kind)) this.refresh();
+      };
+      more.onclick();
     }
-    const records = stretches.reduce((total, each) => total + each.lines.length, 0);
-    const summary = element("summary", "", `${count(records, "record")} in ${count(stretches.length, "place")}`);
-    const more = element("button", "more");
-    const details = element("details", "", summary, more);
-    let shown = 0;
-    more.onclick = () => {
-      for (const stretch of stretches.slice(shown, (shown += STRETCHES_AT_ONCE))) {
-        more.before(this.row("stretch", [this.place(stretch)], [stretch], kind));
-      }
-      more.hidden = shown >= stretches.length;
-      more.textContent = `Show more (${stretches.length - shown} left)`;
-      this.refresh();
-    };
-    more.onclick();
-    details.open = stretches.length <= 4;
-    block.append(details);
-    return block;
+    this.blocks.set(kind, { root, rows, more });
+    return root;
   }
 }

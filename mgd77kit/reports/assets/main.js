@@ -1,59 +1,87 @@
-// Putting the page together, and saving.
+// Putting the page together, and saving. `page` holds its parts, for tests and benchmarks too.
+
+const page = {};
 
 async function start() {
-  const byId = (id) => document.getElementById(id);
   const data = JSON.parse(byId("data").textContent);
   const review = new Review(data, await Promise.all(data.arrays.map(unpack)));
-  const charts = new Charts(review);
-  const findings = new Findings(review, charts, refresh);
-  const advised = () => data.kinds.filter((kind) => kind.advice && kind.stretches.some((each) => each.flag === "?"));
-
-  function refresh() {
-    review.update();
-    findings.refresh();
+  const charts = new Charts(review, () => {
+    showSubject();
     charts.draw();
-    byId("verdict").textContent = review.verdict();
-    byId("effect").textContent = review.effect();
-    byId("follow").hidden = !advised().length;
-    const open = review.stretches.some((each) => each.flag === "?");
-    byId("saved").textContent = open ? "Signing rejects what is undecided; a draft leaves it open." : "";
+  });
+  const findings = new Findings(review, charts, refresh, () => charts.clearSelection());
+  const editor = new Editor(review, charts, findings, { refresh, save });
+  Object.assign(page, { review, charts, findings, editor, refresh });
+
+  // The stretches that are undecided, each with the flag that the checks advise.
+  function advice() {
+    const advised = data.kinds.filter((kind) => kind.advice);
+    return advised.flatMap((kind) => kind.stretches.filter((each) => review.flagOf(each) === "?").map((each) => [each, kind.advice]));
   }
 
-  function save(signed) {
-    const text = review.table(byId("reviewer").value, signed);
+  // The witnesses speak of the selection, or else of the current finding.
+  function showSubject() {
+    const { selection } = charts, { current } = findings;
+    const whole = current?.stretches.every(({ span }) => !span) ? [0, data.size - 1] : null;
+    const [first, last] = current?.span ?? whole ?? [];
+    const name = current?.kind.column.split(", ").find((each) => each === charts.active?.name) ?? current?.kind.column.split(", ")[0];
+    showWitnesses(charts, selection ?? (first === undefined ? null : { name, first, last }));
+    byId("status").textContent = selection ? `Selected: ${selectionInWords(selection)}.` : "";
+  }
+
+  function refresh() {
+    findings.refresh();
+    showSubject();
+    byId("verdict").textContent = review.verdict();
+    byId("effect").textContent = review.effect();
+    byId("follow").hidden = !advice().length;
+    byId("undo").disabled = !review.past.length;
+    byId("redo").disabled = !review.future.length;
+    byId("refusal").textContent = refusalOf(review);
+    byId("saved").textContent = review.isUnsaved ? "Not saved yet." : "";
+    if (review.state.flags.includes("?")) byId("saved").textContent += " Signing rejects what is undecided.";
+    byId("edits").hidden = !review.state.log.length;
+    byId("edits").firstChild.textContent = `${count(review.state.log.length, "edit")} by hand`;
+    byId("edits").lastChild.replaceChildren(...review.state.log.map(({ words, comment }) => element("li", "", words, comment && `: ${comment}`)));
+    charts.draw();
+  }
+
+  function save(isSigned) {
+    review.preview(null);
+    refresh();
+    if (isSigned && refusalOf(review)) {
+      byId("saved").textContent = "Not saved, as manage would refuse it.";
+      return;
+    }
+    const text = tableText(review, byId("reviewer").value, isSigned);
     const url = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
     Object.assign(document.createElement("a"), { href: url, download: `${data.name}.e77` }).click();
-    review.unsaved = false;
-    const next = signed ? `manage ${data.name} -A E77` : `report ${data.name}`;
+    review.saved = review.state;
+    const next = isSigned ? `manage ${data.name} -A E77+f` : `report ${data.name}`;
     byId("saved").textContent = `Saved to your downloads. Next: mgd77kit ${next} --errata FILE`;
   }
 
   byId("about").textContent = data.about;
+  byId("map").hidden = byId("enlarge").hidden = !data.map;
   byId("remarks").hidden = !data.notes.length;
   byId("remarks").firstChild.textContent = `${count(data.notes.length, "remark")}, with nothing to decide`;
   byId("remarks").lastChild.append(...data.notes.map((note) => element("li", "", note)));
-  byId("remarks").open = true;
-  byId("fit").onchange = () => charts.draw();
-  byId("whole").onclick = () => charts.zoom(0, data.size);
-  byId("out").onclick = () => {
-    const [first, last] = charts.view;
-    charts.zoom(2 * first - last, 2 * last - first, charts.focus);
-  };
   byId("follow").onclick = () => {
-    for (const kind of advised()) review.decide(kind.stretches.filter((each) => each.flag === "?"), kind.advice);
+    review.decide(advice());
     refresh();
   };
   byId("signing").onsubmit = (event) => {
     event.preventDefault();
     save(true);
   };
-  byId("draft").onclick = () => save(false);
-  addEventListener("beforeunload", (event) => review.unsaved && event.preventDefault());
+  addEventListener("beforeunload", (event) => review.isUnsaved && event.preventDefault());
   refresh();
+  // The header grows by a line when it has more to say, and the panels then have less room.
+  new ResizeObserver(() => charts.draw()).observe(byId("profiles"));
   document.body.classList.add("ready");
 }
 
 start().catch((error) => {
-  document.getElementById("verdict").textContent = `This browser cannot show the page: ${error}`;
+  byId("verdict").textContent = `This browser cannot show the page: ${error}`;
   throw error;
 });

@@ -2,35 +2,36 @@
 // the selection go on another above it, so that moving the pointer never redraws the data.
 // Lengths are CSS pixels from the top left of the canvas.
 
-const MARGIN = { left: 70, right: 25, top: 17, bottom: 28 };
-const TICK_LENGTH = 8;
-const LABEL_OFFSET = 13; // from the frame
+const MARGIN = { left: 62, right: 14, top: 19, bottom: 22, bare: 4 };
+const TICK_LENGTH = 4;
+const LABEL_OFFSET = 7; // from the frame
 const LABEL_GAP = 16; // between neighbours along the x axis
 const LEAST_SPACE = { x: 70, y: 24 }; // between ticks
 const LEAST_DRAG = 3; // a shorter one is a click by an unsteady hand
 const LINE_WIDTH = 0.8;
 const AXIS_FONT = "11px system-ui, sans-serif";
-const INK = { paper: "#fff", label: "#1d2329", grid: "#eceff2", cursor: "#607d8b", selection: "#00000012" };
+const INK = { paper: "#fff", label: "#1d2329", grid: "#eceff2", cursor: "#607d8b", selection: "#0072b226" };
 
 class Plot {
-  // The axes `x` and `y` may each have label(value) and leastStep, and `y` may grow `down`.
-  constructor(parent, { title, height, x = {}, y = {} }) {
-    Object.assign(this, { height, xAxis: x, yAxis: y });
+  // The axes `x` and `y` may each have label(value), leastStep and stepOf(least), and `y` may grow `down`.
+  // The plot fills its element, whose size is left to the style sheet.
+  constructor(parent, { caption, x = {}, y = {} }) {
+    Object.assign(this, { xAxis: x, yAxis: y, hasXLabels: true });
     this.element = element("figure", "plot");
     this.canvas = element("canvas", "data");
     this.overlay = element("canvas", "overlay");
-    this.element.append(element("figcaption", "", title), this.canvas, this.overlay);
+    this.element.append(this.canvas, this.overlay, element("figcaption", "", ...caption));
     parent.append(this.element);
     this.pen = this.canvas.getContext("2d", { willReadFrequently: true }); // as Dots does
     this.overlayPen = this.overlay.getContext("2d");
   }
 
-  // The rectangle inside the axes, at the page's present width.
+  // The rectangle inside the axes, at the element's present size.
   measure() {
-    const width = Math.max(this.element.clientWidth - MARGIN.left - MARGIN.right, 1);
-    const height = this.height - MARGIN.top - MARGIN.bottom;
-    const { left, top } = MARGIN;
-    return { left, top, width, height, right: left + width, bottom: top + height };
+    const { left, top } = MARGIN, below = this.hasXLabels ? MARGIN.bottom : MARGIN.bare;
+    const width = Math.max(this.element.clientWidth - left - MARGIN.right, 1);
+    const height = Math.max(this.element.clientHeight - top - below, 1);
+    return { left, top, width, height, right: left + width, bottom: top + height, below };
   }
 
   // Starts a new picture, with only the axes for these ranges.
@@ -41,6 +42,7 @@ class Plot {
     this.x = new Scale(xMin, xMax, left, right);
     this.y = this.yAxis.down ? new Scale(yMin, yMax, top, bottom) : new Scale(yMin, yMax, bottom, top);
     this.width = right + MARGIN.right;
+    this.height = bottom + this.frame.below;
     this.fitToScreen(this.pen);
     this.fitToScreen(this.overlayPen);
     this.clearOverlay();
@@ -66,15 +68,15 @@ class Plot {
 
   drawXAxis() {
     const { pen, frame } = this;
-    const { label = numberLabel, leastStep } = this.xAxis;
+    const { label = numberLabel } = this.xAxis;
     const widthOf = (tick) => pen.measureText(label(tick)).width;
-    const widest = Math.max(0, ...this.x.ticks(LEAST_SPACE.x, leastStep).map(widthOf));
+    const widest = Math.max(0, ...this.x.ticks(LEAST_SPACE.x, this.xAxis).map(widthOf));
     Object.assign(pen, { textAlign: "center", textBaseline: "top" });
-    for (const tick of this.x.ticks(Math.max(LEAST_SPACE.x, widest + LABEL_GAP), leastStep)) {
+    for (const tick of this.x.ticks(Math.max(LEAST_SPACE.x, widest + LABEL_GAP), this.xAxis)) {
       const x = this.snap(this.x.toPixel(tick));
       pen.fillStyle = INK.grid;
       pen.fillRect(x, frame.top, 1, frame.height + TICK_LENGTH);
-      if (x + widthOf(tick) / 2 > this.width) continue; // half a number would be misread
+      if (!this.hasXLabels || x + widthOf(tick) / 2 > this.width) continue; // half a number would be misread
       pen.fillStyle = INK.label;
       pen.fillText(label(tick), x, frame.bottom + LABEL_OFFSET);
     }
@@ -82,10 +84,10 @@ class Plot {
 
   drawYAxis() {
     const { pen, frame } = this;
-    const { label = numberLabel, leastStep } = this.yAxis;
+    const { label = numberLabel } = this.yAxis;
     const room = frame.left - LABEL_OFFSET; // a longer label is squeezed into it
     Object.assign(pen, { textAlign: "right", textBaseline: "middle" });
-    for (const tick of this.y.ticks(LEAST_SPACE.y, leastStep)) {
+    for (const tick of this.y.ticks(LEAST_SPACE.y, this.yAxis)) {
       const y = this.snap(this.y.toPixel(tick));
       pen.fillStyle = INK.grid;
       pen.fillRect(frame.left - TICK_LENGTH, y, frame.width + TICK_LENGTH, 1);
@@ -104,25 +106,51 @@ class Plot {
   }
 
   // Joins the points `first` to `last`. Breaks at NaN, and at a leap across the picture.
-  line(colour, first, last, xAt, yAt) {
-    const { pen, frame } = this, pixel = 1 / this.ratio;
+  line(colour, xs, ys, first, last) {
+    const { pen, frame, x: across, y: up } = this, pixel = 1 / this.ratio;
     pen.save();
     pen.beginPath();
     pen.rect(frame.left, frame.top, frame.width, frame.height);
     pen.clip();
     pen.beginPath();
-    let lastX = NaN, lastY = NaN;
+    // The points that share a column of pixels are drawn as one upright stroke.
+    let lastX = NaN, low = NaN, high = NaN;
+    const finishColumn = () => {
+      if (high - low < pixel) return;
+      pen.lineTo(lastX, low);
+      pen.lineTo(lastX, high);
+    };
     for (let k = first; k <= last; k++) {
-      const x = this.x.toPixel(xAt(k)), y = this.y.toPixel(yAt(k));
-      if (Math.abs(x - lastX) < pixel && Math.abs(y - lastY) < pixel) continue;
-      if (Math.abs(x - lastX) < frame.width / 2 && !Number.isNaN(y + lastY)) pen.lineTo(x, y);
+      const x = across.toPixel(xs[k]), y = up.toPixel(ys[k]);
+      if (Math.abs(x - lastX) < pixel && !Number.isNaN(y)) {
+        if (y < low) low = y;
+        if (y > high) high = y;
+        continue;
+      }
+      if (!Number.isNaN(lastX)) finishColumn();
+      if (Math.abs(x - lastX) < frame.width / 2 && !Number.isNaN(y)) pen.lineTo(x, y);
       else if (!Number.isNaN(x + y)) pen.moveTo(x, y);
-      lastX = x;
-      lastY = y;
+      lastX = Number.isNaN(y) ? NaN : x;
+      low = high = y;
     }
     Object.assign(pen, { strokeStyle: colour, lineWidth: LINE_WIDTH });
     pen.stroke();
     pen.restore();
+  }
+
+  // The pixel of a point. One that is off the scale stays in sight, at the edge.
+  pixelOf(x, y) {
+    const { top, bottom } = this.frame;
+    return { x: this.x.toPixel(x), y: Math.min(Math.max(this.y.toPixel(y), top + 1), bottom - 1) };
+  }
+
+  // A ring round a pixel, on the overlay.
+  showRing({ x, y }) {
+    const pen = this.overlayPen;
+    Object.assign(pen, { strokeStyle: INK.label, lineWidth: 1.5 });
+    pen.beginPath();
+    pen.arc(x, y, 5, 0, 2 * Math.PI);
+    pen.stroke();
   }
 
   clearOverlay() { this.overlayPen.clearRect(0, 0, this.width, this.height); }
@@ -131,7 +159,7 @@ class Plot {
   showCursor(x) {
     const pen = this.overlayPen, middle = this.snap(x) + 0.5;
     pen.save();
-    pen.strokeStyle = INK.cursor;
+    Object.assign(pen, { strokeStyle: INK.cursor, lineWidth: 1 });
     pen.setLineDash([3, 3]);
     pen.beginPath();
     pen.moveTo(middle, this.frame.top);
@@ -158,8 +186,8 @@ class Plot {
   }
 
   // Calls hover(point), drag(path) while the button is down, drop(path) or click(point) on its release,
-  // and doubleClick(). A path is the points passed so far. Each finds the overlay clear.
-  listen({ hover, drag, drop, click, doubleClick }) {
+  // doubleClick() and wheel(point, event). A path is the points passed so far. Each finds the overlay clear.
+  listen({ hover, drag, drop, click, doubleClick, wheel }) {
     const { overlay } = this;
     let path = null;
     const isDrag = () => path.some(({ x, y }) => Math.hypot(x - path[0].x, y - path[0].y) > LEAST_DRAG);
@@ -173,8 +201,8 @@ class Plot {
       const point = this.pointOf(event);
       this.clearOverlay();
       path?.push(point);
-      if (path) drag?.(path);
       if (path || point.inside) hover?.(point);
+      if (path) drag?.(path);
     };
     overlay.onpointerup = (event) => {
       if (!path) return;
@@ -188,6 +216,7 @@ class Plot {
       this.clearOverlay();
       path = null;
     };
+    if (wheel) overlay.addEventListener("wheel", (event) => wheel(this.pointOf(event), event), { passive: false });
     overlay.ondblclick = (event) => this.pointOf(event).inside && doubleClick?.();
   }
 }

@@ -1,133 +1,180 @@
-// The decisions, their effect on each record, and the table that holds them.
-
-async function unpack([type, text]) {
-  const characters = atob(text);
-  const bytes = new Uint8Array(characters.length);
-  for (let k = 0; k < bytes.length; k++) bytes[k] = characters.charCodeAt(k);
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-  const buffer = await new Response(stream).arrayBuffer();
-  return type === "<f8" ? new Float64Array(buffer) : new Float32Array(buffer);
-}
-
-function extentOf(stretch) {
-  return stretch.span ?? (stretch.rows.length ? [stretch.rows[0], stretch.rows.at(-1)] : null);
-}
-
-function count(number, noun) {
-  return `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
-}
+// The state of the review: each line's flag, the lines added by hand, their history, and their effect.
+//
+// A state is never changed, so undoing is going back to an earlier one. It holds `flags` for the table's own
+// lines, the `added` lines, the `settled` questions by their line numbers, and a `log` of the edits in words.
 
 class Review {
   constructor(data, arrays) {
-    Object.assign(this, { data, arrays, unsaved: false });
-    this.stretches = data.kinds.flatMap((kind) => kind.stretches);
-    this.byFirstLine = new Map(this.stretches.map((stretch) => [stretch.lines[0], stretch]));
+    Object.assign(this, { data, arrays, past: [], future: [], draft: null });
+    this.nothing = new Float64Array(data.size).fill(NaN);
+    // Columns that are not standard have no bit in MGD77+, and take the spare ones here.
+    const extras = Object.keys(data.present).filter((name) => !(name in data.bits));
+    for (const name of extras) data.bits[name] = 1 << Math.min(Object.keys(data.bits).length, 30);
     this.positionBits = data.bits.lat | data.bits.lon;
-    this.flags = { Y: new Int32Array(data.size), "?": new Int32Array(data.size) };
-    this.repaired = new Int32Array(data.size); // the columns that accepted repairs name, as bits
+    this.lines = [...data.table.header, ...data.table.records.map((cells) => this.recordLine(...cells))];
+    this.indexOfLine = new Map(this.lines.map(({ line }, index) => [line, index]));
+    this.flags = new Int32Array(data.size); // of the accepted lines, a bit for each column
+    this.undecided = new Int32Array(data.size);
+    const flags = this.lines.map(({ flag }) => ("YN".includes(flag) ? flag : "?"));
+    this.state = this.saved = { flags, added: [], settled: [], log: [] };
     this.update();
   }
 
-  decide(stretches, flag) {
-    for (const stretch of stretches) stretch.flag = flag;
-    this.unsaved = true;
+  recordLine(line, flag, row, nav, val, grad, refusal) {
+    return { type: row < 0 ? "none" : "record", line, flag, row, nav, val, grad, refusal, bits: this.bitsOf(row, nav, val, grad) };
   }
 
-  update() {
-    for (const flags of [...Object.values(this.flags), this.repaired]) flags.fill(0);
-    this.previews = new Map(this.data.fields.map((field) => [field, this.preview(field)]));
-    for (const { flag, rows, bits, span, is_repair } of this.stretches) {
-      const flags = is_repair && flag === "Y" ? this.repaired : this.flags[flag];
-      if (!flags) continue;
-      if (span) for (let row = span[0]; row <= span[1]; row++) flags[row] |= bits[0];
-      rows.forEach((row, k) => (flags[row] |= bits[k]));
-    }
+  // As flag_bits in errata/apply.py.
+  bitsOf(row, nav, val, grad) {
+    const { navBits, letterBits } = this.data.table;
+    const lacksOnlyTime = Number.isNaN(this.stored("time")[row]) && this.isKnown("nav", row);
+    let bits = 0;
+    for (const letter of nav) bits |= letter === "E" && lacksOnlyTime ? this.data.bits.time : navBits[letter];
+    for (const letter of val + grad) bits |= letterBits[letter];
+    return bits;
   }
 
-  // The column with the accepted fixes of all of it, and then with the accepted repairs too.
-  // The versions count up in binary: a digit for each fix, then one for each layer of repairs.
-  preview(field) {
-    const accepted = field.fixLines.map((line) => this.byFirstLine.get(line).flag === "Y");
-    const start = accepted.reduce((index, yes) => 2 * index + yes, 0) << field.layers;
-    const version = (layers) => this.arrays[field.versions[start + layers]];
-    const fixed = version(0), layersAt = new Uint8Array(fixed.length);
-    for (const [line, layer] of field.repairLines) {
-      const { flag, span } = this.byFirstLine.get(line);
-      if (flag === "Y") for (let row = span[0]; row <= span[1]; row++) layersAt[row] |= 1 << layer;
-    }
-    return { fixed, repaired: field.layers ? fixed.map((_, row) => version(layersAt[row])[row]) : fixed };
+  has(name) { return name in this.data.stored; }
+  stored(name) { return this.arrays[this.data.stored[name] ?? this.data.present[name]] ?? this.nothing; }
+  model(name) { return this.arrays[this.data.models[name]]; }
+  values(name) { return this.corrected.whole(name); }
+  isRemoved(row) { return (this.flags[row] & this.positionBits) !== 0; }
+  bitOf(name) { return name === "nav" ? this.positionBits : this.data.bits[name]; }
+  get isUnsaved() { return this.state !== this.saved; }
+
+  isKnown(name, row) {
+    return !Number.isNaN(name === "nav" ? this.stored("lat")[row] + this.stored("lon")[row] : this.stored(name)[row]);
   }
 
-  values(field) {
-    return this.previews.get(field).repaired;
+  // The column as `list` will print it: without the removed records, and NaN where it is flagged.
+  listed(name) {
+    const values = this.values(name).map((value, row) => (this.flags[row] & this.data.bits[name] ? NaN : value));
+    return values.filter((_, row) => !this.isRemoved(row));
   }
 
   stamp(row) {
-    const seconds = this.arrays[this.data.time][row];
-    return Number.isNaN(seconds) ? "" : new Date(seconds * 1000).toISOString().slice(0, 16).replace("T", " ");
+    const seconds = this.stored("time")[row];
+    return Number.isNaN(seconds) ? "" : new Date(seconds * 1000).toISOString().slice(0, 19).replace("T", " ");
   }
 
-  verdict() {
-    const live = this.data.kinds.filter((kind) => kind.stretches.some((each) => each.flag !== "N"));
-    const open = this.stretches.filter((each) => each.flag === "?").length;
-    if (!live.length) return this.stretches.length ? "Nothing to correct: every finding is rejected." : "No errors found.";
-    let touched = 0;
-    for (let row = 0; row < this.data.size; row++) touched += (this.flags.Y[row] | this.flags["?"][row] | this.repaired[row]) !== 0;
-    const gross = [...new Set(live.filter((kind) => kind.is_gross).map((kind) => kind.column))];
-    const share = ((100 * touched) / this.data.size).toFixed(2);
-    const where = `, in ${count(touched, "record")} of ${this.data.size.toLocaleString("en")} (${share} %)`;
-    return (
-      (open ? `Needs review: ${count(open, "decision")} open. ` : "All decided. ") +
-      (gross.length ? `All of ${gross.join(" and ")} is in doubt. ` : "") +
-      `${count(live.length, "kind")} of error${touched ? where : ""}.`
-    );
+  // Y, N or ?; or empty if its lines differ, or it has none.
+  flagOf({ lines }) {
+    const flags = new Set(lines.map((line) => this.state.flags[this.indexOfLine.get(line)]));
+    return flags.size === 1 ? [...flags][0] : "";
   }
 
-  effect() {
-    const flags = this.flags.Y;
-    const lost = (bit, values) => {
-      let total = 0;
-      for (let row = 0; row < flags.length; row++) {
-        if (flags[row] & bit && !(flags[row] & this.positionBits) && !Number.isNaN(values[row])) total++;
-      }
-      return total;
+  isOpen(kind) { return kind.questions.some((line) => !this.state.settled.includes(line)); }
+
+  // `choices` are pairs of a stretch and its new flag. Deciding the whole of a kind answers its questions.
+  decide(choices, kinds = []) {
+    const flags = [...this.state.flags];
+    for (const [{ lines }, flag] of choices) for (const line of lines) flags[this.indexOfLine.get(line)] = flag;
+    this.commit({ ...this.state, flags, settled: [...this.state.settled, ...kinds.flatMap((kind) => kind.questions)] });
+  }
+
+  reopen(kind) {
+    this.commit({ ...this.state, settled: this.state.settled.filter((line) => !kind.questions.includes(line)) });
+  }
+
+  commit(state) {
+    this.past.push(this.state);
+    Object.assign(this, { state, future: [], draft: null });
+    this.update();
+  }
+
+  // Shows a state that is not yet part of the history, or with null the present one again.
+  preview(state) {
+    this.draft = state;
+    this.update();
+  }
+
+  undo() { this.travel(this.past, this.future); }
+  redo() { this.travel(this.future, this.past); }
+
+  travel(from, to) {
+    if (from.length) {
+      to.push(this.state);
+      this.state = from.pop();
+    }
+    this.preview(null);
+  }
+
+  // The header lines with a flag, in the order in which they will be written.
+  headerLines({ flags, added }, flag) {
+    const own = this.data.table.header.filter((_, index) => flags[index] === flag);
+    const place = (line) => line.line ?? line.after + 0.5;
+    return [...own, ...added.filter((line) => line.type !== "record" && flag === "Y")].sort((a, b) => place(a) - place(b));
+  }
+
+  update() {
+    const state = this.draft ?? this.state, { bits } = this.data, ofTrack = bits.time | bits.eot | this.positionBits;
+    this.flags.fill(0);
+    this.undecided.fill(0);
+    const mark = (line, flag) => {
+      const into = flag === "Y" ? this.flags : this.undecided;
+      if (line.type === "record") into[line.row] |= line.bits;
+      if (line.type !== "range" && !(line.type === "repair" && flag === "?")) return;
+      for (let row = line.first, bit = bits[line.field]; row <= line.last; row++) into[row] |= bit;
     };
-    const removed = flags.reduce((total, bits) => total + ((bits & this.positionBits) !== 0), 0);
-    const parts = [`${count(removed, "record")} removed`];
-    const untimed = lost(this.data.bits.time, this.arrays[this.data.time]);
-    if (untimed) parts.push(`${count(untimed, "time")} flagged`);
-    for (const field of this.data.fields) {
-      const { fixed, repaired } = this.previews.get(field), bit = this.data.bits[field.name];
-      const flagged = lost(bit, fixed);
-      const isMended = (value, row) => !(flags[row] & (bit | this.positionBits)) && Math.abs(value - fixed[row]) > 0;
-      const mended = field.layers ? repaired.filter(isMended).length : 0;
-      if (fixed !== this.arrays[field.raw]) parts.push(`${field.name} corrected`);
-      if (mended) parts.push(`${count(mended, `${field.name} value`)} repaired`);
-      if (flagged) parts.push(`${count(flagged, `${field.name} value`)} flagged`);
+    this.lines.forEach((line, index) => state.flags[index] !== "N" && mark(line, state.flags[index]));
+    for (const line of state.added) mark(line, "Y");
+    this.flagsOfTrack = 0; // a checksum of the flags that a drift, an Eötvös term or IGRF heeds
+    for (let row = 0; row < this.data.size; row++) {
+      if (this.flags[row] & ofTrack) this.flagsOfTrack = (Math.imul(this.flagsOfTrack, 31) + row + Math.imul(this.flags[row] & ofTrack, 2654435761)) | 0;
     }
-    return `As accepted so far: ${parts.join(", ")}.`;
+    this.accepted = this.headerLines(state, "Y");
+    this.corrected = new Corrected(this, this.accepted, this.corrected);
   }
 
-  // The table's own lines with new flags. A signed one may have no undecided header line.
-  table(reviewer, signed) {
-    const lines = [...this.data.lines];
-    const mark = (number, flag) => (lines[number - 1] = lines[number - 1].replace(/[^\s"]/, flag));
-    for (const stretch of this.stretches) {
-      for (const number of stretch.lines) mark(number, signed && stretch.flag === "?" ? "N" : stretch.flag);
-    }
-    for (const number of this.data.otherHeaderLines) {
-      if (signed && !/^[\s"]*[YN]/i.test(lines[number - 1])) mark(number, "N");
-    }
-    const earlier = lines.findIndex((line) => /^\s*# verified by:/i.test(line));
-    const status = `${signed ? "Y" : "N"} Errata table verification status`;
-    const name = `# Verified by: ${signed ? reviewer.replace(/\s+/g, " ").trim() : ""}`.trimEnd();
-    if (earlier >= 0) {
-      const before = lines[earlier].replace(/^[^:]*:/, "").trim();
-      lines[earlier] = before ? `${name}\n# Earlier review: ${before}` : name;
-    }
-    const added = earlier >= 0 ? status : `${status}\n${name}`;
-    if (this.data.statusLine) lines[this.data.statusLine - 1] = added;
-    else lines[0] += `\n${added}`;
-    return lines.join("\n");
+  // What is left to do, in a sentence.
+  verdict() {
+    const { kinds } = this.data, asked = kinds.filter((kind) => this.isOpen(kind)).length;
+    const open = kinds.flatMap((kind) => kind.stretches).filter((each) => this.flagOf(each) === "?").length;
+    const parts = [asked && `${count(asked, "question")} for a person`, open && `${count(open, "decision")} open`];
+    if (asked || open) return `Needs review: ${parts.filter(Boolean).join(", ")}.`;
+    return kinds.length ? "All decided." : "No errors found.";
   }
+
+  // The words that `manage` will print: describe_errata in errata/effects.py.
+  effect() {
+    const { size, order, bits } = this.data, flagged = new Map(), { corrected } = this;
+    const columns = order.map((name) => [name, bits[name], this.stored(name)]).filter(([, bit]) => bit);
+    let removed = 0;
+    for (let row = 0; row < size; row++) {
+      if (!this.flags[row]) continue;
+      if (this.isRemoved(row)) removed++;
+      else for (const [name, bit, stored] of columns) {
+        if (this.flags[row] & bit && !Number.isNaN(stored[row])) flagged.set(name, (flagged.get(name) ?? 0) + 1);
+      }
+    }
+    const items = new Set(this.accepted.filter(({ type }) => type === "item").map(({ item }) => item));
+    return [
+      `${removed} of ${size} records removed`,
+      ...order.filter((name) => flagged.has(name)).map((name) => `${name} flagged in ${flagged.get(name)}`),
+      ...order.flatMap((name) => fixesInWords(name, corrected.fixes[name] ?? {})),
+      ...order.filter((name) => corrected.repairs.some(({ field }) => field === name)).map((name) => this.repairedInWords(name)),
+      ...(items.size ? [`header items revised: ${items.size}`] : []),
+    ].join(", ");
+  }
+
+  repairedInWords(name) {
+    const isRepaired = new Uint8Array(this.data.size), stored = this.stored(name), lost = this.data.bits[name] | this.positionBits;
+    for (const { first, last } of this.corrected.repairsOf(name)) isRepaired.fill(1, first, last + 1);
+    let total = 0;
+    for (let row = 0; row < stored.length; row++) {
+      if (isRepaired[row] && !(this.flags[row] & lost) && !Number.isNaN(stored[row])) total++;
+    }
+    return `${name} repaired in ${total}`;
+  }
+}
+
+function fixesInWords(name, { scale = 1, offset = 0, period, formula, from }) {
+  if (from) return [`${name} recomputed`];
+  const short = (number) => +number.toPrecision(6);
+  return [
+    scale !== 1 && `${name} times ${short(scale)}`,
+    offset && `${name} ${offset > 0 ? "+" : ""}${short(offset)}`,
+    period && `${name} unwrapped`,
+    formula && `${name} referred to the 1980 formula`,
+  ].filter(Boolean);
 }

@@ -12,6 +12,8 @@ from mgd77kit.sniffer.survey import Survey
 _LOOK_BACK = 50  # records, for a field that is logged less often than the position
 _SHORTEST_STEP = 0.00111  # km: the resolution of a position
 _SHORTEST_UNTIMED_STEP = 0.1  # km
+# Records a second apart are 5 m apart, where the noise of any instrument would look like a cliff.
+_SHORTEST_JUDGED = 0.05  # km; a step must be too large for this distance too
 _UNDER_WAY = 0.001  # km/s; on station, noise over a tiny distance looks like a cliff
 _PER = {"s": "/km", "t": "/s", "d": ""}
 
@@ -61,6 +63,8 @@ def check_gradients(survey: Survey) -> list[Finding]:
         limit, per = gradient_limit(survey.settings.limits[name], kind), _PER[kind]
         steps = steps_of(survey, name)
         steep = np.abs(steps.gradient) > limit * (1 + 1e-9)  # a limit itself is legal
+        if kind == "s":
+            steep &= np.abs(steps.change) > limit * _SHORTEST_JUDGED
         if steep.any():
             message = f"{name} {'gradient' if per else 'step'} over {limit:g} {field.units}{per}"
             finding = Finding("gradient", "g", "GRAD", name, field.letter, message)
