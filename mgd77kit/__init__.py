@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     from mgd77kit.sniffer.task import SniffResult
     from mgd77kit.synthetic.job import write_demo
     from mgd77kit.underway.job import ReducedCruise, reduce
+    from mgd77kit.underway.starting import Proposal, init_reduction
     from mgd77kit.underway.ties import Worksheet, tie
 
 __version__ = "0.2.0"
@@ -68,6 +69,7 @@ __all__ = [
     "MadeHeader",
     "Mgd77Error",
     "PlotOptions",
+    "Proposal",
     "ReducedCruise",
     "RunOptions",
     "SniffResult",
@@ -83,6 +85,7 @@ __all__ = [
     "describe",
     "errata_tables",
     "find_cruises",
+    "init_reduction",
     "level",
     "list_cruises",
     "make_headers",
@@ -143,6 +146,7 @@ _NAMES_IN = {
     "sniffer.task": ["SniffResult"],
     "synthetic.job": ["write_demo"],
     "underway.job": ["ReducedCruise", "reduce"],
+    "underway.starting": ["Proposal", "init_reduction"],
     "underway.ties": ["Worksheet", "tie"],
 }
 

@@ -25,6 +25,15 @@ def command(
     show_template: Annotated[
         bool, option("--template", None, "Print a commented configuration.", "Starting")
     ] = False,
+    init: Annotated[
+        Path | None,
+        option(
+            "--init",
+            "FOLDER",
+            "Write CRUISE.toml, by default cruise.toml, for these logs.",
+            "Starting",
+        ),
+    ] = None,
     output: Annotated[
         list[Path] | None,
         option("--output", "FILE", "A .m77t, .mgd77 or .nc, in place of those configured.", OUTPUT),
@@ -42,7 +51,14 @@ def command(
     if show_template:
         console.emit(template())
         return
+    if init:
+        if output:
+            raise UsageError("--init writes only the configuration; name that after the folder")
+        console.emit(
+            str(mgd77kit.init_reduction(init, configuration or "cruise.toml", overwrite=force))
+        )
+        return
     if configuration is None:
-        raise UsageError("name a configuration; `mgd77kit reduce --template` prints one to fill in")
+        raise UsageError("name a configuration; `mgd77kit reduce --init FOLDER` writes one")
     cruise = mgd77kit.reduce(configuration, output or None, overwrite=force)
     console.emit(cruise.account(every_gap))

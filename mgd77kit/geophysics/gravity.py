@@ -37,5 +37,9 @@ def eotvos(lat: np.ndarray, speed: np.ndarray, azimuth: np.ndarray) -> np.ndarra
     `speed` is in m/s and `azimuth` in degrees clockwise from north. The terms are
     2 x Earth's rotation rate x eastward speed x cos(lat), and speed squared over Earth's radius.
     """
-    eastward = speed * np.sin(np.radians(azimuth))
+    return eotvos_of(lat, speed * np.sin(np.radians(azimuth)), speed)
+
+
+def eotvos_of(lat: np.ndarray, eastward: np.ndarray, speed: np.ndarray) -> np.ndarray:
+    """The same, from the eastward part of the velocity and from its size, both in m/s."""
     return 14.584247034 * eastward * np.cos(np.radians(lat)) + 0.0156960194805 * speed**2

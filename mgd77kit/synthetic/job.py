@@ -8,13 +8,14 @@ from mgd77kit.model import messages
 from mgd77kit.model.cruise import FilePath
 from mgd77kit.model.errors import Mgd77Error
 from mgd77kit.storage.files import write_bytes
-from mgd77kit.synthetic import demo, network
+from mgd77kit.synthetic import demo, logs, network
 
 
 def write_demo(folder: FilePath = ".", *, overwrite: bool = False) -> Path:
     """Write a synthetic cruise with known faults, and return its path.
 
-    The folder `network` beside it gets synthetic cruises that cross one another.
+    The folder `network` beside it gets synthetic cruises that cross one another, and `logs` the
+    raw logs of a synthetic ship.
     """
     cruise, faults = demo.faulty_cruise()
     target = Path(folder, f"{cruise.name}.mgd77")
@@ -25,6 +26,12 @@ def write_demo(folder: FilePath = ".", *, overwrite: bool = False) -> Path:
         file = Path(folder, "network", f"{each.name}.mgd77")
         _write(file, fixed_writer.render(each)[0], overwrite)
     _tell(f"wrote {file.parent}, {len(cruises)} SYNTHETIC cruises that cross, where:", faults)
+    for name, content in logs.ship_logs().items():
+        _write(file := Path(folder, "logs", name), content, overwrite)
+    messages.tell(
+        f"wrote {file.parent}, the SYNTHETIC raw logs of a ship whose gravimeter has scale "
+        f"{logs.SCALE:g} and bias {logs.BIAS:g}"
+    )
     return target
 
 
@@ -38,6 +45,8 @@ def _write(target: Path, content: bytes, overwrite: bool) -> None:
     if target.exists() and target.read_bytes() != content:
         if _is_real_cruise(target):
             raise Mgd77Error(f"{target} is a real cruise, so it is kept; name another folder")
+        if target.suffix == ".log" and not target.read_bytes().startswith(logs.MARK):
+            raise Mgd77Error(f"{target} is a real log, so it is kept; name another folder")
         if not overwrite:
             raise Mgd77Error(f"{target} exists and differs; use --force to replace it")
     target.parent.mkdir(parents=True, exist_ok=True)

@@ -5,10 +5,11 @@ import numpy as np
 from mgd77kit.model import clock
 from mgd77kit.model.errors import FormatError
 from mgd77kit.underway import rollover
+from mgd77kit.underway.account import Account, Rows
 from mgd77kit.underway.config import Config
 from mgd77kit.underway.nmea import Sentences
 from mgd77kit.underway.rollover import PERIOD, date
-from mgd77kit.underway.streams import Account, Rows, files_of, first_time, opening_lines
+from mgd77kit.underway.streams import files_of, first_time, opening_lines
 
 _CLOCKS_AGREE = 30.0  # s; beyond this the other instruments would be put in the wrong minute
 _WORTH_A_NOTE = 1.0  # s; a sentence takes up to this long to reach the logger
@@ -31,13 +32,14 @@ def latest_start(config: Config) -> float:
     return max((x for x in starts if np.isfinite(x) and not rollover.is_future(x)), default=np.nan)
 
 
-def check_clocks(config: Config, pairs: Rows, is_dated: bool, account: Account) -> None:
-    """Raises `FormatError` if the stamps and GPS disagree by more than week rollover explains.
+def check_clocks(config: Config, pairs: Rows, is_dated: bool, account: Account) -> float:
+    """Return the s by which GPS is ahead of the stamps, or 0 if that is only a sentence's delay.
 
+    Raises `FormatError` if they disagree by much more than week rollover explains.
     `pairs` holds stamps and GPS times. Unless `is_dated`, GPS gave only the time of day.
     """
     if not pairs.size:
-        return
+        return 0.0
     stamps, gps = pairs
     periods = rollover.periods_in(gps - stamps)
     error = float(np.median(gps - stamps - periods * PERIOD))
@@ -49,8 +51,10 @@ def check_clocks(config: Config, pairs: Rows, is_dated: bool, account: Account) 
         raise FormatError(f"navigation: {advice}")
     if rolled:
         account.warnings.append(f"navigation: {rolled}")
-    if abs(error) > _WORTH_A_NOTE:
-        account.notes.append(f"GPS time is {error:.1f} s ahead of the logger's stamps")
+    if abs(error) <= _WORTH_A_NOTE:
+        return 0.0
+    account.notes.append(f"GPS time is {error:.1f} s ahead of the logger's stamps")
+    return error
 
 
 def _name_rollover(config: Config, stamps: np.ndarray, gps: np.ndarray, periods: np.ndarray) -> str:

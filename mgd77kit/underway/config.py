@@ -5,7 +5,8 @@ Defaults are the values in Lamont's reports on the cruises EW0002 and EW0007, wh
 
 import json
 import tomllib
-from dataclasses import KW_ONLY, Field, dataclass, field, fields
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, Field, dataclass, field, fields, replace
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from mgd77kit.model.header import ITEMS, as_number
 from mgd77kit.storage.files import read_text
 
 EWING_SCALE, EWING_BIAS = 5.0940744, 852645.3
+_OLDER = "Read for the sake of older configurations, and left out of the template."
 
 
 def _key(default: Any, about: str, least: float | None = 0, choices: tuple[Any, ...] = ()) -> Any:
@@ -58,9 +60,11 @@ class General:
 
 @dataclass(frozen=True)
 class Navigation(Log):
-    """NMEA (GGA, or else RMC), Lamont's fix lines, or columns of decimal degrees."""
+    """NMEA, R2R or GeoCSV navigation, DgS or RGS records, Lamont's fixes, or columns."""
 
-    lon_column: int = _key(0, "For columns of degrees: which cells after the time stamp, from 1.")
+    lon_column: int = _key(
+        0, "For unnamed columns of degrees: their cells after the stamp, from 1."
+    )
     lat_column: int = _key(0, "")
     time: str = _key("gps", "Whose clock times an NMEA fix.", choices=("gps", "logger"))
     max_dop: float = _key(4.0, "Fixes with a higher dilution of precision are dropped.")
@@ -79,16 +83,23 @@ class SpeedLog(Log):
 
 @dataclass(frozen=True)
 class Bathymetry(ColumnLog):
-    """NMEA DPT or DBT, or a column of centre-beam depths in metres."""
+    """NMEA DPT, DBT or DBS, a Knudsen's records, or a column of depths in metres."""
 
-    sound_speed: float = _key(1500.0, "m/s that the sounder assumed.", 1000)
+    sounder: str = _key(
+        "",
+        "A multibeam's depths are true already; others get Carter's correction. Else guessed.",
+        choices=("", "single", "multibeam"),
+    )
+    sound_speed: float = _key(
+        1500.0, "m/s that a single beam assumed. A Knudsen gives its own.", 1000
+    )
     draft: float = _key(0.0, "Metres to add, if depths are from the transducer. DPT gives its own.")
-    corrected: bool = _key(False, "Whether depths are true already, and need no Carter correction.")
+    corrected: bool = _key(False, _OLDER)  # true is sounder = "multibeam", and false "single"
 
 
 @dataclass(frozen=True)
 class Magnetics(ColumnLog):
-    """A column of total field in nT."""
+    """A SeaSpy's or a G-882's records, or a column of total field in nT."""
 
     depth_column: int = _key(0, "The cell with the sensor's depth in metres; 0 for none.")
     low: float = _key(19000.0, "nT. Narrow these to your region; EW0007 used 48000 to 52000.")
@@ -99,17 +110,22 @@ class Magnetics(ColumnLog):
 
 @dataclass(frozen=True)
 class Gravity(ColumnLog):
-    """BGM-3 records like 04:025000 00, or a column of counts."""
+    """BGM-3 records like 04:025000 00, RGS or DgS AT1M records, or a column of counts."""
 
     scale: float = _key(
-        EWING_SCALE, "mGal = counts x scale + bias. These are the Ewing's: set yours.", 1e-9
+        EWING_SCALE, "mGal = reading x scale + bias. These are the Ewing's: set yours.", 1e-9
     )
     bias: float = _key(EWING_BIAS, "", None)
     filters: tuple[float, ...] = _key(
         (360.0, 480.0), "Full widths of Gaussians in turn, in seconds.", 1
     )
     bridge_samples: int = _key(2, "So many missing samples are interpolated; more make a gap.")
-    velocity_points: int = _key(9, "Records in the running average of velocity; an odd number.", 1)
+    bad_counts: float = _key(
+        8.0, "Standard deviations from the waves at which a sample is replaced; 0 for never."
+    )
+    lag: float = _key(0.0, "Seconds by which the meter's readings are later than its motion.", None)
+    tide: bool = _key(False, "Correct for the solid-earth tide. Without this line it is not done.")
+    velocity_points: int = _key(9, _OLDER, 1)  # has no effect
     formula: int = _key(1980, "Of normal gravity.", choices=(1930, 1967, 1980))
     reference_system: str = _key("", "Of the ties.", choices=("", "IGSN71", "Potsdam", "local"))
     drift_per_day: float = _key(
@@ -167,7 +183,7 @@ class Config:
     weather: Weather
     sea_temperature: SeaTemperature
     extra: list[Extra]
-    day_order_given: bool = field(default=False, repr=False)  # whether day_first was written
+    given: frozenset[str] = field(default=frozenset(), repr=False)  # such as "gravity.scale"
     # Found from the logs, in s since 1970: stamps whole GPS week rollovers before it are restored.
     latest_start: float = np.nan
 
@@ -181,7 +197,7 @@ class Config:
 _SECTIONS: dict[str, Any] = {
     each.name: getattr(each.type, "__args__", [each.type])[0]
     for each in fields(Config)
-    if each.name not in ("folder", "header", "day_order_given", "latest_start")
+    if each.name not in ("folder", "header", "given", "latest_start")
 }
 # The ends of the names of the header items that only a person can give.
 _FOR_PEOPLE = (
@@ -189,25 +205,36 @@ _FOR_PEOPLE = (
     "of_Arrival", "Instrumentation", "Determination_Method", "Tow_Distance",
 )  # fmt: skip
 _REPEATED = ("tie", "extra")
+Settings = Mapping[str, object]
 
 
-def template() -> str:
+def template(
+    settings: Settings | None = None, remarks: Mapping[str, list[str]] | None = None
+) -> str:
+    """Return a configuration with every key, its default and its meaning.
+
+    `settings` fills keys in, by names like "gravity.files", and `remarks` go under their sections.
+    """
+    filled = {"cruise.id": "", "navigation.files": [], "gravity.tide": True, **(settings or {})}
     lines = ["# For mgd77kit reduce. A line that is commented out shows the default."]
     for name, section in _SECTIONS.items():
         lines += ["", f"# [[{name}]]" if name in _REPEATED else f"[{name}]"]
         if section is not General:
             lines.append(f"## {section.__doc__}")
+        lines += [f"## {remark}" for remark in (remarks or {}).get(name, [])]
         for key in sorted(fields(section), key=lambda key: key.kw_only is True):
             if key.kw_only and section is not Navigation:  # every log has these; show them once
                 continue
             about, choices = key.metadata["about"], key.metadata["choices"]
+            if about == _OLDER:
+                continue
             if choices:
                 about += f" One of {', '.join(map(json.dumps, choices))}."
             if about:
                 lines.append(f"## {about}")
-            required = (name, key.name) in (("cruise", "id"), ("navigation", "files"))
-            setting = f"{key.name} = {json.dumps(key.default).replace('NaN', 'nan')}"
-            lines.append(setting if required else f"# {setting}")
+            value = filled.get(f"{name}.{key.name}", key.default)
+            text = "nan" if value is np.nan else json.dumps(value, ensure_ascii=False)
+            lines.append("# " * (f"{name}.{key.name}" not in filled) + f"{key.name} = {text}")
     lines += [
         "",
         "[header]",
@@ -230,8 +257,10 @@ def read_config(path: Path) -> Config:
         read = [_section(section, table, f"{path}, [{name}]") for table in tables]
         sections[name] = read if name in _REPEATED else read[0]
     header = _header(given.get("header", {}), f"{path}, [header]")
-    day_order_given = "day_first" in given.get("cruise", {})
-    config = Config(path.parent, header, **sections, day_order_given=day_order_given)
+    keys = {f"{name}.{key}" for name in given.keys() - set(_REPEATED) for key in given[name]}
+    if not sections["navigation"].files:  # a DgS meter's log, or an RGS one, has positions too
+        sections["navigation"] = replace(sections["navigation"], files=sections["gravity"].files)
+    config = Config(path.parent, header, **sections, given=frozenset(keys))
     navigation, ties = config.navigation, config.tie
     odd = navigation.smooth_points, config.gravity.velocity_points, config.gravity.spike_points
     for wrong, remedy in (
@@ -242,6 +271,11 @@ def read_config(path: Path) -> Config:
             "give lon_column and lat_column",
         ),
         (not all(points % 2 for points in odd), "smooth_, velocity_ and spike_points must be odd"),
+        (
+            {"bathymetry.corrected", "bathymetry.sounder"} <= keys
+            and bool(config.bathymetry.sounder),
+            "[bathymetry] takes sounder or corrected, and not both",
+        ),
         (config.magnetics.low >= config.magnetics.high, "[magnetics] low must be below high"),
         (
             any(np.isnan(tie.time + tie.mistie) for tie in ties),

@@ -5,20 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from mgd77kit.formats import lamont
+from mgd77kit.formats.logs import forms
 from mgd77kit.formats.logs.cells import Cells
+from mgd77kit.formats.logs.instruments import Dgs, Rgs
 from mgd77kit.formats.logs.stamped import Lines
 from mgd77kit.formats.logs.stamps import Doubt
 from mgd77kit.geophysics import filters, track
 from mgd77kit.geophysics.chain import longest_chain
 from mgd77kit.geophysics.track_judge import Judge
 from mgd77kit.model import units
+from mgd77kit.underway.account import Account, Rows
 from mgd77kit.underway.clocks import check_clocks
 from mgd77kit.underway.config import Config
-from mgd77kit.underway.nmea import Sentences, is_nmea
+from mgd77kit.underway.nmea import DIFFERENTIAL, MEASURED, Sentences, is_nmea
 from mgd77kit.underway.rollover import date
 from mgd77kit.underway.streams import (
-    Account,
-    Rows,
     after_stamp,
     in_order,
     require_some,
@@ -27,6 +28,9 @@ from mgd77kit.underway.streams import (
 )
 
 KNOT = units.METRES_PER_SECOND["n"]
+# How the titles of columns name them.
+_LONGITUDE, _LATITUDE = r"(\b|_)lon(g|gitude)?(\b|_)", r"(\b|_)lat(itude)?(\b|_)"
+_QUALITY, _DOP = r"(gps|nmea|fix).quality", r"hdop|dilution"
 _HEADING_GAP = 60.0  # s; over a longer gap in the headings the ship may have turned unseen
 _CLOCK_SAMPLE = 10  # clocks drift slowly, so one sentence in so many is compared with its stamp
 
@@ -52,26 +56,46 @@ class Steering(NamedTuple):
         return np.array([time, KNOT * knots * np.sin(angle), KNOT * knots * np.cos(angle)])
 
 
-def read_fixes(config: Config, account: Account, steering: Steering) -> Rows:
-    """Times, longitudes and latitudes. What the same files say of speed and heading is added."""
+def read_fixes(config: Config, account: Account, steering: Steering) -> tuple[Rows, float]:
+    """Times, longitudes and latitudes; and the s by which those times are ahead of the logger's.
+
+    What the same files say of speed and heading is added to `steering`.
+    """
     settings, parts = config.navigation, [np.empty((3, 0))]
     dated, undated = [np.empty((2, 0))], [np.empty((2, 0))]  # stamps, and their times by GPS
     could_swap, start = True, np.inf
     for lines in stamped_lines(config, settings, account):
-        could_swap, start = could_swap and lines.dates_could_swap, min(start, lines.time[0])
+        could_swap = could_swap and lines.dates_could_swap and not lines.is_self_timed
+        start, form = min(start, lines.time[0]), forms.form_of(lines)
         if settings.lon_column:
-            parts.append(_from_columns(config, lines, account))
+            columns = settings.lon_column, settings.lat_column
+            parts.append(_from_columns(lines, columns, account))
+        elif form == "DgS":
+            parts.append(_placed(np.array([lines.time, *Dgs(lines).position()]), account))
+        elif form == "RGS":
+            logged = Rgs.of(lines)
+            rows = _placed(np.array([logged.fix_time, logged.lon, logged.lat]), account)
+            parts.append(rows + np.c_[[config.cruise.clock_offset, 0, 0]])
+        elif all(named := position_columns(lines)):
+            parts.append(_from_named_columns(config, lines, named, account))
         elif is_nmea(lines):
             steering.add(sentences := Sentences(lines))
             stamp, lon, lat, gps = _from_sentences(config, sentences, account)
             parts.append(np.array([gps if settings.time == "gps" else stamp, lon, lat]))
             dated.append(sentences.dates()[:, ::_CLOCK_SAMPLE].copy())
             undated.append(np.array([stamp, gps])[:, np.isfinite(gps)][:, ::_CLOCK_SAMPLE].copy())
-        else:
+        elif form == "Lamont":
             parts.append(np.array([lines.time, *lamont.positions(Cells(lines, b""))]))
+        else:
+            account.dropped["no position; for columns, set lon_column and lat_column"] += len(lines)
     is_dated = any(pairs.size for pairs in dated)
-    check_clocks(config, np.hstack(dated if is_dated else undated), is_dated, account)
-    if could_swap and np.isfinite(start) and not is_dated and not config.day_order_given:
+    ahead = check_clocks(config, np.hstack(dated if is_dated else undated), is_dated, account)
+    if (
+        could_swap
+        and np.isfinite(start)
+        and not is_dated
+        and "cruise.day_first" not in config.given
+    ):
         account.warnings.append(
             "navigation: nothing shows whether day or month comes first in the stamps. With the "
             f"month first, they begin on {date(start)}. Set day_first = true or false in [cruise]"
@@ -83,12 +107,51 @@ def read_fixes(config: Config, account: Account, steering: Steering) -> Rows:
     fixes = account.drop(
         fixes, np.diff(np.floor(fixes[0] + 0.01), prepend=0) == 0, "more than one a second"
     )
-    return require_some(_possible(fixes, settings.max_speed * KNOT, account), account)
+    fixes = require_some(_possible(fixes, settings.max_speed * KNOT, account), account)
+    return fixes, ahead if settings.time == "gps" else 0.0
 
 
-def _from_columns(config: Config, lines: Lines, account: Account) -> Rows:
+def position_columns(lines: Lines) -> tuple[int, int]:
+    """Return the cells that the file's title names as longitude and latitude, or 0 for each."""
+    if not lines.names and lines.path and ".r2rnav" in lines.path.name.lower():
+        return 1, 2
+    return forms.column_named(lines, _LONGITUDE), forms.column_named(lines, _LATITUDE)
+
+
+def _placed(rows: Rows, account: Account) -> Rows:
+    """Instruments with no fix write a number that is no place, such as -999."""
+    return account.drop(rows, np.isfinite(rows).all(0) & ~track.has_position(*rows[1:]), "no fix")
+
+
+def _from_named_columns(
+    config: Config, lines: Lines, columns: tuple[int, int], account: Account
+) -> Rows:
+    """R2R's and GeoCSV files may give each fix the quality and the DOP of its GGA sentence."""
+    settings, cells = config.navigation, Cells(lines)
+    quality, dop = (
+        cells.numbers(column) if column else np.full(len(lines), np.nan)
+        for column in (forms.column_named(lines, name) for name in (_QUALITY, _DOP))
+    )
+    account.notes.append("longitude and latitude read from columns {} and {}".format(*columns))
+    is_known, kept = np.isfinite(quality), np.ones(len(lines), bool)
+    for wrong, reason in (
+        (is_known & ~np.isin(quality, MEASURED), "no fix"),
+        (dop > settings.max_dop, f"DOP over {settings.max_dop:g}"),
+        (
+            settings.differential_only & is_known & ~np.isin(quality, DIFFERENTIAL),
+            "not differential",
+        ),
+    ):
+        account.dropped[reason] += int((wrong & kept).sum())
+        kept &= ~wrong
+    if not kept.any():
+        return np.empty((3, 0))
+    return _from_columns(lines.only(kept), columns, account)
+
+
+def _from_columns(lines: Lines, columns: tuple[int, int], account: Account) -> Rows:
     """Stamps, and degrees east and north."""
-    columns, cells = (config.navigation.lon_column, config.navigation.lat_column), Cells(lines)
+    cells = Cells(lines)
     wanted = after_stamp(cells, account, *columns)
     lon, lat = (cells.numbers(column) for column in wanted)
     is_read = np.isfinite(lon + lat)

@@ -1,16 +1,21 @@
-"""From a gravimeter's counts to observed gravity and the free-air anomaly, in mGal."""
+"""From a gravimeter's readings to observed gravity and the free-air anomaly, in mGal."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from mgd77kit.formats.decimals import parse_decimals
-from mgd77kit.formats.logs.stamped import Lines
-from mgd77kit.geophysics import filters, gravity
+from mgd77kit.geophysics import filters, gravity, waves
+from mgd77kit.geophysics.tide import earth_tide
 from mgd77kit.model import clock
-from mgd77kit.underway.config import EWING_BIAS, EWING_SCALE, Config, Gravity, Tie
-from mgd77kit.underway.navigation import Track, smoothed_velocity
-from mgd77kit.underway.streams import Account, ColumnReader, Rows, read_stream, require_some
+from mgd77kit.underway.account import Account, Rows
+from mgd77kit.underway.config import Config, Gravity, Tie
+from mgd77kit.underway.meters import read_meter
+from mgd77kit.underway.navigation import Track, mean_velocity
 
 FORMULA_CODES = {1930: 2, 1967: 3, 1980: 4}
+_BEAT = 31  # stamps that are averaged, so that their jitter leaves the times of the samples
+_STEADY = 20.0  # s, over which the ship's speed is averaged
+_AT_ONCE = 200_000  # samples, which bounds the memory
 _UNEARTHLY = 600.0  # mGal of free-air anomaly
 
 
@@ -29,26 +34,29 @@ def meter_error(time: np.ndarray, ties: list[Tie], rate: float = np.nan) -> np.n
 
 
 def anomalies(
-    raw: np.ndarray, error: np.ndarray, lat: np.ndarray, velocity: np.ndarray, formula: int
+    raw: np.ndarray, error: np.ndarray, lat: np.ndarray, eot: np.ndarray, formula: int
 ) -> dict[str, np.ndarray]:
-    """`velocity` is m/s east and north. As MGD77 asks, gobs includes the Eotvos correction."""
-    eot = gravity.eotvos(lat, np.hypot(*velocity), np.degrees(np.arctan2(*velocity)))
+    """As MGD77 asks, gobs includes the Eotvos correction."""
     gobs = raw + eot - error
     normal = gravity.normal_gravity(np.zeros_like(lat), lat, FORMULA_CODES[formula])
-    return {"gobs": gobs, "eot": np.where(np.isnan(raw), np.nan, eot), "faa": gobs - normal}
+    return {"gobs": gobs, "eot": eot, "faa": gobs - normal}
 
 
 def reduce_gravity(
-    config: Config, track: Track, account: Account
-) -> tuple[dict[str, np.ndarray], np.ndarray]:
-    """The columns, and a mask of the spikes."""
+    config: Config, track: Track, logger_behind: float, account: Account
+) -> tuple[dict[str, np.ndarray], np.ndarray, str]:
+    """The columns, a mask of the spikes, and how readings became mGal.
+
+    `logger_behind` is the s by which the logger's stamps are behind the times of the fixes.
+    """
     settings, interval = config.gravity, config.cruise.interval
-    time, counts = _read_counts(config, account)
-    raw = _filtered(time, counts * settings.scale + settings.bias, track.time, settings, account)
+    time, readings, calibration = read_meter(config, logger_behind, account)
+    raw, eot = _filtered(time, readings, track, config, account)
     account.within(time[None], track.time, interval)
-    velocity = smoothed_velocity(track, interval, settings.velocity_points)
+    if settings.tide:
+        raw += earth_tide(track.lon, track.lat, track.time)
     error = meter_error(track.time, config.tie, settings.drift_per_day)
-    columns = anomalies(raw, error, track.lat, velocity, settings.formula)
+    columns = anomalies(raw, error, track.lat, eot, settings.formula)
     rows, spikes = np.flatnonzero(np.isfinite(columns["faa"])), np.zeros(len(raw), bool)
     for part in filters.segments(track.time[rows], 1.5 * interval) if settings.spike else []:
         faa = columns["faa"][rows[part]]
@@ -56,13 +64,16 @@ def reduce_gravity(
             np.abs(faa - filters.running_median(faa, settings.spike_points)) > settings.spike
         )
     account.notes.append(f"shift and drift from {error[0]:.2f} to {error[-1]:.2f} mGal, subtracted")
+    is_logged = filters.gap_around(time, track.time) <= interval
+    if given_up := int((is_logged & np.isnan(raw)).sum()):
+        account.notes.append(f"records too near a gap or an end of gravity or fixes: {given_up}")
     if spikes.any():
         account.notes.append(f"records flagged as spikes: {spikes.sum()}")
     early = (min((tie.time for tie in config.tie), default=-np.inf) - track.time[0]) / clock.DAY
     for wrong, warning in (
         (
-            (settings.scale, settings.bias) == (EWING_SCALE, EWING_BIAS),
-            "scale and bias are those of the Ewing's meter",
+            settings.velocity_points != Gravity.velocity_points,
+            "velocity_points has no effect, as the Eotvos correction gets the filters of gravity",
         ),
         (early > 1, f"the cruise begins {early:.0f} days before its first tie; check the dates"),
         (not config.tie, "there is no [[tie]], so the level is only the meter's own"),
@@ -73,40 +84,46 @@ def reduce_gravity(
     ):
         if wrong:
             account.warnings.append(f"gravity: {warning}")
-    return columns, spikes
-
-
-def _read_counts(config: Config, account: Account) -> Rows:
-    by_column = ColumnReader(config.gravity.column, account)
-
-    def parse(lines: Lines) -> Rows:
-        colon = lines.find(b":")
-        if config.gravity.column or (colon < lines.ends).mean() < 0.5:
-            return by_column(lines)
-        whole = (colon + 10 <= lines.ends) & (lines.at(colon + 7) == ord(" "))
-        counts, status = (
-            parse_decimals(lines.text, colon + a, colon + b) for a, b in ((1, 7), (8, 10))
-        )
-        rows = np.array([lines.time, np.where(whole & np.isfinite(status), counts, np.nan)])
-        return account.drop(rows, whole & (status > 0), "the meter's status is not 00")
-
-    rows = read_stream(config, config.gravity, account, parse)
-    return require_some(account.drop(rows, rows[1] == 0, "zero"), account)
+    return columns, spikes, calibration
 
 
 def _filtered(
-    time: np.ndarray, values: np.ndarray, wanted: np.ndarray, settings: Gravity, account: Account
+    time: np.ndarray, readings: np.ndarray, track: Track, config: Config, account: Account
 ) -> np.ndarray:
-    """Waves are thousands of mGal, and cancel only over a whole window of even samples.
+    """Return gravity and the Eotvos correction at each record, after one and the same filter.
 
-    So the samples go on the meter's own beat, whatever the jitter of their stamps, and the half
-    width of the first filter is given up on each side of a gap.
+    In a turn each of the two changes by tens of mGal, and they cancel only if they are treated
+    alike. So gravity is used only where the navigation gives the correction too.
     """
-    from scipy.interpolate import CubicSpline
+    settings, result = config.gravity, np.full((2, len(track.time)), np.nan)
+    paths = [track.path[:, x] for x in filters.segments(track.path[0], config.navigation.bridge)]
+    starts, ends = np.array([path[0, [0, -1]] for path in paths]).T
+    replaced = 0
+    for when, series, step in _on_the_beat(time, readings, settings, account):
+        series, is_bad = waves.mended(series, settings.bad_counts)
+        replaced += int(is_bad.sum())
+        for number in np.flatnonzero((starts < when[-1]) & (ends > when[0]) & (ends > starts)):
+            # A fix may fall just short of a sample of its own second.
+            first, stop = np.searchsorted(
+                when, [starts[number] - 0.4 * step, ends[number] + 0.4 * step]
+            )
+            both = np.array([series[first:stop], _eotvos(paths[number], when[first:stop], step)])
+            _smooth_into(result, track.time, when[first:stop], both, step, settings.filters)
+    if replaced:
+        account.notes.append(f"bad counts replaced from the waves around them: {replaced}")
+    return result
 
-    result = np.full(len(wanted), np.nan)
+
+def _on_the_beat(
+    time: np.ndarray, values: np.ndarray, settings: Gravity, account: Account
+) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
+    """Yield for each stretch between gaps even times, the values or NaN there, and their step.
+
+    Waves are thousands of mGal, and cancel only over even samples. So the samples go on the
+    meter's own beat, whatever the jitter of their stamps.
+    """
     if len(time) < 2:
-        return result
+        return
     step = float(np.median(np.diff(time)))
     lag = filters.running_median(
         np.diff(time, prepend=time[0]).cumsum() / step - np.arange(len(time)), 9
@@ -117,18 +134,47 @@ def _filtered(
     )
     parts = filters.segments(beats, settings.bridge_samples + 1)
     account.gaps += [(time[part.start - 1], time[part.start], "") for part in parts[1:]]
-    edge = int(settings.filters[0] / step / 2) if settings.filters else 0
-    for part in parts:
-        even = np.arange(beats[part][0], beats[part][-1] + 1)
-        if len(even) < 2 * edge + 2:
-            continue
-        series = values[part]
-        if len(even) > len(series):
-            series = CubicSpline(beats[part], series)(even)
-        when = np.interp(even, beats[part], time[part])[edge : len(even) - edge]
-        for number, width in enumerate(settings.filters):
-            series = filters.gaussian(series, np.round(width / step, 1))
-            series = series if number else series[edge : len(even) - edge]
-        inside = slice(np.searchsorted(wanted, when[0]), np.searchsorted(wanted, when[-1], "right"))
-        result[inside] = np.interp(wanted[inside], when, series)
-    return result
+    for part in (part for part in parts if part.stop - part.start > 1):
+        rows = (beats[part] - beats[part.start]).astype(int)
+        even, series = np.arange(rows[-1] + 1), np.full(rows[-1] + 1, np.nan)
+        series[rows] = values[part]
+        yield filters.running_mean(np.interp(even, rows, time[part]), _BEAT), series, step
+
+
+def _eotvos(path: Rows, time: np.ndarray, step: float) -> np.ndarray:
+    """Return the mGal to add to each sample, from the ship's motion during that sample."""
+    correction = np.empty(len(time))
+    for start in range(0, len(time), _AT_ONCE):
+        some = time[start : start + _AT_ONCE]
+        first, last = np.searchsorted(path[0], some[[0, -1]] + np.array([-1, 1]) * (step + _STEADY))
+        near = path[:, max(first - 1, 0) : last + 1]
+        lat, (east, _) = mean_velocity(near, some, step)
+        # The scatter of the fixes cancels in the eastward speed, but not in the square of a speed.
+        speed = np.hypot(*mean_velocity(near, some, max(step, _STEADY))[1])
+        correction[start : start + _AT_ONCE] = gravity.eotvos_of(lat, east, speed)
+    return correction
+
+
+def _smooth_into(
+    result: np.ndarray,
+    wanted: np.ndarray,
+    time: np.ndarray,
+    series: np.ndarray,
+    step: float,
+    widths: tuple[float, ...],
+) -> None:
+    """Put each of some even series, filtered, in its row of `result` at the wanted times.
+
+    Waves cancel only over a whole window, so half of the first filter is given up at each end.
+    """
+    edge = int(widths[0] / step / 2) if widths else 0
+    if len(time) < 2 * edge + 2:
+        return
+    kept = slice(edge, len(time) - edge)
+    time = time[kept]
+    inside = slice(np.searchsorted(wanted, time[0]), np.searchsorted(wanted, time[-1], "right"))
+    for row, values in zip(result, series, strict=True):
+        for number, width in enumerate(widths):
+            values = filters.gaussian(values, np.round(width / step, 1))
+            values = values if number else values[kept]
+        row[inside] = np.interp(wanted[inside], time, values)

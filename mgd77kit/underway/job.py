@@ -11,9 +11,9 @@ from mgd77kit.model import messages
 from mgd77kit.model.cruise import FilePath
 from mgd77kit.model.errors import Mgd77Error, printable
 from mgd77kit.storage.bundles import safe_name
+from mgd77kit.underway.account import Account
 from mgd77kit.underway.config import Config, read_config
 from mgd77kit.underway.reduction import reduce_logs
-from mgd77kit.underway.streams import Account
 
 
 class ReducedCruise(Cruise):

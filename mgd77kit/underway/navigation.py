@@ -7,9 +7,9 @@ import numpy as np
 from mgd77kit.geophysics import filters
 from mgd77kit.model.errors import FormatError
 from mgd77kit.storage import capacity
+from mgd77kit.underway.account import Account, Rows
 from mgd77kit.underway.config import Config
 from mgd77kit.underway.fixes import KNOT
-from mgd77kit.underway.streams import Account, Rows
 
 _EQUATOR, _E2 = 6378137.0, 0.00669437999014  # WGS-84
 
@@ -23,6 +23,7 @@ class Track(NamedTuple):
     interpolated: np.ndarray
     set: np.ndarray  # degrees towards which, and knots at which, a current closes the reckoning
     drift: np.ndarray
+    path: Rows  # times, longitudes and latitudes of every fix and reckoned position, unsmoothed
 
 
 def _normals(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
@@ -74,7 +75,7 @@ def reduce_track(config: Config, fixes: Rows, water: Rows, account: Account) -> 
             velocity[:, covered] = [
                 np.interp(time[covered], time[logged], x[logged]) for x in means
             ]
-    currents, account.kept = [], fixes.shape[1]
+    currents, path, account.kept = [], [fixes], fixes.shape[1]
     for k in np.flatnonzero(np.diff(fixes[0]) >= settings.bridge):
         start, end = fixes[0, k : k + 2]
         gap = slice(np.searchsorted(time, start, "right"), np.searchsorted(time, end))
@@ -84,6 +85,7 @@ def reduce_track(config: Config, fixes: Rows, water: Rows, account: Account) -> 
             if gap.stop > gap.start and np.isfinite(velocity[:, gap]).all():
                 normals[:, gap], current = _reckon(fixes[:, k : k + 2], time[gap], velocity[:, gap])
                 known[gap] = True
+                path.append(np.array([time[gap], *_degrees(normals[:, gap])]))
                 currents.append((start, end, *current))
                 how = "dead reckoning, with set {:.0f} degrees and drift {:.2f} knots".format(
                     *current
@@ -98,7 +100,9 @@ def reduce_track(config: Config, fixes: Rows, water: Rows, account: Account) -> 
         raise FormatError(f"navigation: the fixes span no multiple of {config.cruise.interval:g} s")
     lon, lat = _degrees(np.array([np.interp(wanted, time, x) for x in normals]))
     unfixed = filters.gap_around(fixes[0], wanted) > max(config.cruise.interval, 60)
-    result = Track(wanted, lon, lat, unfixed, *np.full((2, len(wanted)), np.nan))
+    whole = np.hstack(path)
+    current_set, drift = np.full((2, len(wanted)), np.nan)
+    result = Track(wanted, lon, lat, unfixed, current_set, drift, whole[:, np.argsort(whole[0])])
     for start, end, towards, knots in currents:
         during = slice(np.searchsorted(wanted, start, "right"), np.searchsorted(wanted, end))
         result.set[during], result.drift[during], result.interpolated[during] = towards, knots, True
@@ -128,11 +132,13 @@ def _reckon(
     )
 
 
-def smoothed_velocity(track: Track, interval: float, points: int) -> np.ndarray:
-    """m/s east and north over the ground; NaN for a record that stands alone."""
-    velocity, normals = np.full((2, len(track.time)), np.nan), _normals(track.lon, track.lat)
-    for part in filters.segments(track.time, 1.5 * interval):
-        if part.stop - part.start > 1:
-            rate = filters.running_mean(np.gradient(normals[:, part], interval, axis=1), points)
-            velocity[:, part] = _in_metres(rate, _axes(normals[:, part]))
-    return velocity
+def mean_velocity(path: Rows, time: np.ndarray, span: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return the latitude at each time, and the mean m/s east and north in `span` s round it.
+
+    `path` has no gap, and near its ends the span is cut short.
+    """
+    ends = np.clip([time - span / 2, time + span / 2], path[0, 0], path[0, -1])
+    normals = _normals(path[1], path[2])
+    before, after = (np.array([np.interp(end, path[0], x) for x in normals]) for end in ends)
+    middle = (before + after) / 2
+    return _degrees(middle)[1], _in_metres(after - before, _axes(middle)) / (ends[1] - ends[0])

@@ -6,13 +6,14 @@ from mgd77kit.formats.logs.cells import Cells
 from mgd77kit.formats.logs.notation import Notation
 from mgd77kit.formats.logs.stamped import Lines
 from mgd77kit.model import clock
-from mgd77kit.underway.streams import Account, Rows
+from mgd77kit.underway.account import Account, Rows
 
 _HEX = np.array(
     [int(chr(n), 16) if chr(n) in "0123456789abcdefABCDEF" else 999 for n in range(256)]
 )
-_MEASURED = (1, 2, 3, 4, 5, 9)  # GGA's qualities, less none, estimated, manual and simulated
-_DIFFERENTIAL = (2, 3, 4, 5, 9)
+MEASURED = (1, 2, 3, 4, 5, 9)  # GGA's qualities, less none, estimated, manual and simulated
+DIFFERENTIAL = (2, 3, 4, 5, 9)
+_DIFFERENTIAL_MODES = b"DFPR"
 _GPS_BEGAN = 1980  # the first of the years that are written with two digits
 
 
@@ -52,17 +53,36 @@ class Sentences:
         """Stamp, longitude, latitude, GPS time, whether valid, whether differential, and DOP."""
         if cells := self.of(b"GGA", account):
             quality, first = cells.numbers(6), 2
-            state = np.isin(quality, _MEASURED), np.isin(quality, _DIFFERENTIAL), cells.numbers(8)
+            state = np.isin(quality, MEASURED), np.isin(quality, DIFFERENTIAL), cells.numbers(8)
         elif cells := self.of(b"RMC", account):
-            mode, first = cells.letters(12), 3
-            valid = (cells.letters(2) == ord("A")) & ~np.isin(mode, list(b"EMNS"))
-            state = valid, np.isin(mode, list(b"DFPR")), np.full(len(mode), np.nan)
+            first, state = 3, _by_mode(cells.letters(2) == ord("A"), cells.letters(12))
+        elif cells := self.of(b"GNS", account):
+            modes = cells.words(6)  # a letter for each constellation
+            valid, differential = (
+                np.any([np.strings.find(modes, bytes([x])) >= 0 for x in letters], axis=0)
+                for letters in (b"A" + _DIFFERENTIAL_MODES, _DIFFERENTIAL_MODES)
+            )
+            first, state = 2, (valid, differential, cells.numbers(8))
+        elif cells := self.of(b"GLL", account):
+            is_valid = (cells.letters(6) == ord("A")) | (cells.counts < 6)  # old ones end sooner
+            first, state = 1, _by_mode(is_valid, cells.letters(7))
         else:
             return np.empty((7, 0))
         place = _angle(cells, first + 2, b"EW", 180), _angle(cells, first, b"NS", 90)
-        logged, of_day = cells.lines.time, _seconds(cells.numbers(1))
+        logged, of_day = cells.lines.time, _seconds(cells.numbers(5 if first == 1 else 1))
         nearest = of_day + clock.DAY * np.round((logged - of_day) / clock.DAY)
+        nearest = np.where((first == 1) & (cells.counts < 5), logged, nearest)
         return np.array([logged, *place, nearest, *state])
+
+    def times_of_day(self) -> Rows:
+        """The stamps of the sentences that give the time of day, in order, and its seconds."""
+        parts = [np.empty((2, 0))]
+        for kind, field in ((b"ZDA", 1), (b"GGA", 1), (b"RMC", 1), (b"GNS", 1), (b"GLL", 5)):
+            if cells := self.of(kind):
+                parts.append(np.array([cells.lines.time, _seconds(cells.numbers(field))]))
+        pairs = np.hstack(parts)
+        pairs = pairs[:, np.isfinite(pairs[1])]
+        return np.asarray(pairs[:, np.argsort(pairs[0], kind="stable")])
 
     def dates(self) -> Rows:
         """The stamps of the dated sentences and the times that they give, in s since 1970."""
@@ -97,7 +117,9 @@ class Sentences:
             depth, offset = cells.numbers(1), cells.numbers(2)
             added = np.where(offset > 0, offset, draft)  # a negative one is to the keel
         elif cells := self.of(b"DBT", account):
-            depth, added = cells.numbers(3), np.array(draft)
+            depth, added = _metres(cells), np.array(draft)
+        elif cells := self.of(b"DBS", account):  # which is below the surface already
+            depth, added = _metres(cells), np.array(0.0)
         else:
             return np.empty((2, 0))
         return np.array([cells.lines.time, np.where(depth > 0, depth + added, depth)])
@@ -107,6 +129,18 @@ class Sentences:
             if (cells := self.of(kind)) and (known := np.isfinite(x := cells.numbers(field))).any():
                 return np.array([cells.lines.time, x])[:, known]
         return np.empty((2, 0))
+
+
+def _by_mode(is_valid: np.ndarray, mode: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Whether each fix is measured, whether differential, and its DOP, which is not given."""
+    measured = is_valid & ~np.isin(mode, list(b"EMNS"))
+    return measured, np.isin(mode, list(_DIFFERENTIAL_MODES)), np.full(len(mode), np.nan)
+
+
+def _metres(cells: Cells) -> np.ndarray:
+    """DBT and DBS give feet, metres and fathoms, and some sounders only one of them."""
+    feet, metres, fathoms = (cells.numbers(k) for k in (1, 3, 5))
+    return np.where(np.isnan(metres), 0.3048 * np.where(np.isnan(feet), 6 * fathoms, feet), metres)
 
 
 def _angle(cells: Cells, field: int, sides: bytes, most: int) -> np.ndarray:

@@ -13,10 +13,11 @@ from mgd77kit.model.errors import FormatError
 from mgd77kit.model.fields import FIELDS, FLAG_BIT, MEASURED
 from mgd77kit.storage.bundles import safe_name
 from mgd77kit.underway import clocks, fixes, sensors
+from mgd77kit.underway.account import Account
 from mgd77kit.underway.config import ColumnLog, Config
 from mgd77kit.underway.gravimeter import FORMULA_CODES, reduce_gravity
 from mgd77kit.underway.navigation import Track, reduce_track
-from mgd77kit.underway.streams import Account
+from mgd77kit.underway.sounder import reduce_bathymetry
 
 _DECIMALS = {"lat": 5, "lon": 5, "twt": 4, "msd": 0}  # MGD77's; the rest have one
 _SUSPECTED = 5.0  # the quality code for "suspected by the source"
@@ -32,7 +33,7 @@ def reduce_logs(config: Config) -> tuple[Cruise, list[Account]]:
 
     config = replace(config, latest_start=clocks.latest_start(config))
     steering = fixes.Steering([], [])
-    positions = fixes.read_fixes(config, account("navigation"), steering)
+    positions, logger_behind = fixes.read_fixes(config, account("navigation"), steering)
     if config.speed_log.files:
         fixes.read_speed_log(config, account("speed log"), steering)
     track = reduce_track(config, positions, steering.velocity(), accounts[0])
@@ -41,14 +42,17 @@ def reduce_logs(config: Config) -> tuple[Cruise, list[Account]]:
     cruise = _along(track, config.cruise.id.strip())
     columns = cruise.columns
     for name, log, reduce in (
-        ("bathymetry", config.bathymetry, sensors.reduce_bathymetry),
+        ("bathymetry", config.bathymetry, reduce_bathymetry),
         ("magnetics", config.magnetics, sensors.reduce_magnetics),
         ("shots", config.shots, sensors.reduce_shots),
     ):
         if log.files:
             columns.update(reduce(config, track, account(name)))
+    calibration = ""
     if config.gravity.files:
-        measured, spikes = reduce_gravity(config, track, account("gravity"))
+        measured, spikes, calibration = reduce_gravity(
+            config, track, logger_behind, account("gravity")
+        )
         columns.update(measured, gqc=np.where(spikes, _SUSPECTED, np.nan))
         cruise.flags = np.where(spikes, FLAG_BIT["gobs"] | FLAG_BIT["faa"], 0).astype(np.int32)
     for name in columns.keys() & {"lon", "lat", *MEASURED}:
@@ -63,10 +67,12 @@ def reduce_logs(config: Config) -> tuple[Cruise, list[Account]]:
         _add(cruise, name, units, sensors.reduce_column(config, each, units, track, account(name)))
     for name, field in (("bathymetry", "twt"), ("magnetics", "mtf1"), ("gravity", "gobs")):
         if getattr(config, name).files and not cruise.has(field):
+            widest = max(config.gravity.filters[:1], default=0)
+            needs = f" for over {widest:g} s on end" if name == "gravity" else ""
             accounts[0].warnings.append(
-                f"{name}: no record has a value; do its times fit the track's?"
+                f"{name}: no record has a value; do its times fit the track's{needs}?"
             )
-    cruise.header.items = _method_items(config, cruise)
+    cruise.header.items = _method_items(config, cruise, calibration)
     cruise.header = header_from_records(cruise)
     cruise.header.items |= config.header
     cruise.attributes["history"] = dated("Reduced from underway logs by mgd77kit")
@@ -98,7 +104,7 @@ def _add(cruise: Cruise, name: str, units: str, values: np.ndarray) -> None:
     )
 
 
-def _method_items(config: Config, cruise: Cruise) -> dict[str, str]:
+def _method_items(config: Config, cruise: Cruise, calibration: str) -> dict[str, str]:
     """The header items that follow from how the data were reduced."""
     navigation, gravity = config.navigation, config.gravity
     items = {
@@ -122,11 +128,10 @@ def _method_items(config: Config, cruise: Cruise) -> dict[str, str]:
     items["Gravity_Theoretical_Formula"] = FORMULAS[code].replace("International", "IGF")
     items["Gravity_Reference_System_Code"] = _SYSTEM_CODES.get(gravity.reference_system, "")
     items["Gravity_Reference_System"] = gravity.reference_system
-    items["Gravity_Corrections_Applied"] = "Eotvos, DC shift and drift" if config.tie else "Eotvos"
+    applied = ["Eotvos", *["tide"] * gravity.tide, *["DC shift and drift"] * bool(config.tie)]
+    items["Gravity_Corrections_Applied"] = ", ".join(applied)
     widths = " and ".join(f"{width:g}" for width in gravity.filters) or "0"
-    items["Additional_Documentation_2"] = (
-        f"Gravity: counts x {gravity.scale!r} + {gravity.bias!r}; Gaussians of {widths} s."
-    )
+    items["Additional_Documentation_2"] = f"Gravity: {calibration}; Gaussians of {widths} s."
     ties, middle = sorted(config.tie, key=lambda tie: tie.time), np.median(cruise["time"])
     for port, near in (
         ("Departure", [tie for tie in ties if tie.time <= middle][-1:]),

@@ -2,19 +2,18 @@
 
 import numpy as np
 
+from mgd77kit.formats.logs import instruments
 from mgd77kit.formats.logs.cells import Cells
+from mgd77kit.formats.logs.forms import form_of
 from mgd77kit.formats.logs.stamped import Lines
 from mgd77kit.geophysics import filters, igrf
-from mgd77kit.gmt.install import carter_table
 from mgd77kit.model import clock
 from mgd77kit.model.errors import FormatError
+from mgd77kit.underway.account import Account, Rows
 from mgd77kit.underway.config import ColumnLog, Config
 from mgd77kit.underway.navigation import Track
-from mgd77kit.underway.nmea import Sentences, is_nmea
 from mgd77kit.underway.streams import (
-    Account,
     ColumnReader,
-    Rows,
     in_order,
     read_stream,
     require_some,
@@ -22,7 +21,7 @@ from mgd77kit.underway.streams import (
 )
 
 _GAP = 600.0  # s; shorter interruptions are not listed
-_CARTER, _OTHER = 63.0, 88.0  # MGD77's codes for the depth correction
+TOTAL_FIELD = r"(^|[^a-z])(field|total|mtf)"  # how the title of a column names it
 # Cells of Lamont's weather lines, counted back from the last, as later ones put true wind first.
 WEATHER = {
     "true_wind_speed": (24, "knots"), "true_wind_direction": (23, "degrees"),
@@ -32,12 +31,13 @@ WEATHER = {
 _Columns = dict[str, np.ndarray]
 
 
-def _placed(config: Config, rows: Rows, track: Track, account: Account) -> Rows:
+def placed(config: Config, rows: Rows, track: Track, account: Account) -> Rows:
+    """The records that lie along the track."""
     account.note_gaps(rows[0], _GAP)
     return account.within(rows, track.time, config.cruise.interval)
 
 
-def _average(
+def average(
     config: Config, time: np.ndarray, values: np.ndarray, track: Track, units: str = ""
 ) -> np.ndarray:
     """Medians, or for directions the mean of unit vectors."""
@@ -50,38 +50,24 @@ def _average(
     return np.round(np.degrees(np.arctan2(east, north)), 1) % 360
 
 
-def reduce_bathymetry(config: Config, track: Track, account: Account) -> _Columns:
-    settings, by_column = config.bathymetry, ColumnReader(config.bathymetry.column, account)
-
-    def parse(lines: Lines) -> Rows:
-        if not settings.column and is_nmea(lines):
-            return Sentences(lines).depths(account, settings.draft)
-        time, depth = by_column(lines)
-        return np.array([time, np.where(depth > 0, depth + settings.draft, depth)])
-
-    rows = read_stream(config, settings, account, parse)
-    rows = require_some(account.drop(rows, rows[1] <= 0, "zero or negative"), account)
-    time, depth = _placed(config, rows, track, account)
-    depth, place = _average(config, time, depth, track), (track.lon, track.lat)
-    sounded = np.where(np.isnan(depth), np.nan, 1.0)
-    if settings.corrected:
-        twt = carter_table().travel_time(*place, depth)
-        return {"twt": twt, "depth": depth, "bcc": _OTHER * sounded, "btc": sounded}
-    twt = np.round(2 * depth / settings.sound_speed, 4)
-    corrected = carter_table().depth(*place, twt)
-    if beyond := int((np.isnan(corrected) & np.isfinite(twt)).sum()):
-        account.notes.append(
-            f"{beyond} records are beyond Carter's tables, and have twt but no depth"
-        )
-    return {"twt": twt, "depth": corrected, "bcc": _CARTER * sounded, "btc": sounded}
-
-
 def reduce_magnetics(config: Config, track: Track, account: Account) -> _Columns:
     settings = config.magnetics
     others = [settings.depth_column] if settings.depth_column else []
-    reader = ColumnReader(settings.column, account, *others)
-    rows = read_stream(config, settings, account, reader)
-    if reader.column == settings.depth_column:
+    reader = ColumnReader(settings.column, account, *others, named=TOTAL_FIELD)
+
+    def parse(lines: Lines) -> Rows:
+        form, unknown = (
+            "columns" if settings.column else form_of(lines),
+            np.full(len(lines), np.nan),
+        )
+        if form == "SeaSpy":
+            return np.array([lines.time, *instruments.seaspy(lines)])
+        if form == "G-882":  # whose depth is in the steps of a converter, and not in metres
+            return np.array([lines.time, instruments.g882(lines), unknown])
+        return reader(lines) if others else np.array([*reader(lines), unknown])
+
+    rows = read_stream(config, settings, account, parse)
+    if reader.column and reader.column == settings.depth_column:
         raise FormatError(
             f"magnetics: column {reader.column} cannot be both field and depth_column"
         )
@@ -100,8 +86,8 @@ def reduce_magnetics(config: Config, track: Track, account: Account) -> _Columns
         spikes[part] = off > np.maximum(
             settings.despike_share * field, settings.despike_points / 2 * step
         )
-    time, field, *depths = _placed(config, account.drop(rows, spikes, "spike"), track, account)
-    total = np.round(_average(config, time, field, track), 1)
+    time, field, depths = placed(config, account.drop(rows, spikes, "spike"), track, account)
+    total = np.round(average(config, time, field, track), 1)
     year = np.where(np.isnan(total), np.nan, clock.decimal_year(track.time))
     columns = {"mtf1": total, "mag": total - igrf.total_field(track.lon, track.lat, year)}
     if (unreferred := np.isfinite(total) & np.isnan(columns["mag"])).any():
@@ -111,8 +97,8 @@ def reduce_magnetics(config: Config, track: Track, account: Account) -> _Columns
             "years of IGRF-14 (1900.0 to 2030.0), so they have mtf1 but no mag"
         )
     columns["msens"] = np.where(np.isnan(total), np.nan, 1.0)
-    if depths:
-        columns["msd"] = _average(config, time, depths[0], track)
+    if np.isfinite(depths).any():
+        columns["msd"] = average(config, time, depths, track)
     return columns
 
 
@@ -120,8 +106,8 @@ def reduce_column(
     config: Config, log: ColumnLog, units: str, track: Track, account: Account
 ) -> np.ndarray:
     rows = read_stream(config, log, account, ColumnReader(log.column, account))
-    time, values = _placed(config, rows, track, account)
-    return _average(config, time, values, track, units)
+    time, values = placed(config, rows, track, account)
+    return average(config, time, values, track, units)
 
 
 def reduce_weather(config: Config, track: Track, account: Account) -> _Columns:
@@ -138,11 +124,11 @@ def reduce_weather(config: Config, track: Track, account: Account) -> _Columns:
                 )
         return rows
 
-    time, _, *series = _placed(
+    time, _, *series = placed(
         config, read_stream(config, config.weather, account, parse), track, account
     )
     return {
-        name: _average(config, time, values, track, units)
+        name: average(config, time, values, track, units)
         for (name, (_, units)), values in zip(WEATHER.items(), series, strict=True)
         if np.isfinite(values).any()
     }
@@ -160,7 +146,7 @@ def reduce_shots(config: Config, track: Track, account: Account) -> _Columns:
     rows = in_order(
         np.array([np.concatenate(times), np.concatenate(numbers), np.arange(len(line))]), account
     )
-    time, shot, index = require_some(_placed(config, rows, track, account), account)
+    time, shot, index = require_some(placed(config, rows, track, account), account)
     nearest = np.searchsorted((time[1:] + time[:-1]) / 2, track.time)
     near = np.abs(time[nearest] - track.time) <= config.cruise.interval / 2
     return {

@@ -1,13 +1,12 @@
 """The records of one instrument, from all its files, with an account of what was dropped."""
 
 import glob
-from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
+from mgd77kit.formats.logs import forms
 from mgd77kit.formats.logs.cells import Cells
 from mgd77kit.formats.logs.notation import Notation
 from mgd77kit.formats.logs.stamped import Lines, blocks, first_lines
@@ -15,59 +14,16 @@ from mgd77kit.geophysics.chain import longest_chain
 from mgd77kit.model import clock
 from mgd77kit.model.errors import FormatError
 from mgd77kit.underway import rollover
+from mgd77kit.underway.account import Account, Rows
 from mgd77kit.underway.config import Config, Log
 from mgd77kit.underway.counting import cells_in_stamp
+from mgd77kit.underway.own_times import own_times
 
-Rows = np.ndarray  # with shape (columns, records); the first column is the time in s since 1970
-_GAPS_SHOWN = 20
+_FILES_DESCRIBED = 3  # in an error
+_CLOCKS_DIFFER = 30.0  # s; more is no delay on the way to the logger
 _FIRST_STAMPS = 9  # their median is a log's start, so that a damaged one does not decide it
 _LEAST_ZONE = 1800.0  # s; a smaller clock_offset is for a drifting clock, and not for a zone
 _COLUMNS_TRIED = 12  # in search of numbers; no instrument puts more words before its value
-
-
-@dataclass
-class Account:
-    """What became of one stream's records."""
-
-    name: str
-    kept: int = 0
-    dropped: Counter[str] = field(default_factory=Counter)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    gaps: list[tuple[float, float, str]] = field(default_factory=list)
-
-    def drop(self, rows: Rows, wrong: np.ndarray, reason: str) -> Rows:
-        self.dropped[reason] += int(wrong.sum())
-        return rows[:, ~wrong] if wrong.any() else rows
-
-    def warn_once(self, warning: str) -> None:
-        if warning not in self.warnings:
-            self.warnings.append(warning)
-
-    def note_gaps(self, time: np.ndarray, longer_than: float) -> None:
-        self.gaps += [
-            (time[k], time[k + 1], "") for k in np.flatnonzero(np.diff(time) > longer_than)
-        ]
-
-    def within(self, rows: Rows, times: np.ndarray, interval: float) -> Rows:
-        """The records that lie within half an interval of one of the track's."""
-        before, after = (
-            np.searchsorted(times, rows[0] + s * interval / 2, "right") for s in (-1, 1)
-        )
-        self.kept = int((after > before).sum())
-        return self.drop(rows, after == before, "no position at that time")
-
-    def describe(self, every_gap: bool = False) -> str:
-        lines = [f"{self.name}: kept {self.kept} of {self.kept + self.dropped.total()} records"]
-        lines += [f"  dropped {count}: {reason}" for reason, count in self.dropped.items() if count]
-        lines += [f"  {note}" for note in dict.fromkeys(self.notes)]
-        for start, end, how in self.gaps if every_gap else self.gaps[:_GAPS_SHOWN]:
-            ends = " to ".join(clock.iso_text(np.array([start, end])))
-            gap = f"  gap {ends} ({(end - start) / 60:.1f} min)"
-            lines.append(f"{gap}: {how}" if how else gap)
-        if not every_gap and len(self.gaps) > _GAPS_SHOWN:
-            lines.append(f"  and {len(self.gaps) - _GAPS_SHOWN} more gaps (--all shows them)")
-        return "\n".join(lines)
 
 
 def files_of(config: Config, log: Log) -> list[Path]:
@@ -96,8 +52,22 @@ def _notation(config: Config, log: Log) -> Notation:
 def opening_lines(config: Config, log: Log, path: Path) -> Lines:
     """The first lines of a file, with `clock_offset` added to their times."""
     lines = Lines(first_lines(path), _notation(config, log), path)
-    lines.time += config.cruise.clock_offset - _counted_twice(config, lines)
+    _take_own_times(lines, np.nan)
+    lines.names = forms.column_names(lines)
+    lines.time += _clock_offset(config, lines) - _counted_twice(config, lines)
     return lines
+
+
+def _take_own_times(lines: Lines, last: float) -> None:
+    if len(lines) and (times := own_times(lines, last)) is not None:
+        lines.time, lines.is_self_timed = times, True
+        lines.moved, lines.zones = np.zeros(len(lines)), np.empty(0)
+
+
+def _clock_offset(config: Config, lines: Lines) -> float:
+    """A clock that GPS sets does not share the logger's error, but only its week rollover."""
+    offset = config.cruise.clock_offset
+    return float(rollover.periods_in(offset)) * rollover.PERIOD if lines.is_self_timed else offset
 
 
 def _counted_twice(config: Config, lines: Lines) -> np.ndarray:
@@ -116,14 +86,16 @@ def first_time(times: np.ndarray) -> float:
 def stamped_lines(config: Config, log: Log, account: Account) -> Iterator[Lines]:
     """The blocks of the files in the order of their times, since day 001 follows day 365."""
 
-    def start(path: Path) -> float:
-        times = opening_lines(config, log, path).time
-        return first_time(rollover.restored(times, config.latest_start))
-
-    for path in sorted(files_of(config, log), key=start):
-        last, lines_before, example = np.nan, 0, ""
+    starts, names = {}, {}
+    for path in files_of(config, log):
+        opening = opening_lines(config, log, path)
+        starts[path] = first_time(rollover.restored(opening.time, config.latest_start))
+        names[path] = opening.names
+    for path in sorted(starts, key=starts.__getitem__):
+        last, last_own, lines_before, example = np.nan, np.nan, 0, ""
         for block in blocks(path):
             lines = Lines(block, _notation(config, log), path, lines_before)
+            lines.names = names[path]
             if lines.doubt:
                 if not (lines.doubt.is_read_as_value and _names_a_column(log)):
                     raise lines.refusal(lines.doubt)
@@ -132,6 +104,12 @@ def stamped_lines(config: Config, log: Log, account: Account) -> Iterator[Lines]
                     'not as a zone. Set after_stamp = "value" if that is right, or else "zone"'
                 )
             lines_before = lines.lines_so_far
+            if np.isnan(last) or np.isfinite(last_own):  # and not in the midst of a stamped file
+                logged = lines.time + config.cruise.clock_offset
+                _take_own_times(lines, last_own)
+                if lines.is_self_timed and np.isfinite(lines.time).any():
+                    last_own = lines.time[np.isfinite(lines.time)][-1]
+                    _note_own_times(lines.time - logged, account)
             _correct_times(config, lines, account)
             # A block may begin within a burst of which only the first sentence is stamped.
             is_bare = np.isnan(lines.time) & (lines.at(lines.starts) == ord("$"))
@@ -140,16 +118,30 @@ def stamped_lines(config: Config, log: Log, account: Account) -> Iterator[Lines]
             account.dropped["no readable time stamp"] += int((~stamped).sum())
             if stamped.any():
                 last = lines.time[stamped][-1]
+                if len(account.holds) < _FILES_DESCRIBED and path not in account.holds:
+                    account.holds[path] = forms.contents(lines.only(stamped))
                 yield lines.only(stamped)
             elif len(lines):
                 end = int(lines.ends[len(lines) // 2])  # well past any title
                 text = lines.quote(lines.block.rfind(b"\n", 0, end) + 1, end)
                 number = lines.numbers[len(lines) // 2]
                 example = f". Line {number} is {text}, and should begin like 2014-08-01T00:00:00Z"
+                if forms.form_of(lines) == "NMEA":
+                    example += f". It holds {forms.contents(lines)}, and no ZDA or RMC for the date"
         if np.isnan(last):
             account.warnings.append(
                 f"{path}: has no line with a time stamp that can be read{example}"
             )
+
+
+def _note_own_times(ahead: np.ndarray, account: Account) -> None:
+    """`ahead` is by how many s each line's own time is later than its logger's stamp, if any."""
+    account.notes.append("timed by the instrument's own clock")
+    if np.isfinite(ahead).any() and abs(error := np.nanmedian(ahead)) > _CLOCKS_DIFFER:
+        account.warn_once(
+            f"{account.name}: the instrument's own stamps, which are used, are {error:+.0f} s from "
+            "the logger's. If the logger's clock is wrong, the other logs need clock_offset"
+        )
 
 
 def _names_a_column(log: Log) -> bool:
@@ -158,7 +150,7 @@ def _names_a_column(log: Log) -> bool:
 
 def _correct_times(config: Config, lines: Lines, account: Account) -> None:
     """Adds `clock_offset`, undoes week rollover, and says what was done to the stamps."""
-    offset, twice = config.cruise.clock_offset, _counted_twice(config, lines)
+    offset, twice = _clock_offset(config, lines), _counted_twice(config, lines)
     if twice.any():
         account.notes.append(
             f"clock_offset = {offset:g} does what the zone or PM in the stamps does, "
@@ -203,22 +195,28 @@ def in_order(rows: Rows, account: Account) -> Rows:
 def require_some(rows: Rows, account: Account) -> Rows:
     if not rows.size:
         causes = [f"{count} {reason}" for reason, count in account.dropped.items() if count]
-        said = "; ".join(causes + account.warnings) or "its files hold none"
-        raise FormatError(f"{account.name}: no usable record ({said})")
+        said = "; ".join(causes + account.warnings) or "its files hold none of that kind"
+        holds = "".join(f". {path} holds {words}" for path, words in account.holds.items())
+        raise FormatError(f"{account.name}: no usable record ({said}){holds}")
     return rows
 
 
 class ColumnReader:
-    """Times and one cell of each line. With no column given, the first that holds numbers."""
+    """Times and one cell of each line.
 
-    def __init__(self, column: int, account: Account, *others: int) -> None:
-        self.column, self.account, self.others = column, account, others
+    With no column given, it is the one whose name has the pattern `named`, or else the first that
+    holds numbers.
+    """
+
+    def __init__(self, column: int, account: Account, *others: int, named: str = "") -> None:
+        self.column, self.account, self.others, self._named = column, account, others, named
         self._found = 0  # the first cell after the stamp that holds numbers, if none is given
 
     def __call__(self, lines: Lines) -> Rows:
         cells = Cells(lines)
         if not self.column:
-            self._found = _first_numeric(cells)
+            by_name = forms.column_named(lines, self._named) if self._named else 0
+            self._found = by_name or _first_numeric(cells)
             self.column = self._found + cells_in_stamp(lines, *self.others)
             self.account.notes.append(f"read from column {self.column}")
         if self._found:

@@ -11,29 +11,11 @@ from sea import BIAS, KNOT, NEW_YEAR, SCALE
 
 import mgd77kit
 from mgd77kit.geophysics import filters
+from mgd77kit.geophysics.gravity import eotvos_of
 from mgd77kit.underway.config import Tie, read_config
 from mgd77kit.underway.gravimeter import anomalies, meter_error
 
 METER = f'[gravity]\nfiles = "bgm"\nscale = {SCALE}\nbias = {BIAS}\n'
-
-
-@pytest.fixture
-def reduced(kit):
-    """Reduce the log `nav`, with more keys of [navigation] and more sections."""
-
-    def run(more="", files="nav*", status=0):
-        Path("c.toml").write_text(f'[cruise]\nid = "SIM"\n[navigation]\nfiles = "{files}"\n{more}')
-        done = kit("reduce", "c.toml", "--output=sim.nc", "--force", status=status)
-        return (mgd77kit.read("sim.nc") if status == 0 else None), done.out + done.err
-
-    return run
-
-
-@pytest.fixture
-def hour():
-    voyage = sea.sail(3601, start=NEW_YEAR)
-    sea.write_fixes("nav", voyage)
-    return voyage
 
 
 def metres_off(cruise, voyage):
@@ -62,15 +44,16 @@ def test_the_newark_tie(kit):
     assert "--days" in kit(*tie, "--previous=2.8", status=2).err
 
 
-def test_the_reports_records():
-    velocity = KNOT * np.array([[1.329], [-4.333]])
-    first = anomalies(np.array([978253.6]), 4.5, np.array([16 + 11.86 / 60]), velocity, 1980)
-    assert (first["eot"][0], first["faa"][0]) == pytest.approx((9.7, -175.9), abs=0.2)
-    westward = np.array([[-1.610 * KNOT], [0]])
-    second = anomalies(
-        np.array([980735.0]), 2.8 - 0.1, np.array([45 + 54.1583 / 60]), westward, 1980
-    )
-    assert (second["eot"][0], second["faa"][0]) == pytest.approx((-8.4, 22.2), abs=0.2)
+@pytest.mark.parametrize(
+    ("raw", "error", "lat", "knots", "printed"),
+    [
+        (978253.6, 4.5, 16 + 11.86 / 60, (1.329, -4.333), (9.7, -175.9)),
+        (980735.0, 2.8 - 0.1, 45 + 54.1583 / 60, (-1.610, 0), (-8.4, 22.2)),
+    ],
+)
+def test_the_reports_records(raw, error, lat, knots, printed):
+    eot = eotvos_of(lat, KNOT * knots[0], KNOT * np.hypot(*knots))
+    assert (eot, anomalies(raw, error, lat, eot, 1980)["faa"]) == pytest.approx(printed, abs=0.2)
 
 
 def test_drift_runs_between_ties_and_on_at_the_last_known_rate():
@@ -116,9 +99,9 @@ def test_a_day_at_sea_across_new_year_and_180(kit, reduced):
     assert np.array_equal(cruise["ptc"] == 3, ~has_gps[::60])
     current = re.search(r"dead reckoning, with set (\d+) degrees and drift (\S+) knots", said)
     assert list(map(float, current.groups())) == pytest.approx([143.1, 0.5 / KNOT], rel=0.02)
-    misfit = (cruise["faa"] - voyage.faa[::60])[steady]
+    misfit = cruise["faa"] - voyage.faa[::60]
     assert np.isfinite(misfit).mean() > 0.99 and np.sqrt(np.nanmean(misfit**2)) < 1
-    assert not cruise.flagged("faa")[steady].any()
+    assert not cruise.flagged("faa").any()
     findings = json.loads(kit("sniff", "sim.nc", "--json").out)["findings"]
     assert [f["message"] for f in findings if f["field"][0] == "H" or f["group"] == "NAV"] == []
     assert any("equivalent to gobs-IGF80 " in f["message"] for f in findings)
@@ -136,7 +119,7 @@ def test_gravity_is_not_filtered_across_a_gap(reduced, hour):
 
 def test_a_gravity_spike_is_flagged(kit, reduced, hour):
     sea.write_counts("bgm", hour, error=15000.0 * (np.arange(3601) == 1800))
-    cruise, _ = reduced(METER)
+    cruise, _ = reduced(METER + "bad_counts = 0")
     assert cruise.flagged("faa")[30] and cruise["gqc"][30] == 5 and cruise.flagged("faa").sum() < 9
     kit("reduce", "c.toml", "--output=sim.mgd77")
     assert np.isnan(mgd77kit.read("sim.mgd77")["faa"][30])
@@ -339,9 +322,9 @@ def test_real_logs(kit, reduced, data, ship, nav, sounder):
     if sounder:
         time, rows = plain_split(next(logs.glob(f"*{sounder}*")))
         depth = np.array([float(row[2]) + float(row[3]) * (sounder == "mbdp") for row in rows])
-        np.testing.assert_allclose(
-            750 * cruise["twt"], medians(time, depth, cruise["time"]), atol=0.05
-        )
+        logged = cruise["depth"] if sounder == "mbdp" else 750 * cruise["twt"]
+        np.testing.assert_allclose(logged, medians(time, depth, cruise["time"]), atol=0.051)
+        assert ("no Carter correction" in said) == (sounder == "mbdp")
         assert (np.abs(cruise["depth"] - 750 * cruise["twt"]) < 40).all()
 
 

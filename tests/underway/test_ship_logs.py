@@ -15,8 +15,8 @@ from mgd77kit.formats.logs import stamped
 from mgd77kit.formats.logs.cells import Cells
 from mgd77kit.formats.logs.notation import Notation
 from mgd77kit.formats.logs.stamped import Lines
+from mgd77kit.underway.account import Account
 from mgd77kit.underway.nmea import Sentences
-from mgd77kit.underway.streams import Account
 
 WHEN = datetime(2020, 3, 4, 5, 6, 7, 250000, UTC).timestamp()
 MERGED = (

@@ -96,6 +96,8 @@ class Lines:
         stamped = np.maximum.accumulate(np.where(is_bare, 0, np.arange(len(self))))
         self.time, self.moved = stamps.time[stamped], stamps.moved[stamped]
         self.clock_ends = stamps.clock_ends
+        self.names: list[str] = []  # of the cells after the stamp, if the file gives them
+        self.is_self_timed = False  # whether `time` is the instrument's, and no logger's
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -115,6 +117,19 @@ class Lines:
         """Where a character first comes after each stamp; past the line if it does not."""
         places = np.r_[np.flatnonzero(self.text == mark[0]), len(self.text)]
         return places[np.searchsorted(places, self.starts)]
+
+    def find_word(self, word: bytes) -> np.ndarray:
+        """Where some characters first come after each stamp; past the line if they do not."""
+        places = np.flatnonzero(self.text == word[0])
+        for k, character in enumerate(word[1:], 1):
+            places = places[self.at(places + k) == character]
+        places = np.r_[places, len(self.text)]
+        return places[np.searchsorted(places, self.starts)]
+
+    def sample(self, size: int = 50) -> list[bytes]:
+        """What follows the stamp in some lines, which are spread over the block."""
+        rows = range(0, len(self), max(len(self) // size, 1))
+        return [self.block[self.starts[row] : self.ends[row]].strip(b' \t"') for row in rows]
 
     def skip_padding(self, places: np.ndarray) -> np.ndarray:
         """The first place, at or after each, that holds no blank, tab or quote."""

@@ -10,15 +10,20 @@ from mgd77kit.model import clock
 
 _CLOCK = rb"(?P<hour>\d\d?):(?P<minute>\d\d):(?P<second>\d\d)"
 # An instrument's name may come first.
+_START = rb'[ \t"]*(?:[A-Za-z][\w-]{0,30}[ \t,;"]{1,9})?'
 _FORMS = [
-    re.compile(rb'[ \t"]*(?:[A-Za-z][\w-]{0,30}[ \t,;"]{1,9})?' + date + _CLOCK)
+    re.compile(_START + date + _CLOCK)
     for date in (
         rb'(?P<year>\d{4})[-/](?P<month>\d\d?)[-/](?P<day>\d\d?)[T ,;\t"]{1,3}',
         rb"(?P<year>\d{4}|\d\d(?=\+))[+:](?P<julian>\d{3}):",
         rb'(?P<one>\d\d?)/(?P<two>\d\d?)/(?P<year>\d{4})[ ,;\t"]{1,3}',
         rb'(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{4})[ ,;\t"]{1,3}',
+        rb"\*(?P<year>\d\d)\.(?P<julian>\d{3})/",  # a SeaSpy's own
     )
 ]
+# Seconds since 1970, or milliseconds, from 1989 to 2065.
+_POSIX = re.compile(_START + rb'(?P<posix>[12]\d{9}|[6-9]\d{8})(?P<milli>\d{3})?(?=[. \t,;"])')
+_MOST_TRIED = 100  # lines with no stamp, after which only those with a colon are looked at
 _LONGEST_STAMP = 100  # characters, with the instrument's name
 _FIRST_YEAR = 1939  # of those written with two digits, as in MGD77
 _WESTMOST, _EASTMOST = -12, 14  # hours; the zones in use
@@ -125,20 +130,36 @@ class Stamps:
 
     def _read_dates(self) -> None:
         """One line shows where the digits are, and all lines of that shape are read together."""
-        left = np.flatnonzero(self._at(self._starts) != ord("$"))
+        left, misses = np.flatnonzero(self._at(self._starts) != ord("$")), 0
         while left.size:
             start = int(self._starts[left[0]])
             line = self._block[start : start + _LONGEST_STAMP]
-            found = next(filter(None, (form.match(line) for form in _FORMS)), None)
+            found = next(filter(None, (form.match(line) for form in (*_FORMS, _POSIX))), None)
             if found is None:
-                left = left[1:]
+                left, misses = left[1:], misses + 1
+                if misses == _MOST_TRIED:  # or a log with no stamps would be tried line by line
+                    colons = np.r_[np.flatnonzero(self._text == ord(":")), np.iinfo(int).max]
+                    starts = self._starts[left]
+                    left = left[colons[np.searchsorted(colons, starts)] < starts + _LONGEST_STAMP]
                 continue
             same, starts = np.ones(len(left), bool), self._starts[left]
             for k, character in enumerate(found[0]):
                 here = self._at(starts + k)
                 same &= here - np.uint8(48) < 10 if _DIGIT[character] else here == character
-            self._read_alike(left[same], found)
+            if found.re is _POSIX:
+                same &= ~_DIGIT[self._at(starts + found.end())]
+                self._read_posix(left[same], found)
+            else:
+                self._read_alike(left[same], found)
             left = left[~same]
+
+    def _read_posix(self, rows: np.ndarray, found: re.Match[bytes]) -> None:
+        """These have no hour, so nothing after them is taken for a zone."""
+        starts = self._starts[rows] + found.start("posix")
+        digits = found.end() - found.start("posix")
+        self.time[rows] = self._number(starts, digits) / (1000 if found["milli"] else 1)
+        self.ends[rows] = starts + digits
+        self._read_fractions(rows, commas_count=False)
 
     def _read_alike(self, rows: np.ndarray, found: re.Match[bytes]) -> None:
         starts = self._starts[rows]
@@ -173,12 +194,12 @@ class Stamps:
             why = f"has no such month. Set day_first = {setting} in [cruise]"
             self.doubt = Doubt(int(self._starts[row]), int(self.ends[row]), why, section=False)
 
-    def _read_fractions(self, rows: np.ndarray) -> None:
+    def _read_fractions(self, rows: np.ndarray, commas_count: bool = True) -> None:
         end, time = self.ends[rows], self.time[rows]
         mark = self._at(end)
         going, commas = mark == ord("."), (mark == ord(",")) & _DIGIT[self._at(end + 1)]
         # Some loggers leave out a fraction of zero, so a few lines may lack one.
-        if commas.mean() > 0.5:
+        if commas_count and commas.mean() > 0.5:
             going[commas] = self._comma_is_decimal(rows[commas])
         end, weight = end + going, 0.1
         while (going := going & _DIGIT[self._at(end)]).any():

@@ -32,7 +32,7 @@ class Editor {
       ["c", "Comment on it: type, then Enter", () => byId("comment").focus()],
       ["w", "Edit the twin column too, or not", () => byId("twin").click()],
       ["^z u", "Undo", travel("undo"), "undo"],
-      ["^Z ^y U", "Redo", travel("redo"), "redo"],
+      ["^y U ^Z", "Redo", travel("redo"), "redo"],
       ["+ =", "Zoom in", () => charts.widen(0.5)],
       ["-", "Zoom out", () => charts.widen(2), "out"],
       ["ArrowLeft ArrowRight", "Pan", (key) => charts.pan(key === "ArrowLeft" ? -0.25 : 0.25)],
@@ -53,7 +53,7 @@ class Editor {
   connectButtons() {
     const named = (key) => key.replace(/^\^([A-Z])$/, "Ctrl+Shift+$1").replace(/^\^(.)$/, (_, letter) => `Ctrl+${letter.toUpperCase()}`).replace("Arrow", "");
     for (const [keys, words, action, id] of this.actions) {
-      const shown = keys.split(" ").map(named);
+      const shown = keys.split(" ").slice(0, 2).map(named);
       byId("key-list").append(element("div", "", element("span", "", ...shown.map((key) => element("kbd", "", key))), words));
       if (id) Object.assign(byId(id), { onclick: action, title: `${words} (${shown[0]})` });
     }
