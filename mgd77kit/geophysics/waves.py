@@ -23,6 +23,7 @@ _MOST_ROUNDS = 20  # of the search, each of which finds the worst sample in ever
 _MOST_ASIDE = 0.3  # share of the samples; the rest could not foretell more
 _COUPLED = 400  # samples, beyond which one says nothing of another
 _LONGEST_RUN = 20  # samples; over more, the waves cannot be foretold
+_SMOOTHER = 0.5  # the most that may be left of a bump, once its cause is taken out
 _SLOW = 121  # samples, over which waves cancel and a bad count does not
 
 
@@ -210,6 +211,8 @@ def _confirmed(given: np.ndarray, filled: np.ndarray, bad: np.ndarray) -> np.nda
     for group in (rows[part] for part in filters.segments(rows, _LONGEST_RUN)):
         without, added = bump[group].mean(), per_mgal * (given - filled)[group].sum()
         is_inside = group[0] >= _SLOW // 2 and group[-1] < len(given) - _SLOW // 2
-        if len(group) > _LONGEST_RUN or (is_inside and abs(without) >= abs(without + added)):
+        if len(group) > _LONGEST_RUN or (
+            is_inside and abs(without) >= _SMOOTHER * abs(without + added)
+        ):
             kept[group] = False
     return kept

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mgd77kit.formats.mgd77plus.netcdf_file import LIBRARY_LOCK
 from mgd77kit.geophysics import gravity, igrf, track
 from mgd77kit.model import clock
 from mgd77kit.model.cruise import Columns, Cruise
@@ -23,6 +24,23 @@ def sea_floor(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
 def free_air(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     """The free-air anomaly in mGal over `sea_floor`."""
     return 0.04 * (4200 - sea_floor(lon, lat)) + 8 * np.sin(3 * lon + 2 * lat)
+
+
+def relief_grid() -> bytes:
+    """Return a netCDF grid of `sea_floor` in m, negative below sea level as GMT's grids are."""
+    from netCDF4 import Dataset
+
+    axes = {"lon": np.linspace(-132, -123, 181), "lat": np.linspace(-32, -26, 121)}
+    with LIBRARY_LOCK:
+        grid = Dataset("memory", "w", format="NETCDF3_CLASSIC", memory=1)
+        grid.title = "SYNTHETIC: made up by mgd77kit demo"
+        for (name, values), side in zip(axes.items(), ("east", "north"), strict=True):
+            grid.createDimension(name, len(values))
+            axis = grid.createVariable(name, "f8", (name,))
+            axis[:], axis.units, axis.actual_range = values, f"degrees_{side}", values[[0, -1]]
+        relief = grid.createVariable("z", "f4", ("lat", "lon"))
+        relief[:], relief.units = np.round(-sea_floor(*np.meshgrid(*axes.values()))), "m"
+        return bytes(grid.close())
 
 
 def clean_cruise(size: int = 2400) -> Cruise:

@@ -14,13 +14,15 @@ from mgd77kit.synthetic import demo, logs, network
 def write_demo(folder: FilePath = ".", *, overwrite: bool = False) -> Path:
     """Write a synthetic cruise with known faults, and return its path.
 
-    The folder `network` beside it gets synthetic cruises that cross one another, and `logs` the
-    raw logs of a synthetic ship.
+    Beside it go a grid of its sea floor, the folder `network` with synthetic cruises that cross
+    one another, and the folder `logs` with the raw logs of a synthetic ship.
     """
     cruise, faults = demo.faulty_cruise()
     target = Path(folder, f"{cruise.name}.mgd77")
     _write(target, fixed_writer.render(cruise)[0], overwrite)
     _tell(f"wrote {target}, a SYNTHETIC cruise of {cruise.size} records with these faults:", faults)
+    _write(grid := Path(folder, "synth_relief.nc"), demo.relief_grid(), overwrite)
+    messages.tell(f"wrote {grid}, a grid of its sea floor")
     cruises, faults = network.faulty_network()
     for each in cruises:
         file = Path(folder, "network", f"{each.name}.mgd77")
@@ -45,8 +47,8 @@ def _write(target: Path, content: bytes, overwrite: bool) -> None:
     if target.exists() and target.read_bytes() != content:
         if _is_real_cruise(target):
             raise Mgd77Error(f"{target} is a real cruise, so it is kept; name another folder")
-        if target.suffix == ".log" and not target.read_bytes().startswith(logs.MARK):
-            raise Mgd77Error(f"{target} is a real log, so it is kept; name another folder")
+        if target.suffix != ".mgd77" and b"SYNTHETIC" not in target.read_bytes()[:200]:
+            raise Mgd77Error(f"{target} is not the demo's, so it is kept; name another folder")
         if not overwrite:
             raise Mgd77Error(f"{target} exists and differs; use --force to replace it")
     target.parent.mkdir(parents=True, exist_ok=True)

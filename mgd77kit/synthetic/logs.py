@@ -11,7 +11,7 @@ from mgd77kit.model import clock
 from mgd77kit.synthetic.demo import free_air, sea_floor
 
 SCALE, BIAS = 5.0, 855000.0  # of its gravimeter
-MARK = b"# SYNTHETIC: made up by mgd77kit demo\n"
+_MARK = b"# SYNTHETIC: made up by mgd77kit demo\n"
 _START, _SECONDS = 1709251200.0, 3 * 3600  # 2024-03-01, UTC
 _SPEED = 5.0  # m/s
 _TURN_AT, _TURN_RATE = 6000, 0.3  # s, and degrees a second
@@ -45,7 +45,7 @@ def ship_logs() -> dict[str, bytes]:
         "magnetometer.log": (5, (f"$ {x:.3f},1234" for x in field[::5])),
     }
     return {
-        name: MARK + "".join(map("{}Z {}\n".format, stamps[::step], records)).encode()
+        name: _MARK + "".join(map("{}Z {}\n".format, stamps[::step], records)).encode()
         for name, (step, records) in logs.items()
     }
 

@@ -1,10 +1,6 @@
 """The public functions, and the pages of the manual that can be run."""
 
-import os
 import re
-import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -100,20 +96,3 @@ def test_write_keeps_files_and_warns_of_losses(corrected):
     corrected["twt"][0] = 1.23456
     with pytest.warns(UserWarning, match="twt: rounded"):
         mgd77kit.write(corrected, "a.mgd77")
-
-
-@pytest.mark.usefixtures("gmt")
-def test_the_tutorial(data):
-    for file in data.glob("cruises/elt03.*"):
-        shutil.copy(file, ".")
-    Path("relief.nc").symlink_to(data / "grids/relief_10m.nc")
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    script = "export GMT_SESSION_NAME=$$\n" + "".join(blocks("docs/tutorial.md", "sh"))
-    done = subprocess.run(
-        ["bash", "-ec", script], env=os.environ | {"PATH": path}, capture_output=True, text=True
-    )
-    assert done.returncode == 0 and "ERROR" not in done.stderr, done.stderr
-    assert "excessive speed" in done.stdout and "mag spike: 2 records" in done.stdout
-    assert all(
-        Path(name).stat().st_size > 20_000 for name in ("elt03.html", "check.png", "map.png")
-    )

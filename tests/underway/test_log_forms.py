@@ -29,7 +29,7 @@ def fixes(form):
         yield {
             "POSIX": f"{time + 0.25:.3f} {gga}",
             "POSIX ms": f"{time * 1000:.0f},{gga}",
-            "bare": f"{gga}\n{sea.sentence('GPHDT,80.0,T')}" + f"\n{zda}" * bool(time % 200 == 50),
+            "bare": f"{gga}\n{sea.sentence('GPHDT,80.0,T')}" + f"\n{zda}" * bool(time % 200 == 110),
             "GLL": f"{stamp}Z " + sea.sentence(f"GPGLL,{place},{clock},A,D"),
             "old GLL": f"{stamp}Z $GPGLL,{place}",
             "GNS": f"{stamp}Z " + sea.sentence(f"GNGNS,{clock},{place},NA,12,0.9,1,1,,"),

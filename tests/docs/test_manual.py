@@ -1,0 +1,26 @@
+"""Every example in the manual runs, and prints what the manual shows."""
+
+import re
+
+import manual
+import pytest
+from helpers import DATA, ROOT
+
+
+@pytest.mark.parametrize("page", manual.PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+@pytest.mark.usefixtures("gmt")
+def test_the_examples(page, tmp_path):
+    if manual.needs_real_data(page) and not DATA.is_dir():
+        pytest.skip("the real cruises are not in ../shared/data")
+    assert manual.with_real_output(page, tmp_path) == page.read_text()
+
+
+def test_every_link_and_picture_is_there():
+    for page in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md")):
+        for link in re.findall(r'(?:\]\(|src=")((?!http)[^)"\s]+)[)"]', page.read_text()):
+            name, _, anchor = link.partition("#")
+            target = page.parent / name if name else page
+            assert target.exists(), f"{page}: {link}"
+            if anchor:
+                titles = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
+                assert anchor in [re.sub(r"[^\w -]", "", x).replace(" ", "-") for x in titles], link
