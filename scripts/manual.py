@@ -13,7 +13,6 @@ import browser
 import manual
 from helpers import DATA, ROOT
 from PIL import Image
-from selenium.webdriver import Keys
 
 import mgd77kit
 
@@ -21,12 +20,12 @@ import mgd77kit
 PICTURES = {
     "clean-one-cruise": {"clean": "check.png"},
     "compile-an-area": {"network": "study/faa_before_after.png"},
-    "correct-by-hand": {"by-hand": "synth105.html"},
+    "correct-by-hand": {"by-hand": "synth106.html"},
     "share-corrections": {"shared": "colleague/theirs.png"},
     "prepare-a-submission": {"submission": "submission.png"},
     "reduce-logs": {"reduced": "reduced.png"},
 }
-KEYS = {"by-hand": f"{Keys.ARROW_DOWN}g300-360{Keys.ENTER}s14", "editor": "nn"}
+KEYS = {"by-hand": "nndes-60", "editor": "nn"}
 WIDEST = 1500  # pixels
 
 

@@ -62,9 +62,10 @@ class CompiledField:
 
     def counts_in_words(self) -> str:
         repaired = sum(each.repaired for each in self.tallies)
+        percent = 1000 * self.kept // self.values / 10  # rounded down, so that 100 means all
         return (
             f"{counted(len(self.tallies), 'cruise')}; {self.kept:,} of {self.values:,} values "
-            f"kept ({100 * self.kept / self.values:.1f} %), {repaired:,} repaired"
+            f"kept ({percent:.1f} %), {repaired:,} repaired"
         )
 
     def __str__(self) -> str:

@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from mgd77kit.model.errors import FormatError, Mgd77Error
 from mgd77kit.storage import bundles, capacity
@@ -141,27 +142,48 @@ def locked(target: Path) -> Iterator[None]:
     real = Path(os.path.realpath(target))
     lock = _beside(real, "lock")
     was_held = os.path.lexists(lock)
-    while True:
-        try:
-            handle = os.open(lock, os.O_CREAT | os.O_RDWR, 0o666)
-        except OSError as error:
-            raise Mgd77Error(
-                f"{target}: cannot write in its folder: {error.strerror}. Nothing was changed"
-            ) from error
-        fcntl.flock(handle, fcntl.LOCK_EX)
-        # The holder before us removes the file, so the one we waited on may no longer be it.
-        with suppress(FileNotFoundError):
-            if os.path.samestat(os.fstat(handle), lock.stat()):
-                break
-        os.close(handle)
     try:
-        if was_held:  # perhaps by a run that was killed as it wrote
-            start = _beside(real, "").name
-            for left in real.parent.glob(".*.tmp"):
-                if left.name.startswith(start):
-                    left.unlink(missing_ok=True)
-        yield
-    finally:
-        with suppress(OSError):
-            lock.unlink()
-        os.close(handle)
+        while True:
+            with _open_lock(lock, target) as file:
+                fcntl.flock(file, fcntl.LOCK_EX)
+                if not _is_still(file, lock):
+                    continue
+                try:
+                    if was_held:  # perhaps by a run that was killed as it wrote
+                        _remove_temporaries(real)
+                    yield
+                    return
+                finally:
+                    with suppress(OSError):
+                        lock.unlink()
+    except KeyboardInterrupt:
+        # It may have come between making the lock and holding it. Another's lock is left alone.
+        with suppress(OSError), lock.open("rb") as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            if _is_still(file, lock):
+                lock.unlink()
+        raise
+
+
+def _open_lock(lock: Path, target: Path) -> BinaryIO:
+    try:
+        return lock.open("a+b")
+    except OSError as error:
+        raise Mgd77Error(
+            f"{target}: cannot write in its folder: {error.strerror}. Nothing was changed"
+        ) from error
+
+
+def _is_still(file: BinaryIO, lock: Path) -> bool:
+    """Each holder removes the lock, so the file that we waited on may no longer be it."""
+    try:
+        return os.path.samestat(os.fstat(file.fileno()), lock.stat())
+    except FileNotFoundError:
+        return False
+
+
+def _remove_temporaries(real: Path) -> None:
+    start = _beside(real, "").name
+    for left in real.parent.glob(".*.tmp"):
+        if left.name.startswith(start):
+            left.unlink(missing_ok=True)

@@ -1,6 +1,9 @@
 """Every example in the manual runs, and prints what the manual shows."""
 
 import re
+import subprocess
+import sys
+from pathlib import Path
 
 import manual
 import pytest
@@ -17,10 +20,20 @@ def test_the_examples(page, tmp_path):
 
 def test_every_link_and_picture_is_there():
     for page in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md")):
-        for link in re.findall(r'(?:\]\(|src=")((?!http)[^)"\s]+)[)"]', page.read_text()):
+        prose = re.sub(r"`[^`\n]*`", "", page.read_text())
+        for link in re.findall(r'(?:\]\(|src=")((?!http)[^)"\s]+)[)"]', prose):
             name, _, anchor = link.partition("#")
             target = page.parent / name if name else page
             assert target.exists(), f"{page}: {link}"
             if anchor:
                 titles = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
                 assert anchor in [re.sub(r"[^\w -]", "", x).replace(" ", "-") for x in titles], link
+
+
+@pytest.mark.usefixtures("gmt")
+def test_the_python_examples_in_order():
+    page = (ROOT / "docs/python.md").read_text()
+    Path("examples.py").write_text("\n".join(re.findall(r"(?s)```python\n(.*?)```", page)))
+    done = subprocess.run([sys.executable, "examples.py"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.split() == "".join(re.findall(r"(?s)```text\n(.*?)```", page)).split()

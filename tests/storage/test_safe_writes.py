@@ -9,6 +9,7 @@ import pytest
 from helpers import track, write_cruise
 
 import mgd77kit
+from mgd77kit.storage.files import locked
 
 NAME = "99010001"
 COLUMNS = track(300, depth=[12000, 4000] * 150)
@@ -95,3 +96,20 @@ def test_adding_a_column_does_not_hide_that_the_source_changed(kit):
     write_cruise(COLUMNS | {"depth": COLUMNS["depth"] + 1})
     kit("manage", f"{NAME}.nc", "-Acg", "-Inormal")
     assert "older than its source" in kit("list", NAME).err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there are no locks on Windows")
+def test_ctrl_c_as_a_lock_is_taken_leaves_no_lock_file(monkeypatch):
+    import fcntl
+
+    flock = fcntl.flock
+
+    def interrupted(*_):
+        monkeypatch.setattr(fcntl, "flock", flock)
+        raise KeyboardInterrupt
+
+    Path("empty").mkdir()
+    monkeypatch.setattr(fcntl, "flock", interrupted)
+    with pytest.raises(KeyboardInterrupt), locked(Path("empty/table.e77")):
+        pass
+    assert not list(Path("empty").iterdir())
