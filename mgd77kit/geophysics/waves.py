@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mgd77kit.geophysics import filters
+from mgd77kit.geophysics.runs import runs
 
 _BLOCK, _OVERLAP = 3600, 300  # samples; the sea stays much the same for an hour
 _ORDER = 100  # samples on each side; with fewer, the errors of a fill do not cancel in the filter
@@ -22,9 +23,27 @@ _SIXTH_DIFFERENCE = np.array([1, -6, 15, -20, 15, -6, 1]) / 20  # which waves ha
 _MOST_ROUNDS = 20  # of the search, each of which finds the worst sample in every stretch
 _MOST_ASIDE = 0.3  # share of the samples; the rest could not foretell more
 _COUPLED = 400  # samples, beyond which one says nothing of another
-_LONGEST_RUN = 20  # samples; over more, the waves cannot be foretold
+LONGEST_RUN = 20  # samples; over more, the waves cannot be foretold
 _SMOOTHER = 0.5  # the most that may be left of a bump, once its cause is taken out
 _SLOW = 121  # samples, over which waves cancel and a bad count does not
+_LEAST_STUCK = 8  # equal samples; fewer are found as bad ones are, if they matter
+_LEAST_MISSED = 1000.0  # mGal that the readings would have gone up and down meanwhile
+_BESIDE = 30  # samples that show how lively the readings are
+
+
+def stuck_runs(values: np.ndarray) -> list[tuple[int, int]]:
+    """Return the start and exclusive end of each run of equal readings (mGal) among lively ones.
+
+    A ship in port may give one value for long, but no sea goes flat from one second to the next.
+    """
+    steps, found = np.abs(np.diff(values)), []
+    level = runs(steps == 0)
+    for first, last in level[level[:, 1] - level[:, 0] + 1 >= _LEAST_STUCK].tolist():
+        sides = steps[max(first - _BESIDE, 0) : first], steps[last : last + _BESIDE]
+        usual = max((np.median(side) for side in sides if len(side) == _BESIDE), default=0)
+        if usual * (last - first) > _LEAST_MISSED:
+            found.append((first, last + 1))
+    return found
 
 
 def mended(values: np.ndarray, limit: float) -> tuple[np.ndarray, np.ndarray]:
@@ -141,8 +160,8 @@ def _search(
     from scipy.ndimage import maximum_filter1d
 
     aside, rows = np.zeros(len(given), bool), np.flatnonzero(suspect)
-    for group in (rows[part] for part in filters.segments(rows, _LONGEST_RUN / 2)):
-        if group[-1] - group[0] <= 2 * _LONGEST_RUN:  # a longer one is a rough patch of sea
+    for group in (rows[part] for part in filters.segments(rows, LONGEST_RUN / 2)):
+        if group[-1] - group[0] <= 2 * LONGEST_RUN:  # a longer one is a rough patch of sea
             aside[max(group[0] - 1, 0) : group[-1] + 2] = True
     if aside.mean() > _MOST_ASIDE:
         aside[:] = False
@@ -208,10 +227,10 @@ def _confirmed(given: np.ndarray, filled: np.ndarray, bad: np.ndarray) -> np.nda
     bump = slow(filled, _SLOW) - slow(filled, 3 * _SLOW)
     per_mgal = 1 / np.blackman(_SLOW).sum() - 1 / np.blackman(3 * _SLOW).sum()
     rows, kept = np.flatnonzero(bad), bad.copy()
-    for group in (rows[part] for part in filters.segments(rows, _LONGEST_RUN)):
+    for group in (rows[part] for part in filters.segments(rows, LONGEST_RUN)):
         without, added = bump[group].mean(), per_mgal * (given - filled)[group].sum()
         is_inside = group[0] >= _SLOW // 2 and group[-1] < len(given) - _SLOW // 2
-        if len(group) > _LONGEST_RUN or (
+        if len(group) > LONGEST_RUN or (
             is_inside and abs(without) >= _SMOOTHER * abs(without + added)
         ):
             kept[group] = False

@@ -43,7 +43,7 @@ class Account:
             np.searchsorted(times, rows[0] + s * interval / 2, "right") for s in (-1, 1)
         )
         self.kept = int((after > before).sum())
-        return self.drop(rows, after == before, "no position at that time")
+        return self.drop(rows, after == before, "the track has no record at that time")
 
     def describe(self, every_gap: bool = False) -> str:
         lines = [f"{self.name}: kept {self.kept} of {self.kept + self.dropped.total()} records"]

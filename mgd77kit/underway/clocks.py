@@ -1,7 +1,10 @@
 """The logger's clock against the dates that GPS gives. Times are in s since 1970."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from mgd77kit.geophysics import filters
 from mgd77kit.model import clock
 from mgd77kit.model.errors import FormatError
 from mgd77kit.underway import rollover
@@ -14,6 +17,29 @@ from mgd77kit.underway.streams import files_of, first_time, opening_lines
 _CLOCKS_AGREE = 30.0  # s; beyond this the other instruments would be put in the wrong minute
 _WORTH_A_NOTE = 1.0  # s; a sentence takes up to this long to reach the logger
 _EASTMOST_ZONE = 14 * 3600.0  # s; also the most by which a clock on local time is out
+_TOGETHER = 9  # comparisons, whose median ignores a sentence that was held up
+_FASTEST_DRIFT = 0.01  # s in a second; a clock that changes faster has been reset
+
+
+class LoggerClock(NamedTuple):
+    """The s by which GPS is `ahead` of the logger at some of its `stamps`, which are in order."""
+
+    stamps: np.ndarray = np.zeros(1)
+    ahead: np.ndarray = np.zeros(1)
+
+    def error(self, stamps: np.ndarray) -> np.ndarray:
+        """Return the s to add to each stamp."""
+        return np.asarray(np.interp(stamps, self.stamps, self.ahead))
+
+    def is_near_reset(self, stamps: np.ndarray) -> np.ndarray:
+        """Return a mask of the stamps that may be from before a reset of the clock or after it."""
+        change, near = np.abs(np.diff(self.ahead)), np.zeros(len(stamps), bool)
+        is_reset = change > np.maximum(_WORTH_A_NOTE, _FASTEST_DRIFT * np.diff(self.stamps))
+        for k in np.flatnonzero(is_reset):
+            near |= (stamps > self.stamps[k] - change[k]) & (
+                stamps < self.stamps[k + 1] + change[k]
+            )
+        return near
 
 
 def latest_start(config: Config) -> float:
@@ -32,17 +58,18 @@ def latest_start(config: Config) -> float:
     return max((x for x in starts if np.isfinite(x) and not rollover.is_future(x)), default=np.nan)
 
 
-def check_clocks(config: Config, pairs: Rows, is_dated: bool, account: Account) -> float:
-    """Return the s by which GPS is ahead of the stamps, or 0 if that is only a sentence's delay.
+def check_clocks(config: Config, pairs: Rows, is_dated: bool, account: Account) -> LoggerClock:
+    """Return how far GPS is ahead of the stamps, which is 0 if that is only a sentence's delay.
 
     Raises `FormatError` if they disagree by much more than week rollover explains.
     `pairs` holds stamps and GPS times. Unless `is_dated`, GPS gave only the time of day.
     """
     if not pairs.size:
-        return 0.0
+        return LoggerClock()
     stamps, gps = pairs
     periods = rollover.periods_in(gps - stamps)
-    error = float(np.median(gps - stamps - periods * PERIOD))
+    errors = gps - stamps - periods * PERIOD
+    error = float(np.median(errors))
     rolled = _name_rollover(config, stamps, gps, periods)
     if abs(error) > _CLOCKS_AGREE and config.navigation.time == "gps":
         advice = _advice(config, float(np.median(stamps)), error, is_dated)
@@ -51,10 +78,21 @@ def check_clocks(config: Config, pairs: Rows, is_dated: bool, account: Account) 
         raise FormatError(f"navigation: {advice}")
     if rolled:
         account.warnings.append(f"navigation: {rolled}")
-    if abs(error) <= _WORTH_A_NOTE:
-        return 0.0
-    account.notes.append(f"GPS time is {error:.1f} s ahead of the logger's stamps")
-    return error
+    order = np.argsort(stamps, kind="stable")
+    ahead = filters.running_median(errors[order], _TOGETHER)
+    least, most = ahead.min(), ahead.max()
+    if max(-least, most) <= _WORTH_A_NOTE:
+        return LoggerClock()
+    amount = f"from {least:z.1f} to {most:z.1f}" if most - least > _WORTH_A_NOTE else f"{error:.1f}"
+    account.notes.append(f"GPS time is {amount} s ahead of the logger's stamps")
+    if config.navigation.time != "gps":
+        return LoggerClock()
+    if max(-least, most) > _CLOCKS_AGREE:
+        account.warnings.append(
+            f"navigation: GPS time is {amount} s ahead of the stamps. Only gravity is moved to "
+            "agree, so reduce the logs of each setting of the clock apart, with clock_offset"
+        )
+    return LoggerClock(stamps[order], ahead)
 
 
 def _name_rollover(config: Config, stamps: np.ndarray, gps: np.ndarray, periods: np.ndarray) -> str:

@@ -12,10 +12,11 @@ from mgd77kit.formats.logs.stamped import Lines
 from mgd77kit.formats.logs.stamps import Doubt
 from mgd77kit.geophysics import filters, track
 from mgd77kit.geophysics.chain import longest_chain
+from mgd77kit.geophysics.runs import runs
 from mgd77kit.geophysics.track_judge import Judge
 from mgd77kit.model import units
 from mgd77kit.underway.account import Account, Rows
-from mgd77kit.underway.clocks import check_clocks
+from mgd77kit.underway.clocks import LoggerClock, check_clocks
 from mgd77kit.underway.config import Config
 from mgd77kit.underway.nmea import DIFFERENTIAL, MEASURED, Sentences, is_nmea
 from mgd77kit.underway.rollover import date
@@ -32,6 +33,8 @@ KNOT = units.METRES_PER_SECOND["n"]
 _LONGITUDE, _LATITUDE = r"(\b|_)lon(g|gitude)?(\b|_)", r"(\b|_)lat(itude)?(\b|_)"
 _QUALITY, _DOP = r"(gps|nmea|fix).quality", r"hdop|dilution"
 _HEADING_GAP = 60.0  # s; over a longer gap in the headings the ship may have turned unseen
+_LEAST_LEAP = 50.0  # m; more than a step in the last digit of any position
+_RETURNS = 30.0  # s, within which wild fixes end
 _CLOCK_SAMPLE = 10  # clocks drift slowly, so one sentence in so many is compared with its stamp
 
 
@@ -56,8 +59,8 @@ class Steering(NamedTuple):
         return np.array([time, KNOT * knots * np.sin(angle), KNOT * knots * np.cos(angle)])
 
 
-def read_fixes(config: Config, account: Account, steering: Steering) -> tuple[Rows, float]:
-    """Times, longitudes and latitudes; and the s by which those times are ahead of the logger's.
+def read_fixes(config: Config, account: Account, steering: Steering) -> tuple[Rows, LoggerClock]:
+    """Times, longitudes and latitudes; and how far those times are ahead of the logger's.
 
     What the same files say of speed and heading is added to `steering`.
     """
@@ -89,7 +92,7 @@ def read_fixes(config: Config, account: Account, steering: Steering) -> tuple[Ro
         else:
             account.dropped["no position; for columns, set lon_column and lat_column"] += len(lines)
     is_dated = any(pairs.size for pairs in dated)
-    ahead = check_clocks(config, np.hstack(dated if is_dated else undated), is_dated, account)
+    logger = check_clocks(config, np.hstack(dated if is_dated else undated), is_dated, account)
     if (
         could_swap
         and np.isfinite(start)
@@ -107,8 +110,9 @@ def read_fixes(config: Config, account: Account, steering: Steering) -> tuple[Ro
     fixes = account.drop(
         fixes, np.diff(np.floor(fixes[0] + 0.01), prepend=0) == 0, "more than one a second"
     )
+    fixes = account.drop(fixes, _are_stale(fixes, settings.max_speed * KNOT), "position frozen")
     fixes = require_some(_possible(fixes, settings.max_speed * KNOT, account), account)
-    return fixes, ahead if settings.time == "gps" else 0.0
+    return fixes, logger
 
 
 def position_columns(lines: Lines) -> tuple[int, int]:
@@ -184,6 +188,25 @@ def _from_sentences(config: Config, sentences: Sentences, account: Account) -> R
         after, before = (np.searchsorted(too_fast, rows[0] + s) for s in (0.5, -0.5))
         rows = account.drop(rows, after > before, "impossible speed")
     return rows[:4]
+
+
+def _are_stale(fixes: Rows, max_speed: float) -> np.ndarray:
+    """Return a mask of the repeats of a position that the ship cannot have left so fast.
+
+    An instrument that hears nothing from GPS may go on writing the last fix.
+    """
+    time, lon, lat = fixes
+    stale, still = np.zeros(len(time), bool), runs((np.diff(lon) == 0) & (np.diff(lat) == 0))
+    first, last = still[still[:, 1] + 1 < len(time)].T
+    here, then = (track.cartesian(lon[k], lat[k]) for k in (last, last + 1))
+    leap = np.linalg.norm(then - here, axis=0)
+    is_too_fast = leap > np.maximum(_LEAST_LEAP, max_speed * (time[last + 1] - time[last]))
+    # A ship that lies still comes back from a wild fix, and one under way goes on.
+    later = np.minimum(np.searchsorted(time, time[last + 1] + _RETURNS), len(time) - 1)
+    goes_on = np.linalg.norm(track.cartesian(lon[later], lat[later]) - here, axis=0) > leap / 2
+    for k in np.flatnonzero(is_too_fast & goes_on):
+        stale[first[k] + 1 : last[k] + 1] = True
+    return stale
 
 
 def _possible(fixes: Rows, max_speed: float, account: Account) -> Rows:

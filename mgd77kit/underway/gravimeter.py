@@ -1,19 +1,19 @@
 """From a gravimeter's readings to observed gravity and the free-air anomaly, in mGal."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from mgd77kit.geophysics import filters, gravity, waves
 from mgd77kit.geophysics.tide import earth_tide
 from mgd77kit.model import clock
 from mgd77kit.underway.account import Account, Rows
+from mgd77kit.underway.beat import on_the_beat
+from mgd77kit.underway.breaks import unbroken_paths
+from mgd77kit.underway.clocks import LoggerClock
 from mgd77kit.underway.config import Config, Gravity, Tie
 from mgd77kit.underway.meters import read_meter
 from mgd77kit.underway.navigation import Track, mean_velocity
 
 FORMULA_CODES = {1930: 2, 1967: 3, 1980: 4}
-_BEAT = 31  # stamps that are averaged, so that their jitter leaves the times of the samples
 _STEADY = 20.0  # s, over which the ship's speed is averaged
 _AT_ONCE = 200_000  # samples, which bounds the memory
 _UNEARTHLY = 600.0  # mGal of free-air anomaly
@@ -43,14 +43,13 @@ def anomalies(
 
 
 def reduce_gravity(
-    config: Config, track: Track, logger_behind: float, account: Account
+    config: Config, track: Track, logger: LoggerClock, account: Account
 ) -> tuple[dict[str, np.ndarray], np.ndarray, str]:
-    """The columns, a mask of the spikes, and how readings became mGal.
-
-    `logger_behind` is the s by which the logger's stamps are behind the times of the fixes.
-    """
+    """The columns, a mask of the spikes, and how readings became mGal."""
     settings, interval = config.gravity, config.cruise.interval
-    time, readings, calibration = read_meter(config, logger_behind, account)
+    time, readings, calibration = read_meter(config, logger, account)
+    if settings.bad_counts:
+        time, readings = _without_stuck(time, readings, account)
     raw, eot = _filtered(time, readings, track, config, account)
     account.within(time[None], track.time, interval)
     if settings.tide:
@@ -96,10 +95,10 @@ def _filtered(
     alike. So gravity is used only where the navigation gives the correction too.
     """
     settings, result = config.gravity, np.full((2, len(track.time)), np.nan)
-    paths = [track.path[:, x] for x in filters.segments(track.path[0], config.navigation.bridge)]
+    paths = unbroken_paths(track.path, config.navigation.bridge, account)
     starts, ends = np.array([path[0, [0, -1]] for path in paths]).T
-    replaced = 0
-    for when, series, step in _on_the_beat(time, readings, settings, account):
+    replaced = int(np.isnan(readings).sum())
+    for when, series, step in on_the_beat(time, readings, settings.bridge_samples, account):
         series, is_bad = waves.mended(series, settings.bad_counts)
         replaced += int(is_bad.sum())
         for number in np.flatnonzero((starts < when[-1]) & (ends > when[0]) & (ends > starts)):
@@ -109,36 +108,22 @@ def _filtered(
             )
             both = np.array([series[first:stop], _eotvos(paths[number], when[first:stop], step)])
             _smooth_into(result, track.time, when[first:stop], both, step, settings.filters)
+    account.gaps.sort()
     if replaced:
         account.notes.append(f"bad counts replaced from the waves around them: {replaced}")
     return result
 
 
-def _on_the_beat(
-    time: np.ndarray, values: np.ndarray, settings: Gravity, account: Account
-) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
-    """Yield for each stretch between gaps even times, the values or NaN there, and their step.
-
-    Waves are thousands of mGal, and cancel only over even samples. So the samples go on the
-    meter's own beat, whatever the jitter of their stamps.
-    """
-    if len(time) < 2:
-        return
-    step = float(np.median(np.diff(time)))
-    lag = filters.running_median(
-        np.diff(time, prepend=time[0]).cumsum() / step - np.arange(len(time)), 9
-    )
-    beats = np.arange(len(time)) + np.r_[0, np.cumsum(np.maximum(np.rint(np.diff(lag)), 0))]
-    beats += np.r_[0, np.cumsum(np.diff(time) > (settings.bridge_samples + 4) * step)] * (
-        settings.bridge_samples + 1
-    )
-    parts = filters.segments(beats, settings.bridge_samples + 1)
-    account.gaps += [(time[part.start - 1], time[part.start], "") for part in parts[1:]]
-    for part in (part for part in parts if part.stop - part.start > 1):
-        rows = (beats[part] - beats[part.start]).astype(int)
-        even, series = np.arange(rows[-1] + 1), np.full(rows[-1] + 1, np.nan)
-        series[rows] = values[part]
-        yield filters.running_mean(np.interp(even, rows, time[part]), _BEAT), series, step
+def _without_stuck(
+    time: np.ndarray, readings: np.ndarray, account: Account
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the times and readings, with NaN in a short run of one value and no long run."""
+    readings, is_lost = readings.copy(), np.zeros(len(time), bool)
+    for first, stop in waves.stuck_runs(readings):
+        readings[first:stop] = np.nan
+        is_lost[first:stop] = stop - first > waves.LONGEST_RUN
+    time, readings = account.drop(np.array([time, readings]), is_lost, "stuck on one value")
+    return time, readings
 
 
 def _eotvos(path: Rows, time: np.ndarray, step: float) -> np.ndarray:

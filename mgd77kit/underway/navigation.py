@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mgd77kit.geophysics import filters
+from mgd77kit.model import clock
 from mgd77kit.model.errors import FormatError
 from mgd77kit.storage import capacity
 from mgd77kit.underway.account import Account, Rows
@@ -97,7 +98,11 @@ def reduce_track(config: Config, fixes: Rows, water: Rows, account: Account) -> 
         normals[:, part] = filters.running_mean(normals[:, part], settings.smooth_points)
     wanted = _multiples(time, config.cruise.interval, 1.5 * step)
     if not wanted.size:
-        raise FormatError(f"navigation: the fixes span no multiple of {config.cruise.interval:g} s")
+        span = " to ".join(clock.iso_text(fixes[0, [0, -1]]))
+        raise FormatError(
+            f"navigation: the fixes, from {span}, are too few for a record every "
+            f"{config.cruise.interval:g} s"
+        )
     lon, lat = _degrees(np.array([np.interp(wanted, time, x) for x in normals]))
     unfixed = filters.gap_around(fixes[0], wanted) > max(config.cruise.interval, 60)
     whole = np.hstack(path)

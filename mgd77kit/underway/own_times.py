@@ -8,6 +8,9 @@ from mgd77kit.formats.logs.stamped import Lines
 from mgd77kit.model import clock
 from mgd77kit.underway.nmea import Sentences
 
+_DAMAGED = 0.02  # share of the lines; so few positions may be only damage
+_JITTER = 2.0  # s by which the delay on the way to the logger varies
+
 
 def own_times(lines: Lines, last: float) -> np.ndarray | None:
     """Return each line's time in s since 1970, or None if the logger's stamps are to be used.
@@ -16,11 +19,22 @@ def own_times(lines: Lines, last: float) -> np.ndarray | None:
     """
     is_stamped, form = bool(np.isfinite(lines.time).any()), form_of(lines)
     if form == "DgS":
-        # With GPS the meter's clock is right, and the logger hears of a reading some seconds late.
-        meter = Dgs(lines)
-        has_gps = is_stamped and np.mean(np.nan_to_num(meter.position()[1]) != 0) > 0.5
-        return meter.time() if has_gps or not is_stamped else None
+        return _by_meter(lines) if is_stamped else Dgs(lines).time()
     return _by_sentences(lines, last) if form == "NMEA" and not is_stamped else None
+
+
+def _by_meter(lines: Lines) -> np.ndarray | None:
+    """With GPS the meter's clock is right, and the logger hears of a reading some seconds late.
+
+    Where it has lost GPS its clock may wander, and the stamps less that delay stand in for it.
+    """
+    meter = Dgs(lines)
+    own, has_gps = meter.time(), np.nan_to_num(meter.position()[1]) != 0
+    delays = (lines.time - own)[has_gps & np.isfinite(lines.time - own)]
+    if len(delays) <= _DAMAGED * len(lines):
+        return None
+    by_logger = lines.time - np.median(delays)
+    return np.where(~has_gps & (np.abs(own - by_logger) > _JITTER), by_logger, own)
 
 
 def _by_sentences(lines: Lines, last: float) -> np.ndarray | None:

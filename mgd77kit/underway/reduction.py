@@ -33,7 +33,7 @@ def reduce_logs(config: Config) -> tuple[Cruise, list[Account]]:
 
     config = replace(config, latest_start=clocks.latest_start(config))
     steering = fixes.Steering([], [])
-    positions, logger_behind = fixes.read_fixes(config, account("navigation"), steering)
+    positions, logger = fixes.read_fixes(config, account("navigation"), steering)
     if config.speed_log.files:
         fixes.read_speed_log(config, account("speed log"), steering)
     track = reduce_track(config, positions, steering.velocity(), accounts[0])
@@ -50,9 +50,7 @@ def reduce_logs(config: Config) -> tuple[Cruise, list[Account]]:
             columns.update(reduce(config, track, account(name)))
     calibration = ""
     if config.gravity.files:
-        measured, spikes, calibration = reduce_gravity(
-            config, track, logger_behind, account("gravity")
-        )
+        measured, spikes, calibration = reduce_gravity(config, track, logger, account("gravity"))
         columns.update(measured, gqc=np.where(spikes, _SUSPECTED, np.nan))
         cruise.flags = np.where(spikes, FLAG_BIT["gobs"] | FLAG_BIT["faa"], 0).astype(np.int32)
     for name in columns.keys() & {"lon", "lat", *MEASURED}:

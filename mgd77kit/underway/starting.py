@@ -19,6 +19,7 @@ from mgd77kit.underway.survey_of_logs import Stream, Use, streams_in
 _SECTIONS = ("navigation", "gravity", "bathymetry", "magnetics", "speed_log")
 _SLACK = 3600.0  # s by which two logs may miss each other, as their ends are only estimated
 _SHORTEST_TRACK = 120.0  # s; less would give hardly a record
+_FRAGMENT = 0.25  # share of the longest log of its kind, under which even a better one comes last
 _PLAIN_FOLDERS = ("raw", "log", "logs", "data", "underway")  # whose names are not the cruise's
 _MOST_LISTED = 20  # streams of no use
 
@@ -76,11 +77,12 @@ def _choice(streams: list[Stream]) -> _Choice:
 
     def candidates(section: str) -> list[tuple[Stream, Use]]:
         found = [(each, use) for each in streams for use in each.uses if use.section == section]
-        return sorted(found, key=lambda pair: (pair[1].rank, pair[0].start - pair[0].end))
+        longest = max((each.span for each, _ in found if section != "speed_log"), default=0)
+        return sorted(found, key=lambda x: (x[0].span < _FRAGMENT * longest, x[1].rank, -x[0].span))
 
     best: _Choice = {}
     tracks = candidates("navigation")
-    for fixes, use in [x for x in tracks if x[0].end - x[0].start >= _SHORTEST_TRACK] or tracks:
+    for fixes, use in [x for x in tracks if x[0].span >= _SHORTEST_TRACK] or tracks:
         choice: _Choice = {"navigation": ([fixes], use)}
         for section in _SECTIONS[1:]:
             near = [pair for pair in candidates(section) if _overlap(pair[0], fixes)]

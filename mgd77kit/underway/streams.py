@@ -15,12 +15,13 @@ from mgd77kit.model import clock
 from mgd77kit.model.errors import FormatError
 from mgd77kit.underway import rollover
 from mgd77kit.underway.account import Account, Rows
-from mgd77kit.underway.config import Config, Log
+from mgd77kit.underway.config import Config, Log, SpeedLog
 from mgd77kit.underway.counting import cells_in_stamp
 from mgd77kit.underway.own_times import own_times
 
 _FILES_DESCRIBED = 3  # in an error
-_CLOCKS_DIFFER = 30.0  # s; more is no delay on the way to the logger
+CLOCKS_DIFFER = 30.0  # s; more is no delay on the way to the logger
+_OVERLAP = 600.0  # s; a logger that starts a new file repeats less than this
 _FIRST_STAMPS = 9  # their median is a log's start, so that a damaged one does not decide it
 _LEAST_ZONE = 1800.0  # s; a smaller clock_offset is for a drifting clock, and not for a zone
 _COLUMNS_TRIED = 12  # in search of numbers; no instrument puts more words before its value
@@ -91,7 +92,14 @@ def stamped_lines(config: Config, log: Log, account: Account) -> Iterator[Lines]
         opening = opening_lines(config, log, path)
         starts[path] = first_time(rollover.restored(opening.time, config.latest_start))
         names[path] = opening.names
+    before, reached = None, -np.inf  # the file before, and the time at which it ended
     for path in sorted(starts, key=starts.__getitem__):
+        if reached - starts[path] > _OVERLAP and not isinstance(log, SpeedLog):
+            account.warnings.append(
+                f"{account.name}: {before} and {path} overlap by "
+                f"{(reached - starts[path]) / 60:.0f} min, and parts of both may be used. If they "
+                "are of two instruments, name the files of one"
+            )
         last, last_own, lines_before, example = np.nan, np.nan, 0, ""
         for block in blocks(path):
             lines = Lines(block, _notation(config, log), path, lines_before)
@@ -109,7 +117,7 @@ def stamped_lines(config: Config, log: Log, account: Account) -> Iterator[Lines]
                 _take_own_times(lines, last_own)
                 if lines.is_self_timed and np.isfinite(lines.time).any():
                     last_own = lines.time[np.isfinite(lines.time)][-1]
-                    _note_own_times(lines.time - logged, account)
+                    _note_own_times(lines, logged, account)
             _correct_times(config, lines, account)
             # A block may begin within a burst of which only the first sentence is stamped.
             is_bare = np.isnan(lines.time) & (lines.at(lines.starts) == ord("$"))
@@ -118,6 +126,7 @@ def stamped_lines(config: Config, log: Log, account: Account) -> Iterator[Lines]
             account.dropped["no readable time stamp"] += int((~stamped).sum())
             if stamped.any():
                 last = lines.time[stamped][-1]
+                before, reached = path, -first_time(-lines.time[::-1])
                 if len(account.holds) < _FILES_DESCRIBED and path not in account.holds:
                     account.holds[path] = forms.contents(lines.only(stamped))
                 yield lines.only(stamped)
@@ -134,10 +143,15 @@ def stamped_lines(config: Config, log: Log, account: Account) -> Iterator[Lines]
             )
 
 
-def _note_own_times(ahead: np.ndarray, account: Account) -> None:
-    """`ahead` is by how many s each line's own time is later than its logger's stamp, if any."""
+def _note_own_times(lines: Lines, logged: np.ndarray, account: Account) -> None:
+    """Compare the lines' own times with those at which they were `logged`, if any."""
     account.notes.append("timed by the instrument's own clock")
-    if np.isfinite(ahead).any() and abs(error := np.nanmedian(ahead)) > _CLOCKS_DIFFER:
+    if np.isnan(lines.time - logged).all():
+        return
+    error = lines.ahead_of_logger = float(np.nanmedian(lines.time - logged))
+    if round(error):
+        account.notes.append(f"that clock is {error:+.0f} s from the logger's stamps")
+    if abs(error) > CLOCKS_DIFFER:
         account.warn_once(
             f"{account.name}: the instrument's own stamps, which are used, are {error:+.0f} s from "
             "the logger's. If the logger's clock is wrong, the other logs need clock_offset"

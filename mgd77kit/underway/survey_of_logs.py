@@ -51,6 +51,10 @@ class Stream:
     end: float = -np.inf  # as far as the size of the last file suggests
     why_not: str = ""  # it is of no use
 
+    @property
+    def span(self) -> float:
+        return self.end - self.start
+
 
 def streams_in(folder: Path) -> list[Stream]:
     """Return the logs in a folder and beneath it."""

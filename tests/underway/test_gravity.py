@@ -173,3 +173,134 @@ def test_rgs_records_bring_their_own_calibration_and_fixes(kit, hour):
         Path("c.toml").write_text(f'cruise.id = "SIM"\n[gravity]\nfiles = "rgs"\n{more}')
         kit("reduce", "c.toml", "--force")
         assert np.abs(misfit(mgd77kit.read("SIM.m77t"), hour)[INNER] - level).max() < 1
+
+
+def kept_within_a_mgal(cruise, least):
+    """The field is taken as level, since a filter that ends at a gap errs on a slope."""
+    errors = np.abs(cruise["faa"][np.isfinite(cruise["faa"])])
+    return len(errors) >= least and errors.max() < 1
+
+
+def level_hour(**course):
+    voyage = sea.sail(3601, start=NEW_YEAR, lat=10, **course)
+    return voyage._replace(faa=0 * voyage.faa, felt=voyage.felt - voyage.faa)
+
+
+@pytest.mark.parametrize(("seconds", "least"), [(15, 53), (30, 46), (1200, 26)])
+def test_a_stuck_meter_is_not_believed(reduced, seconds, least):
+    voyage = level_hour()
+    voyage.felt[1500 : 1500 + seconds] = 980_500
+    sea.write_fixes("nav", voyage)
+    sea.write_counts("bgm", voyage)
+    cruise, said = reduced(METER)
+    assert kept_within_a_mgal(cruise, least)
+    assert (f"dropped {seconds}: stuck" if seconds > 20 else "around them: 15") in said
+
+
+def test_a_meter_in_port_is_not_stuck():
+    counts = np.diff(np.floor(np.arange(20_000) * 25000.003))  # one more every five minutes
+    assert waves.stuck_runs(SCALE * counts) == []
+
+
+@pytest.mark.parametrize(
+    ("metres", "seconds", "least"), [(30, 9999, 46), (100, 9999, 46), (200, 60, 45), (60, 3, 53)]
+)
+def test_a_jump_of_the_fixes_is_not_taken_for_motion(reduced, metres, seconds, least):
+    voyage = level_hour()
+    voyage.lon[1500 : 1500 + seconds] += metres / 109_600
+    sea.write_fixes("nav", voyage)
+    sea.write_counts("bgm", voyage)
+    cruise, said = reduced(METER)
+    assert kept_within_a_mgal(cruise, least)
+    assert ("the position jumps" in said) == (seconds > 3)
+
+
+@pytest.mark.parametrize(("turn", "least"), [(0, 53), (50, 43)])
+def test_a_short_gap_in_the_fixes_costs_gravity_only_in_a_turn(reduced, turn, least):
+    voyage, second = level_hour(turns=[(1500, turn)] if turn else []), np.arange(3601)
+    sea.write_fixes("nav", voyage, (second <= 1500) | (second >= 1670))
+    sea.write_counts("bgm", voyage)
+    cruise, said = reduced(METER)
+    assert kept_within_a_mgal(cruise, least) and ("course or speed" in said) == bool(turn)
+
+
+@pytest.mark.parametrize("scatter", [1, 5])
+def test_the_scatter_of_fixes_is_no_jump(reduced, scatter):
+    voyage = level_hour(turns=[(1500, 180)])
+    sea.write_fixes("nav", voyage, scatter=scatter)
+    sea.write_counts("bgm", voyage)
+    assert kept_within_a_mgal(reduced(METER)[0], 53)
+
+
+@pytest.mark.parametrize(("seconds", "least"), [(20, 53), (120, 53), (1200, 26)])
+def test_a_frozen_position_is_dropped(reduced, seconds, least):
+    voyage = level_hour()
+    for degrees in (voyage.lon, voyage.lat):
+        degrees[1500 : 1501 + seconds] = degrees[1500]
+    sea.write_fixes("nav", voyage, scatter=0)
+    sea.write_counts("bgm", voyage)
+    cruise, said = reduced(METER)
+    assert kept_within_a_mgal(cruise, least) and f"{seconds}: position frozen" in said
+
+
+@pytest.mark.parametrize("change", ["drift", "forward", "back"])
+def test_gravity_follows_a_loggers_clock_that_changes(reduced, change):
+    voyage, second = level_hour(turns=[(600, 180), (2400, 180)]), np.arange(3601)
+    error = {
+        "drift": second / 150,
+        "forward": -25.0 * (second < 1700),
+        "back": 25.0 * (second < 1700),
+    }
+    logged = voyage.time + error[change]
+    sea.write_log("nav", logged, map(sea.gga, sea.stamps(voyage.time), voyage.lon, voyage.lat))
+    sea.write_counts("bgm", voyage._replace(time=logged))
+    cruise, said = reduced(METER)
+    assert kept_within_a_mgal(cruise, 45) and "GPS time is from" in said
+
+
+DGS = '[gravity]\nfiles = "dgs"\nbias = 969000\n'
+
+
+def test_a_dgs_clock_that_is_ahead_of_the_logger_gets_a_warning_and_a_remedy(reduced):
+    voyage = level_hour(turns=[(1500, 180)])
+    sea.write_fixes("nav", voyage)
+    sea.write_log("dgs", voyage.time, dgs_records(voyage, clock_error=18))
+    assert "set lag = 18" in reduced(DGS)[1]
+    cruise, said = reduced(DGS + "lag = 18")
+    assert kept_within_a_mgal(cruise, 53) and "set lag" not in said
+
+
+def test_a_dgs_meter_that_loses_gps_keeps_its_timing(reduced):
+    voyage = level_hour(turns=[(2000, 180)])
+    sea.write_fixes("nav", voyage)
+    records = [*dgs_records(voyage)][:900] + [*dgs_records(voyage, False, 13)][900:]
+    sea.write_log("dgs", voyage.time + 15, records)
+    assert kept_within_a_mgal(reduced(DGS)[0], 53)
+
+
+def test_a_meter_whose_rate_changes_loses_only_the_minutes_at_the_change(reduced):
+    voyage, second = level_hour(), np.arange(3601)
+    sea.write_fixes("nav", voyage)
+    sea.write_counts("bgm", voyage, (second < 2400) | (second % 2 == 0))
+    assert kept_within_a_mgal(reduced(METER)[0], 46)
+
+
+def test_the_files_of_two_meters_are_named_in_a_warning(reduced, hour):
+    sea.write_counts("bgm1", hour)
+    sea.write_counts("bgm2", hour, slice(900, None))
+    assert "bgm1 and bgm2 overlap by 45 min" in reduced(METER.replace("bgm", "bgm?"))[1]
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda cells: ";".join(cells).replace(".", ","),
+        "\t".join,
+        lambda cells: ",".join(f'"{cell}"' for cell in cells),
+    ],
+)
+def test_a_dgs_log_that_a_spreadsheet_saved(reduced, save):
+    voyage = level_hour()
+    lines = (save(line.replace(" ", "").split(",")) for line in dgs_records(voyage))
+    Path("dgs").write_text("\n".join(lines))
+    assert kept_within_a_mgal(reduced(DGS, files="dgs")[0], 53)

@@ -13,6 +13,7 @@ from sea import BIAS, NEW_YEAR, SCALE
 import mgd77kit
 from mgd77kit.formats.logs import stamped
 from mgd77kit.underway.account import Account
+from mgd77kit.underway.clocks import LoggerClock
 from mgd77kit.underway.config import read_config
 from mgd77kit.underway.fixes import Steering, read_fixes
 from mgd77kit.underway.meters import read_meter
@@ -169,9 +170,9 @@ def test_the_first_fix_of_real_samples(data, name, stamp, lon, lat):
 )
 def test_the_first_reading_of_real_samples(data, name, mgal):
     Path("c.toml").write_text(f'cruise.id = "T"\ngravity.files = "{data}/underway/samples/{name}"')
-    assert read_meter(read_config(Path("c.toml")), 0, Account("g"))[1][0] == pytest.approx(
-        mgal, abs=0.002
-    )
+    assert read_meter(read_config(Path("c.toml")), LoggerClock(), Account("g"))[1][
+        0
+    ] == pytest.approx(mgal, abs=0.002)
 
 
 def with_calibration(scale, bias):

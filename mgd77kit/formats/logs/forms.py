@@ -23,6 +23,7 @@ _LOOKS: dict[Form, re.Pattern[bytes]] = {
     "NMEA": re.compile(rb"\$[A-Z][A-Z\d]{2,}[,*]"),
     "Lamont": re.compile(rb"^[NS]\s+\d+\s+[\d.]+\s+[EW]\s"),
 }
+_QUOTED_NUMBER = re.compile(rb'"( *[-+]?\d[\d.]*(?:,[\d.]+){1,2})"')
 _SENTENCE = re.compile(rb"\$([A-Z][A-Z\d]{2,})[,*]")
 _OF_STAMP = re.compile(r"(?i)^(iso_?|utc_?|log ?)?(date|time|date[_ ]?time|timestamp|utc)\b")
 _MOST_NAMED = 12  # sentences or columns in a message
@@ -32,9 +33,24 @@ def form_of(lines: Lines) -> Form:
     """Return the form that most of the lines have."""
     sample = lines.sample()
     for form, look in _LOOKS.items():
-        if 2 * sum(bool(look.search(text)) for text in sample) > len(sample):
+        texts = map(as_sent, sample) if form in ("DgS", "Knudsen") else sample
+        if 2 * sum(bool(look.search(text)) for text in texts) > len(sample):
             return form
     return "columns"
+
+
+def delimiter_of(text: bytes) -> str:
+    """Return what parts cells that were sent with commas. Each cell may have a decimal comma."""
+    others = (mark for mark in ";\t" if text.count(mark.encode()) > text.count(b",") / 2)
+    return next(others, ",")
+
+
+def as_sent(text: bytes) -> bytes:
+    """Return a line as its instrument wrote it, before a spreadsheet saved it again."""
+    text, delimiter = text.replace("\u2212".encode(), b"-"), delimiter_of(text).encode()
+    if delimiter != b",":
+        return text.replace(b'"', b"").replace(b",", b".").replace(delimiter, b",")
+    return _QUOTED_NUMBER.sub(lambda x: x[1].replace(b",", b""), text).replace(b'"', b"")
 
 
 def sentences_in(lines: Lines) -> list[str]:
@@ -51,7 +67,7 @@ def column_names(opening: Lines) -> list[str]:
     timed = np.flatnonzero(np.isfinite(opening.time))
     end = opening.block.rfind(b"\n", 0, opening.starts[timed[0]]) + 1 if timed.size else 0
     for line in reversed(decode(opening.block[:end]).split("\n")):
-        text = re.sub(r"^[#/\s]*(field_\w+:)?", "", line)
+        text = re.sub(r'^[#/\s"]*(field_\w+:)?', "", line).rstrip('\t;," ')
         mark = next((mark for mark in "\t;," if mark in text), None)
         names = [name.strip(' "') for name in text.split(mark)]
         if len(names) > 1 and _OF_STAMP.match(names[0]):

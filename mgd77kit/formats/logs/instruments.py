@@ -7,6 +7,7 @@ import numpy as np
 
 from mgd77kit.formats.decimals import parse_decimals
 from mgd77kit.formats.logs.cells import Cells
+from mgd77kit.formats.logs.forms import as_sent, delimiter_of
 from mgd77kit.formats.logs.notation import Notation
 from mgd77kit.formats.logs.stamped import Lines
 from mgd77kit.model import clock
@@ -17,18 +18,27 @@ _CHANNEL = re.compile(rb"[\d.]+ ?kHz|[HL]F")
 _SOUND_SPEEDS = (1400, 1600)  # m/s
 
 
-def _cells(lines: Lines, delimiter: bytes) -> Cells:
+def _blank_cells(lines: Lines) -> Cells:
     """An instrument writes decimal points, whatever its logger does."""
     own = lines.only(np.arange(len(lines)))
     own.notation = Notation(decimal_mark=".")
-    return Cells(own, delimiter)
+    return Cells(own, b"")
+
+
+def _comma_cells(lines: Lines) -> Cells:
+    """A spreadsheet may have quoted the cells, or parted them with semicolons or tabs."""
+    sample, own = b"".join(lines.sample()), lines.only(np.arange(len(lines)))
+    delimiter = delimiter_of(sample)
+    mark = "." if delimiter == "," and b"." in sample else lines.notation.decimal_mark
+    own.notation = Notation(delimiter=delimiter, decimal_mark=mark)
+    return Cells(own)
 
 
 class Dgs:
     """The 26 cells that a DgS AT1M gravimeter's laptop writes each second."""
 
     def __init__(self, lines: Lines) -> None:
-        self._cells = _cells(lines, b",")
+        self._cells = _comma_cells(lines)
 
     def _numbers(self, column: int) -> np.ndarray:
         """A line with cells lost or added would give the numbers of other columns."""
@@ -62,7 +72,7 @@ class Rgs(NamedTuple):
 
     @classmethod
     def of(cls, lines: Lines) -> "Rgs":
-        cells = _cells(lines, b"")
+        cells = _blank_cells(lines)
         is_whole = cells.words(8) == b"GPS:"
         return cls(*(np.where(is_whole, cells.numbers(k), np.nan) for k in (2, 4, 5, 9, 10, 11)))
 
@@ -103,7 +113,7 @@ def knudsen(lines: Lines) -> tuple[np.ndarray, np.ndarray]:
     The operator chooses the cells, but a channel's depth always follows its name. Its flag is not
     heeded, as on real logs the soundings that it calls invalid are no worse than the rest.
     """
-    cells, sample = _cells(lines, b","), [text.split(b",") for text in lines.sample()]
+    cells, sample = _comma_cells(lines), [as_sent(text).split(b",") for text in lines.sample()]
     named = {k for row in sample for k, x in enumerate(row, 1) if _CHANNEL.fullmatch(x.strip())}
     depth, speed = np.full((2, len(lines)), np.nan)
     for column in sorted(named):

@@ -98,6 +98,7 @@ class Lines:
         self.clock_ends = stamps.clock_ends
         self.names: list[str] = []  # of the cells after the stamp, if the file gives them
         self.is_self_timed = False  # whether `time` is the instrument's, and no logger's
+        self.ahead_of_logger = np.nan  # s by which it is then later than the stamps, if any
 
     def __len__(self) -> int:
         return len(self.starts)
