@@ -8,6 +8,7 @@ import numpy as np
 
 from mgd77kit.compilation.study import Study, content_of, digest, key_of, state_of
 from mgd77kit.compilation.tables import Reviewed, persons_review, subject_of
+from mgd77kit.compilation.undecided import decided, open_records
 from mgd77kit.crossovers.tracks import Track
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.storing import ErrataRequest, add_errata
@@ -21,7 +22,7 @@ from mgd77kit.sniffer.finding import Finding
 from mgd77kit.sniffer.output import to_errata
 from mgd77kit.sniffer.run import examine
 from mgd77kit.sniffer.survey import Settings, Survey
-from mgd77kit.storage.files import write_bytes
+from mgd77kit.storage.files import read_text, write_bytes
 
 Reviewer = Literal["automatic", "person", "published"]
 
@@ -75,6 +76,7 @@ class Cleaning:
     study: Study
     settings: Settings
     neighbours: dict[str, tuple[Track, ...]]
+    warnings: dict[str, list[str]]  # by cruise
     arguments: str
 
     def __call__(self, cruise: Cruise) -> CompiledCruise:
@@ -92,9 +94,9 @@ class Cleaning:
             done = self._clean(cruise, reviewed, settings, results[0])
             note = {"key": key, "files": state_of(*results), "cruise": asdict(done)}
             is_copy = reviewed.table and not (reviewed.is_in_study or reviewed.has_draft)
-            copied = digest(text) if is_copy else ""
+            copied = digest(read_text(results[0])) if is_copy else ""
             self.study.note(subject_of(cruise), note | {"copied": copied})
-        done.warnings = [*reviewed.notes, *done.warnings]
+        done.warnings = [*self.warnings.get(cruise.name, []), *reviewed.notes, *done.warnings]
         for warning in done.warnings:
             messages.warn(f"{cruise.name}: {warning}")
         return done
@@ -110,8 +112,8 @@ class Cleaning:
     ) -> CompiledCruise:
         survey, findings = examine(cruise, settings)
         warnings = [each.message for each in findings if each.check == "grid-problem"]
-        table, findings = reviewed.table, [] if reviewed.table else findings
-        table = table or self._automatic(survey, findings, file)
+        table, questions = self._table(cruise, reviewed, survey, findings, file)
+        findings = [] if reviewed.table else findings
         if not reviewed.is_in_study:
             write_bytes(file, table.text.encode(errors="replace"))
         if not reviewed.has_draft:
@@ -124,10 +126,31 @@ class Cleaning:
             cruise.name,
             reviewer if reviewed.table else "automatic",
             table.verified_by,
-            [Question.of(each, cruise) for each in findings if each.needs_person],
+            questions,
             [reference.field for reference in survey.references],
             warnings,
         )
+
+    def _table(
+        self,
+        cruise: Cruise,
+        reviewed: Reviewed,
+        survey: Survey,
+        findings: list[Finding],
+        file: Path,
+    ) -> tuple[e77.Table, list[Question]]:
+        """Return the table to use, and what it leaves for a person to settle."""
+        asked = [each for each in findings if each.needs_person]
+        if reviewed.table is None:
+            return self._automatic(survey, findings, file), [Question.of(x, cruise) for x in asked]
+        if not (records := open_records(reviewed.table)):
+            return reviewed.table, []
+        if reviewed.is_in_study:  # which is never rewritten
+            words = f"its table leaves lines undecided, the first for record {records[0]}"
+            return reviewed.table, [Question("nav", words, [], False)]
+        table = decided(reviewed.table, self._automatic(survey, findings, file), cruise)
+        asked = [each for each in asked if np.isin(each.records + 1, records).any()]
+        return table, [Question.of(each, cruise) for each in asked]
 
     def _automatic(self, survey: Survey, findings: list[Finding], file: Path) -> e77.Table:
         text = e77.render(to_errata.make_table(survey, findings, self.arguments))

@@ -30,4 +30,5 @@ def draw_maps(path: Path, grids: dict[str, np.ndarray], mesh: Mesh, field: str) 
 
 
 def _draw_image(grid: str, colours: str, sheet: Sheet) -> None:
-    sheet.canvas.call("grdimage", grid, f"-C{colours}", "-Q", "-nn")
+    # Without -E, the image has the grid's rows and columns, which a polar map does not follow.
+    sheet.canvas.call("grdimage", grid, f"-C{colours}", "-Q", "-nn", "-E200")

@@ -34,7 +34,8 @@ from mgd77kit.parallel.outcomes import BatchResult
 from mgd77kit.parallel.run import Cruises, Run, RunOptions
 from mgd77kit.sniffer.options import Grids, settings_of
 from mgd77kit.sniffer.survey import Settings
-from mgd77kit.storage.files import locked, write_bytes
+from mgd77kit.storage.archive import folders_beneath
+from mgd77kit.storage.files import locked
 from mgd77kit.storage.naming import cruise_name
 
 
@@ -86,6 +87,7 @@ def compile_cruises(
         names = [file for name in criteria.fields for file in files_of(name, parquet)]
         study.claim([INDEX, CORRECTIONS, *names], inputs, overwrite)
         named = len(run)
+        _warn_of_folders_beneath(run)
         choose(run, criteria, study.notes / "index.sqlite")
         if not len(run):
             raise Mgd77Error("there is no cruise to compile")
@@ -136,6 +138,15 @@ def _check_options(reach: float | None, parquet: bool) -> None:
         raise Mgd77Error("Parquet needs pyarrow: pip install pyarrow")
 
 
+def _warn_of_folders_beneath(run: Run) -> None:
+    """They are not searched, as people move the cruises that they do not want into such folders."""
+    used = {path.parent.resolve() for path in run.paths}
+    for folder in filter(Path.is_dir, map(Path, filter(None, run.names))):
+        if unused := [x for x in folders_beneath(folder) if x.resolve() not in used]:
+            more = f" and {counted(len(unused) - 1, 'other folder')}" * (len(unused) > 1)
+            messages.warn(f"the files in {unused[0]}{more} are not used unless you name the folder")
+
+
 def _held(hold: str | Sequence[str], run: Run) -> set[str]:
     """Return the names in lower case, once they are known to be among the chosen cruises."""
     known = [
@@ -150,8 +161,9 @@ def _held(hold: str | Sequence[str], run: Run) -> set[str]:
 
 def _review(run: Run, study: Study, settings: Settings, command: str) -> list[CompiledCruise]:
     run.refuse_namesakes()
+    study = study.with_strays([*map(cruise_name, run.paths), *(x.name for x in run.in_memory)])
     messages.tell(f"reviewing {counted(len(run), 'cruise')}")
-    cleaning = Cleaning(study, settings, neighbours_of(run, study, settings), command)
+    cleaning = Cleaning(study, settings, *neighbours_of(run, study, settings), command)
     done: list[CompiledCruise] = run.collect(cleaning, grids=settings.grid_files)
     if not done:
         raise Mgd77Error("no cruise could be used, so nothing is compiled")
@@ -197,7 +209,7 @@ def _finish(
 ) -> None:
     """Write the correction table and the report, and say what does not belong to them."""
     corrections = [each for field in result.fields.values() for each in field.corrections]
-    write_bytes(study.folder / CORRECTIONS, table_text(corrections).encode(errors="replace"))
+    study.write_corrections(table_text(corrections))
     write_index(result, settings.grids, command)
     study.forget_all_but({each.name for each in result.cruises})
     for name in (name for name in MEASURED if name not in result.fields):

@@ -16,6 +16,7 @@ _USUAL_STEPS = np.array([1, 2, 3, 6, 10, 15, 30, 60, 120, 180, 240, 360, 600, 90
 _ROUND_EDGES = np.array([0.05, 0.1, 0.5, 1.0, 5.0])  # degrees, for a region that is not given
 _EDGE_STEPS = 30  # of those along its longer side, at most, so that little of it is empty
 _USUAL_CELLS = 400  # along the longer side, at most: about one for each few dots of the map
+_TALLEST = 2  # times its width that a cell in the middle of the area may be, by default
 _FEWEST_CELLS = 4  # along any side, which GMT's surface needs
 _MOST_NODES = 50e6  # more would take surface hours
 _REACH_CELLS = 10  # of the usual step: it fills a survey, but not the sea between transits
@@ -56,7 +57,10 @@ class Mesh:
         """Return the mesh from the region's south-west corner, with whole steps that cover it."""
         west, east, south, north = region
         usual, squeeze = _usual_step(region), math.cos(math.radians((south + north) / 2))
-        dx, dy = (_degrees(*step) for step in spacing) if spacing else (usual, usual)
+        # Towards a pole the meridians close in, and the parallels must too.
+        finer = int(np.searchsorted(_USUAL_STEPS, 3600 * usual * squeeze * _TALLEST + 1e-6)) - 1
+        northward = min(usual, float(_USUAL_STEPS[max(finer, 0)]) / 3600)
+        dx, dy = (_degrees(*step) for step in spacing) if spacing else (usual, northward)
         if spacing and spacing[0][1] in _KILOMETRES:
             dx /= squeeze
         across, up = (

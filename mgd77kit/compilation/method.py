@@ -50,7 +50,8 @@ def _review(study: Compilation, grids: tuple[tuple[str, Grid], ...]) -> str:
     witnesses = ["each ship's other measurements", "track crossings"]
     witnesses += [_credited(name, grid) for name, grid in grids if name in used]
     ways = {
-        "published": "corrected by published errata tables",
+        "published": "corrected by published errata tables, whose undecided lines were reviewed "
+        "automatically",
         "person": "corrected by tables that a person verified",
         "automatic": f"reviewed automatically against {_listed(witnesses)}",
     }

@@ -4,6 +4,7 @@ A cruise is given only those stretches. Its review is then done again only when 
 and no worker has to hold every track.
 """
 
+import zlib
 from collections import defaultdict
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -11,23 +12,25 @@ from functools import partial
 
 import numpy as np
 
-from mgd77kit.compilation.study import Study, content_of, key_of
+from mgd77kit.compilation.study import Study, content_of, digest, key_of
 from mgd77kit.compilation.tables import persons_review
+from mgd77kit.compilation.undecided import decided, open_records
 from mgd77kit.crossovers.finding import meetings_of
 from mgd77kit.crossovers.table import TrackStore
 from mgd77kit.crossovers.tracks import DEFAULT_GAP, Series, Track
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.apply import apply_table
 from mgd77kit.geophysics.crossings import Outline, outline_of
-from mgd77kit.model import messages
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error
+from mgd77kit.model.fields import MEASURED
 from mgd77kit.parallel.run import Run
 from mgd77kit.sniffer.evidence.crossings import LONGEST_LEG
 from mgd77kit.sniffer.evidence.neighbours import witness_track
 from mgd77kit.sniffer.output.to_errata import make_table
 from mgd77kit.sniffer.run import examine
 from mgd77kit.sniffer.survey import Settings
+from mgd77kit.storage.naming import cruise_name
 
 # km on each side of a crossing: the longest bridge between two values, and some to spare.
 _NEAR = DEFAULT_GAP + 3
@@ -36,34 +39,51 @@ _NEAR = DEFAULT_GAP + 3
 @dataclass(frozen=True)
 class _Witness:
     name: str
+    content: str  # which two copies of a cruise share, whatever their names and formats
+    is_by_person: bool
     records: int
     track: Track
     outline: Outline
 
 
-def neighbours_of(run: Run, study: Study, settings: Settings) -> dict[str, tuple[Track, ...]]:
-    """Return by cruise the stretches of the others that cross it.
+def neighbours_of(
+    run: Run, study: Study, settings: Settings
+) -> tuple[dict[str, tuple[Track, ...]], dict[str, list[str]]]:
+    """Return by cruise the stretches of the others that cross it, and any warnings about it.
 
+    A second copy of a cruise is taken out of `run`, as it would count twice in the levelling.
     A spike would make a false witness, so each is first corrected: by a person's table, or else by
     an automatic review of it alone.
     """
     names: list[str] = []
     outlines: list[Outline] = []
     first_of: dict[tuple[str, int], str] = {}
+    originals: dict[str, tuple[str, bool]] = {}
+    copies, warnings = set(), defaultdict(list)
     near: dict[str, list[Track]] = defaultdict(list)
+    files = set(map(cruise_name, run.paths))
     with closing(TrackStore()) as tracks:
 
         def take(witness: _Witness | None) -> None:
             if witness is None:
                 return
-            first = first_of.setdefault((witness.track.name, witness.records), witness.name)
-            if first != witness.name and witness.track.name:
-                messages.warn(f"{first} and {witness.name} seem to be one cruise; both are used")
+            name = witness.name
+            first, is_by_person = originals.setdefault(
+                witness.content, (name, witness.is_by_person)
+            )
+            if first != name and name in files and (is_by_person or not witness.is_by_person):
+                warnings[first].append(f"{name} is a copy of it, and is left out")
+                copies.add(name)
+                return
+            first = first_of.setdefault((witness.track.name, witness.records), name)
+            if first != name and witness.track.name:
+                warnings[first].append(f"{name} seems to be the same cruise; both are used")
             names.append(witness.name)
             outlines.append(witness.outline)
             tracks.add(witness.track)
 
         run.each(partial(_witness, study, settings), take, grids=settings.grid_files)
+        run.paths = [path for path in run.paths if cruise_name(path) not in copies]
         meetings = meetings_of(run, outlines, external=True, internal=False)
         owner, other = meetings.track.ravel(), meetings.track[::-1].ravel()
         order = np.argsort(owner, kind="stable")
@@ -73,19 +93,30 @@ def neighbours_of(run: Run, study: Study, settings: Settings) -> dict[str, tuple
             for crossed in np.unique(other[mine]):
                 fixes = meetings.place.ravel()[mine[other[mine] == crossed]].astype(int)
                 near[names[crossed]].append(_around(track, np.sort(fixes)))
-    return {name: tuple(stretches) for name, stretches in near.items()}
+    return {name: tuple(stretches) for name, stretches in near.items()}, dict(warnings)
 
 
 def _witness(study: Study, settings: Settings, cruise: Cruise) -> _Witness | None:
     try:
-        table = persons_review(cruise, study).table or _reviewed_alone(study, settings, cruise)
+        reviewed = persons_review(cruise, study)
+        table = reviewed.table or _reviewed_alone(study, settings, cruise)
+        if reviewed.table and open_records(table):
+            table = decided(table, _reviewed_alone(study, settings, cruise), cruise)
         track = witness_track(apply_table(cruise, table).cruise)
     except Mgd77Error:  # its own review will meet that again, and report it
         return None
     if len(track.km) < 2:
         return None
     outline = outline_of(track.lon, track.lat, np.diff(track.km) <= LONGEST_LEG)
-    return _Witness(cruise.name, cruise.size, track, outline)
+    is_by_person = reviewed.table is not None
+    return _Witness(cruise.name, _measurements(cruise), is_by_person, cruise.size, track, outline)
+
+
+def _measurements(cruise: Cruise) -> str:
+    """Return a digest of the positions and values, to the decimals that every format holds."""
+    columns = [np.round(cruise[name] % 360 * 1e5) for name in ("lon", "lat")]
+    columns += [np.round(cruise[name] * 10) for name in MEASURED]
+    return digest([zlib.crc32(np.nan_to_num(x + 0.0, nan=0.5).data) for x in columns])
 
 
 def _reviewed_alone(study: Study, settings: Settings, cruise: Cruise) -> e77.Table:

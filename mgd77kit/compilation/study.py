@@ -5,7 +5,7 @@ import json
 import zlib
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,16 +18,23 @@ from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error, UsageError
 from mgd77kit.reports.pages import page_name
 from mgd77kit.storage import bundles
+from mgd77kit.storage.archive import STUDY_NOTES
 from mgd77kit.storage.files import read_text, write_bytes
 
 ERRATA, CLEANED, PAGES = "errata", "cleaned", "pages"
 CORRECTIONS, INDEX = "corrections.txt", "index.html"
-_NOTES = ".compile"
 
 
 @dataclass(frozen=True)
 class Study:
     folder: Path
+    strays: tuple[Path, ...] = ()  # the tables in its errata that have no cruise's name
+
+    def with_strays(self, cruises: list[str]) -> "Study":
+        """Return the study with its `strays`, the newest first, such as a browser's x (1).e77."""
+        known = {file for x in cruises for file in (self.table(x), self.stand_in_table(x))}
+        strays = set((self.folder / ERRATA).glob("*.[eE]77")) - known
+        return replace(self, strays=tuple(sorted(strays, key=lambda x: -x.stat().st_mtime_ns)))
 
     def table(self, cruise: str) -> Path:
         return self.folder / ERRATA / f"{cruise}.e77"
@@ -44,7 +51,7 @@ class Study:
 
     @property
     def notes(self) -> Path:
-        return self.folder / _NOTES
+        return self.folder / STUDY_NOTES
 
     def recall(self, subject: str) -> dict[str, Any]:
         """Return what an earlier run noted, or nothing."""
@@ -72,9 +79,25 @@ class Study:
                     f"{path} was not written by compile, so it is kept; "
                     "choose another --output, or use --force to replace it"
                 )
-        for name in (ERRATA, CLEANED, PAGES, _NOTES):
+        if not overwrite and self._are_corrections_edited():
+            raise Mgd77Error(
+                f"{self.folder / CORRECTIONS} has been edited, and compile would write it again. "
+                "Move it away, or use --force. To set a cruise's level, use its table and --hold"
+            )
+        for name in (ERRATA, CLEANED, PAGES, STUDY_NOTES):
             (self.folder / name).mkdir(exist_ok=True)
         self.note("files", {"names": sorted(owned | set(wanted))})
+
+    def write_corrections(self, text: str) -> None:
+        self.note("corrections", {})  # so that a run that is killed here leaves no false alarm
+        write_bytes(self.folder / CORRECTIONS, text.encode(errors="replace"))
+        self.note("corrections", {"text": digest(read_text(self.folder / CORRECTIONS).split())})
+
+    def _are_corrections_edited(self) -> bool:
+        table, as_written = self.folder / CORRECTIONS, self.recall("corrections").get("text")
+        return (
+            bool(as_written) and table.is_file() and digest(read_text(table).split()) != as_written
+        )
 
     def forget_all_but(self, cruises: set[str]) -> None:
         """Remove what earlier runs wrote for other cruises. A person's table stays."""

@@ -6,11 +6,11 @@ from pathlib import Path
 from mgd77kit.compilation.study import Study, digest
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.apply import apply_table
-from mgd77kit.errata.matching import is_published, tables_for
+from mgd77kit.errata.matching import is_published, names_survey, tables_for, title_of
 from mgd77kit.errata.stored_table import stored_text
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import ErrataError, Mgd77Error
-from mgd77kit.storage.files import read_text
+from mgd77kit.storage.files import is_newer, read_text
 
 
 @dataclass
@@ -30,25 +30,48 @@ def persons_review(cruise: Cruise, study: Study) -> Reviewed:
     A table in the study was put there to be used, so one that does not fit is an error.
     """
     found, own = Reviewed(), study.table(cruise.name)
+    files = [path for path in tables_for(cruise) if path.resolve() != own.resolve()]
+    published = list(filter(is_published, files))
+    others = [*_strays_for(cruise, study), *(path for path in files if path not in published)]
     text = read_text(own) if own.is_file() else ""
     if e77.holds_a_review(text) and digest(text) != study.recall(subject_of(cruise)).get("copied"):
         table = e77.parse(text, str(own))
         if table.verified:
             apply_table(cruise, table)
-            return Reviewed(table, is_in_study=True)
+            return Reviewed(table, is_in_study=True, notes=_newer_than(own, others))
         found.has_draft = True
         found.notes.append(f"{own} is not verified, so it is kept but not used")
-    files = [path for path in tables_for(cruise) if path.resolve() != own.resolve()]
-    published = list(filter(is_published, files))
-    for place in [*(path for path in files if path not in published), None, *published]:
+    for place in [*others, None, *published]:
         try:
             found.table = _usable(cruise, place)
         except Mgd77Error as error:
             found.notes.append(f"a table is not used, as {str(error).partition('. Use --')[0]}")
         if found.table:
             found.is_published = place in published
+            if place and place in others:
+                found.notes += _newer_than(place, others)
             break
     return found
+
+
+def _strays_for(cruise: Cruise, study: Study) -> list[Path]:
+    """Return the tables in the study that are the cruise's by their first line alone."""
+    ours = {e77.token(name).lower() for name in (cruise.name, cruise.center_id) if name}
+    return [
+        path
+        for path in study.strays
+        if (title := title_of(path)) and (title[1].lower() in ours or names_survey(title, cruise))
+    ]
+
+
+def _newer_than(used: Path, others: list[Path]) -> list[str]:
+    """Return a note on each later table of a person's, which they may believe to be in use."""
+    return [
+        f"{path} is newer than {used}, which is used; put it in that one's place to use it"
+        for path in others
+        if not is_newer(used, path) and e77.holds_a_review(text := read_text(path))
+        if text != read_text(used)
+    ]
 
 
 def subject_of(cruise: Cruise) -> str:

@@ -76,17 +76,24 @@ def _by_name(cruise: Cruise) -> Iterator[Path]:
 def _by_survey(cruise: Cruise) -> Iterator[list[Path]]:
     """Yield for each folder that has any the tables that name the cruise's survey."""
     for folder in _folders(cruise) if cruise.survey_id and not cruise.center_id else []:
-        if alike := [x for x in sorted(folder.glob("*.[eE]77")) if _names_survey(x, cruise)]:
+        tables = sorted(folder.glob("*.[eE]77"))
+        if alike := [x for x in tables if (title := title_of(x)) and names_survey(title, cruise)]:
             yield alike
 
 
-def _names_survey(path: Path, cruise: Cruise) -> bool:
+def title_of(path: Path) -> re.Match[str] | None:
+    """Return the match of `TITLE` at the start of a file, if it can be read."""
     try:
         with path.open("rb") as table:
-            title = TITLE.search(decode(plain_lines(table.read(400))))
+            return TITLE.search(decode(plain_lines(table.read(400))))
     except OSError:
-        return False
-    return title is not None and token(title[2]).lower() == token(cruise.survey_id).lower()
+        return None
+
+
+def names_survey(title: re.Match[str], cruise: Cruise) -> bool:
+    """Whether the title has the survey id of a cruise that has no data-centre id to go by."""
+    is_same = token(title[2]).lower() == token(cruise.survey_id).lower()
+    return is_same and bool(cruise.survey_id) and not cruise.center_id
 
 
 def check_identity(table: Table, cruise: Cruise) -> None:

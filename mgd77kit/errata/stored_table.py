@@ -39,6 +39,14 @@ def keep_text(cruise: Cruise, text: str) -> None:
     ).decode()
 
 
+def kept_text(cruise: Cruise) -> str:
+    """Return what `keep_text` was given, or nothing. The errata may have changed since."""
+    with suppress(ValueError, zlib.error):
+        packed = base64.b64decode(str(cruise.attributes.get(TEXT, "")))
+        return zlib.decompressobj().decompress(packed, _LARGEST).decode()
+    return ""
+
+
 def _has_errata(cruise: Cruise) -> bool:
     is_flagged = cruise.flags is not None and cruise.flags.any()
     return bool(cruise.attributes.get(STATUS) or cruise.corrections or cruise.repairs or is_flagged)
@@ -48,9 +56,8 @@ def stored_text(cruise: Cruise) -> str | None:
     """Return a table that gives the cruise's errata when it is applied, or None if it has none."""
     if not _has_errata(cruise):
         return None
-    with suppress(Mgd77Error, ValueError, zlib.error):
-        packed = base64.b64decode(str(cruise.attributes.get(TEXT, "")))
-        text = zlib.decompressobj().decompress(packed, _LARGEST).decode()
+    with suppress(Mgd77Error):
+        text = kept_text(cruise)
         table = replace(e77.parse(text, "the stored table"), verified=True)
         if _have_same_errata(apply_table(cruise, table).cruise, cruise):
             return text

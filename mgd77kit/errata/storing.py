@@ -7,8 +7,8 @@ from pathlib import Path
 from mgd77kit.errata.apply import apply_table
 from mgd77kit.errata.effects import describe_errata
 from mgd77kit.errata.matching import find_table
-from mgd77kit.errata.stored_table import STATUS, keep_text
-from mgd77kit.errata.table import Table, parse, read_table, render
+from mgd77kit.errata.stored_table import STATUS, keep_text, kept_text
+from mgd77kit.errata.table import BY_HAND, Table, parse, read_table, render
 from mgd77kit.formats.mgd77plus.netcdf_writer import add_history, dated
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import ErrataError
@@ -40,6 +40,7 @@ def add_errata(cruise: Cruise, request: ErrataRequest) -> tuple[str, list[str]]:
     )
     if cruise.attributes.get(STATUS) and not request.force:
         raise ErrataError(f"{cruise.name}.nc already has errata; use -A E77+f to replace them")
+    outcome.warnings += _edits_lost(cruise, table)
     for part in ("header", "flags", "extra_flags", "corrections", "repairs", "wrap_period"):
         setattr(cruise, part, getattr(outcome.cruise, part))
     counts = " ".join(
@@ -52,6 +53,16 @@ def add_errata(cruise: Cruise, request: ErrataRequest) -> tuple[str, list[str]]:
     keep_text(cruise, _text_as_applied(table, request.unreviewed))
     add_history(cruise, f"Applied errata {path.name} ({_how_reviewed(table, request)})")
     return f"applied {path}: {describe_errata(cruise)}", outcome.warnings
+
+
+def _edits_lost(cruise: Cruise, table: Table) -> list[str]:
+    """Return a warning that quotes each stored edit by hand that the new table knows nothing of."""
+    earlier = (line.strip() for line in kept_text(cruise).split("\n"))
+    known = {line.strip()[1:] for line in (table.text or render(table)).split("\n")}
+    lost = [x for x in earlier if x.startswith("Y-E-") and BY_HAND in x and x[1:] not in known]
+    if not lost:
+        return []
+    return [f"{table.source} lacks these edits by hand, which it replaces: {' | '.join(lost)}"]
 
 
 def _text_as_applied(table: Table, unreviewed: bool) -> str:

@@ -25,6 +25,7 @@ _ANSWER = re.compile(r"(.*?) ?\[([^\[\]]*)\]")
 _CHECKSUM = "# Checksum when written: "
 _FOLLOWS = "# Follows corrections: "
 AUTOMATIC_REVIEWER = "mgd77kit automatic review"
+BY_HAND = "By hand: "  # how the lines that the review page adds begin
 
 
 class HeaderLine(NamedTuple):
@@ -184,14 +185,16 @@ def render(table: Table) -> str:
         ending = "" if answer is None else f" [{answer}]"
         lines.append(f"{flag}-{kind}-{name}-{column}-{code}: {text}{ending}")
     lines.append("# Errata: Data")
-    lines += [
-        f"{flag}\t{name}\t{stamp}\t{record}\t{nav or 0}-{val or 0}-{grad or 0}\t {text}"
-        for flag, stamp, record, nav, val, grad, text, _ in table.record_lines
-    ]
+    lines += [record_text(name, line) for line in table.record_lines]
     lines = [line.replace("\n", " ").replace("\r", " ") for line in lines]
     if not table.is_edited:  # or a person's work would pass for mgd77kit's, and be replaced
         lines.insert(1 + len(table.comments), _CHECKSUM + _digest(map(_words, lines)))
     return "\n".join(lines) + "\n"
+
+
+def record_text(cruise: str, line: RecordLine) -> str:
+    flag, stamp, record, nav, val, grad, text, _ = line
+    return f"{flag}\t{cruise}\t{stamp}\t{record}\t{nav or 0}-{val or 0}-{grad or 0}\t {text}"
 
 
 def is_unedited(text: str) -> bool:

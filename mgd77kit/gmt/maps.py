@@ -88,6 +88,8 @@ def begin_map(
         view = str(region)
         if np.abs(lat).max() < _MERCATOR_LIMIT:
             chosen = f"M{width_of(region):.4g}c"
+        elif chosen.startswith("S") and region.east - region.west == 360:
+            chosen = f"S0/{90 * np.sign(region.north):g}/{WIDTH}c"
         elif not chosen.startswith("S"):
             chosen = f"Q{width_of(region):.4g}c"
     elif projection and view.endswith("+uk"):
@@ -98,14 +100,16 @@ def begin_map(
         )
     canvas.panel(view, projection or chosen, x, y)
     across = max(float(np.linalg.norm(np.ptp(track.cartesian(lon, lat), axis=1))), 20e3)
-    sheet = Sheet(canvas, across)
+    is_polar = bool(_POLAR_PROJECTION.match(projection or chosen))
+    sheet = Sheet(canvas, across, region if is_polar else None)
     if underlay:
         underlay(sheet)
     oblique = "--MAP_ANNOT_OBLIQUE=anywhere,lon_horizontal,lat_horizontal,tick_normal"
-    is_round = region is None or region.east - region.west == 360
-    if is_round and _POLAR_PROJECTION.match(projection or chosen):
+    if is_polar and (region is None or region.east - region.west == 360):
         step = _label_parallels(sheet)
-        canvas.call("basemap", "-Bxafg", f"-Byg{step:g}", "-BWSnE", oblique)
+        # On a round map GMT places level annotations wrongly, or leaves them out.
+        frame = ["-BWSnE", oblique] if view.endswith("+uk") else ["-BWSNE"]
+        canvas.call("basemap", "-Bxafg", f"-Byg{step:g}", *frame)
     else:
         canvas.call("basemap", "-Bafg", "-BWSne", oblique)
     resolution = _shoreline_resolution(across)

@@ -10,6 +10,7 @@ import numpy as np
 
 from mgd77kit.gmt.canvas import Canvas
 from mgd77kit.gmt.session import run_module
+from mgd77kit.model.region import Region
 
 _LETTER, _LINE = 0.155, 0.3  # cm across a letter of 7 points, generously, and up a line of them
 _APART = 0.1  # cm from a label to its point
@@ -19,9 +20,9 @@ _SAME_PLACE = 0.01  # cm
 class Sheet:
     """The map that is being drawn. Centimetres count from its lower left corner."""
 
-    def __init__(self, canvas: Canvas, across: float) -> None:
+    def __init__(self, canvas: Canvas, across: float, region: Region | None = None) -> None:
         self.canvas, self.across = canvas, across  # m across the map, roughly
-        self._frame = list(canvas.frame)
+        self._frame, self._region = list(canvas.frame), region  # if it does not fill its box
         self._boxes: list[tuple[float, float, float, float]] = []
         # By the end of each that lies at its point: the left or the right.
         self._labels: dict[str, list[tuple[float, float, str]]] = {"L": [], "R": []}
@@ -33,7 +34,8 @@ class Sheet:
 
     def project(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         """Return x and y, with shape (2, places). Places off the map may have any, or NaN."""
-        return self._converted(lon, lat)
+        is_inside = self._region.contains(lon, lat) if self._region else True
+        return self._converted(np.where(is_inside, lon, np.nan), lat)
 
     def places_at(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Return the longitudes and latitudes of points on the paper; NaN where the map is not."""

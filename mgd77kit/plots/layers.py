@@ -72,7 +72,7 @@ def draw_wiggles(sheet: Sheet, cruises: list[Series], name: str, per_cm: float |
     with sheet.on_paper() as canvas:
         canvas.plot(*np.hstack(fills)[:2], f"-G{_POSITIVE}")
         canvas.plot(*np.hstack(lines)[:2], "-W0.25p,black", "--PS_LINE_JOIN=round")
-    _draw_wiggle_scale(sheet, name, per_cm, centre)
+    _draw_wiggle_scale(sheet, name, per_cm, centre, np.hstack([*lines, *fills]))
 
 
 def _pieces(track: np.ndarray) -> list[np.ndarray]:
@@ -117,19 +117,23 @@ def _round(number: float) -> float:
     return float(choices[np.abs(np.log(choices / number)).argmin()])
 
 
-def _draw_wiggle_scale(sheet: Sheet, name: str, per_cm: float, centre: float) -> None:
-    units = FIELDS[name].units
-    words = f"{per_cm:g} {units} of {name}, filled above {centre:g}"
-    right = 0.75 + 0.135 * len(words)
-    sheet.keep_clear(0, 0, right, 1.6)
+def _draw_wiggle_scale(
+    sheet: Sheet, name: str, per_cm: float, centre: float, drawn: np.ndarray
+) -> None:
+    """Draw it in the corner that has the fewest of the `drawn` points, and hide none of them."""
+    words = f"{per_cm:g} {FIELDS[name].units} of {name}, filled above {centre:g}"
+    size = np.array([0.75 + 0.135 * len(words), 1.6])
+    corners = np.array([[0, 0], [1, 0], [0, 1], [1, 1]]) * np.maximum(sheet.size - size, 0)
+    covered = [((x <= drawn.T) & (x + size >= drawn.T)).all(1).sum() for x in corners]
+    x, y = corners[np.argmin(covered)]
+    sheet.keep_clear(x, y, x + size[0], y + size[1])
     with sheet.on_paper() as canvas:
-        canvas.plot(
-            np.array([0.15, right, right, 0.15]), np.array([0.15, 0.15, 1.45, 1.45]), "-Gwhite@20"
-        )
-        canvas.plot(
-            np.array([0.5, 0.35, 0.35, 0.5]), np.array([0.3, 0.3, 1.3, 1.3]), "-W0.8p,black"
-        )
-        canvas.text([(0.55, 0.8, words)], "-F+f7p,Helvetica+jLM")
+        if not min(covered):
+            across, up = np.array([[0.15, size[0] - 0.1], [0.15, 1.45]])
+            canvas.plot(x + across[[0, 1, 1, 0]], y + up[[0, 0, 1, 1]], "-Gwhite@20")
+        bracket = np.array([[0.5, 0.35, 0.35, 0.5], [0.3, 0.3, 1.3, 1.3]])
+        canvas.plot(x + bracket[0], y + bracket[1], "-W0.8p,black")
+        canvas.text([(x + 0.55, y + 0.8, words)], "-F+f7p,Helvetica+jLM")
 
 
 def draw_background(sheet: Sheet, grid: Grid, is_grey: bool) -> str:

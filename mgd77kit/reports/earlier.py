@@ -30,6 +30,9 @@ def earlier_review(cruise: Cruise) -> e77.Table | None:
         try:
             if table := _read(place, stored):
                 check_fits(cruise, table)
+                for other in filter(_is_persons, files if place is None else []):
+                    if not is_published(other) and read_text(other).split() != table.text.split():
+                        messages.warn(f"{other} is older and differs; --errata starts from it")
                 return table
         except Mgd77Error as error:
             messages.warn(f"the page does not start from a table, as {error}")

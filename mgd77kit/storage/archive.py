@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
+from mgd77kit.model import messages
 from mgd77kit.model.errors import Mgd77Error, did_you_mean
 from mgd77kit.storage import bundles
-from mgd77kit.storage.files import read_text
+from mgd77kit.storage.files import read_bytes, read_text
 from mgd77kit.storage.naming import (
     FORMAT_OF_SUFFIX,
     cruise_name,
@@ -16,6 +18,7 @@ from mgd77kit.storage.naming import (
     suffix_of,
 )
 
+STUDY_NOTES = ".compile"  # the folder by which the output of compile is known
 _PREFERENCE = list(FORMAT_OF_SUFFIX)
 _PREFIX_LENGTHS = (2, 4)  # agency, and agency with vessel
 
@@ -88,7 +91,7 @@ class Archive:
         if key in index:
             return [index[key]]
         if path.is_dir():
-            return self._cruises_among(self._bundled([path], "") | self._index([path]), specifier)
+            return self._in_folder(path)
         if key in (bundled := self._bundled(self.folders, key)):
             return [bundled[key]]
         prefixed = {name: file for name, file in index.items() if name.startswith(key)}
@@ -97,6 +100,29 @@ class Archive:
         hint = did_you_mean(key, index) if index else ""
         advice = f"; {hint}" if hint.startswith("did") else ""
         raise Mgd77Error(f"{specifier}: no such file, and no cruise of that name{advice}")
+
+    def _in_folder(self, folder: Path) -> list[Path]:
+        """The cruises in it, or if it has none, those in the folders beneath."""
+        try:
+            return self._cruises_among(self._loose_and_bundled(folder), str(folder))
+        except Mgd77Error:
+            found = []
+            for each in folders_beneath(folder):
+                with suppress(Mgd77Error):
+                    found += self._cruises_among(self._loose_and_bundled(each), "")
+            if not found:
+                raise
+            return found
+
+    def _loose_and_bundled(self, folder: Path) -> dict[str, Path]:
+        """A loose file is mostly a bundle's unpacked copy, but it may be a part of one."""
+        loose, bundled = self._index([folder]), self._bundled([folder], "")
+        for name in sorted(loose.keys() & bundled.keys()):
+            file, member = loose[name], bundled[name]
+            with suppress(Mgd77Error, OSError):
+                if file.suffix == member.suffix and _lines_in(file) != _lines_in(member):
+                    messages.warn(f"{file} is used, and {member}, which differs in length, is not")
+        return bundled | loose
 
     def _cruises_among(self, index: dict[str, Path], where: str) -> list[Path]:
         files = [index[name] for name in sorted(index)]
@@ -132,6 +158,27 @@ class Archive:
                 if only_suffix in ("", suffix) and (name not in best or rank < best[name][0]):
                     best[name] = rank, path
         return {name: path for name, (_, path) in best.items()}
+
+
+def folders_beneath(folder: Path) -> list[Path]:
+    """Return those with files named as cruises or bundles are, but none within a compiled study."""
+    found = []
+    for place, folders, names in os.walk(folder):
+        is_study = STUDY_NOTES in folders
+        folders[:] = [] if is_study else sorted(x for x in folders if not x.startswith("."))
+        files = [Path(place, name) for name in names if not name.startswith(".")]
+        if not is_study and Path(place) != folder and any(map(_may_hold_cruise, files)):
+            found.append(Path(place))
+    return found
+
+
+def _may_hold_cruise(file: Path) -> bool:
+    is_bundle = file.name.lower().endswith(bundles.SUFFIXES)
+    return is_bundle or (suffix_of(file) in FORMAT_OF_SUFFIX and may_be_cruise(file))
+
+
+def _lines_in(file: Path) -> int:
+    return read_bytes(file).count(b"\n")
 
 
 def _listed(path: Path) -> list[str]:

@@ -345,3 +345,77 @@ def test_the_indian_ocean_in_full(kit, data):
         corrections="study/corrections.txt",
     )
     assert rows.to_pandas().difference.abs().median() <= 3
+
+
+def test_the_automatic_review_decides_what_a_published_table_left_open(kit, monkeypatch):
+    columns = one_cruise()
+    monkeypatch.setenv("MGD77_HOME", "home")
+    Path("home/E77").mkdir(parents=True)
+    lines = [("Y", 7, "0-W-0"), ("?", 50, "0-W-0"), ("?", 100, "C-W-0")]
+    table = write_errata(columns, [], lines).rename("home/E77/99010001.e77")
+    text = table.read_text()
+    assert dropped(kit)[0] == [7, 100] and table.read_text() == text
+    used = mgd77kit.read_errata("study/errata/99010001.e77").record_lines
+    assert [(x.flag, x.record, x.nav) for x in used][1:] == [
+        ("N", 50, ""), ("N", 100, "C"), ("Y", 100, ""),
+    ]  # fmt: skip
+    assert "still holds" in dropped(kit)[1]
+    shutil.copy(table, "study/errata")
+    assert "should look at 99010001" in kit("compile", "in", "--output", "study").out
+
+
+def test_a_table_that_a_browser_renamed_is_used_or_named(kit):
+    columns = one_cruise()
+    dropped(kit)
+    write_errata(columns, ["Y-E-faa-10: mine [5-6]"]).rename("study/errata/99010001 (1).e77")
+    assert dropped(kit)[0] == [5, 6]
+    add_line("99010001", "faa-10: more [9-9]")
+    os.utime("study/errata/99010001.e77", (0, 0))
+    records, said = dropped(kit)
+    assert records == [5, 6, 9] and "99010001 (1).e77 is newer than" in said
+
+
+def test_a_second_copy_of_a_cruise_is_left_out(kit):
+    lattice()
+    compiled(kit, "-Ffaa")
+    once = Path("study/faa.csv").read_text()
+    shutil.copy("in/e0.xyz", "in/e0 (1).xyz")
+    compiled(kit, "-Ffaa")
+    assert Path("study/faa.csv").read_text() == once
+    assert "e0 (1) is a copy of it" in Path("study/index.html").read_text()
+
+
+def test_an_edited_correction_table_is_not_overwritten(kit):
+    lattice()
+    compiled(kit, "-Ffaa")
+    Path("study/corrections.txt").write_text("e0 faa 50\n")
+    assert "has been edited" in compiled(kit, "-Ffaa", status=1).err
+    assert Path("study/corrections.txt").read_text() == "e0 faa 50\n"
+    compiled(kit, "-Ffaa", "--force")
+
+
+def test_folders_beneath_are_searched_only_if_the_top_has_no_cruise(kit):
+    lattice()
+    Path("in/a/data").mkdir(parents=True)
+    Path("in/n1.xyz").rename("in/a/data/n1.xyz")
+    said = compiled(kit, "-Ffaa").err
+    assert "3 of 3 cruises" in said and "the files in in/a/data are not used" in said
+    for name in ("e0", "e1", "n0"):
+        Path(f"in/{name}.xyz").rename(f"in/a/{name}.xyz")
+    shutil.move("study", "in")
+    said = compiled(kit, "-Ffaa").err
+    assert "4 of 4 cruises" in said and "warning: the files" not in said
+
+
+def test_a_part_of_a_cruise_that_hides_the_whole_one_in_a_zip_is_named(kit):
+    one_cruise()
+    Path(shutil.make_archive("order", "zip", "in")).rename("in/order.zip")
+    assert kit("path", "in").err == ""
+    file = Path("in/99010001.mgd77")
+    file.write_text("".join(file.read_text().splitlines(True)[:100]))
+    assert "order.zip/99010001.mgd77, which differs in length" in kit("path", "in").err
+
+
+def test_the_default_cells_near_a_pole_are_not_long_and_thin():
+    east, north = Mesh.over(Region(-180, 180, 80, 90), None, None).steps
+    assert 1 <= north / (east * np.cos(np.radians(85))) <= 2

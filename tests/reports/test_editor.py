@@ -355,3 +355,59 @@ def test_counts_are_of_values_and_not_of_records_without_one(kit):
     columns = track(20, faa=np.where(np.arange(20) % 2, 5, np.nan))
     write_errata(columns, ["Y-E-faa-10: junk [1-10]"])
     assert "faa flagged in 5" in kit("manage", write_cruise(columns), "-AE77").err
+
+
+@pytest.mark.parametrize(
+    ("keys", "saved"),
+    [
+        ("s100", "shifted {repair: add 100} [50-60]"),
+        (f"s100{Keys.TAB}{ESCAPE}cA tare", "shifted; A tare {repair: add 100} [50-60]"),
+        ("fcMeter off", "flagged; Meter off [50-60]"),
+    ],
+)
+def test_what_is_typed_but_not_entered_is_saved(kit, page, keys, saved):
+    source = write_cruise(wavy())
+    kit("report", source)
+    review = page("99010001.html")
+    review.type(f"g50-60{ENTER}{keys}")
+    assert f"depth-10: By hand: {saved}" in review.save().read_text()
+
+
+def test_unflagging_leaves_a_shift_and_counts_what_it_restores(kit, page):
+    columns = wavy()
+    kit("report", write_cruise(columns))
+    review = page("99010001.html")
+    review.type(f"g20-90{ENTER}s100{ENTER}g50-52{ENTER}fg45-60{ENTER}r")
+    assert review.text("#status").startswith("Restored 3 depth values")
+    np.testing.assert_allclose(review.listed("depth")[19:90], columns["depth"][19:90] + 100)
+    review.type(f"rs1e400{ENTER}")
+    np.testing.assert_allclose(review.listed("depth")[44:60], columns["depth"][44:60])
+
+
+def test_a_saved_edit_is_one_decision_with_its_twin_and_keeps_its_comment(kit, page):
+    source = write_cruise(wavy())
+    kit("report", source)
+    review = page("99010001.html")
+    review.type(f"g20-30{ENTER}s100{ENTER}g50-60{ENTER}fcSounder off{ENTER}")
+    kit("report", source, "--errata", review.save())
+    review = page("99010001.html")
+    review.press("shifted", "N")
+    review.type(f"g55-60{ENTER}r")
+    assert (
+        review.text("#effect") == "0 of 200 records removed, twt flagged in 5, depth flagged in 5"
+    )
+    assert "50-60; Sounder off [50-54]" in review.save().read_text()
+
+
+def test_edits_by_hand_are_not_replaced_or_passed_over_unsaid(kit):
+    columns = wavy()
+    source, edit = write_cruise(columns), "faa-10: By hand: flagged; Meter off [5-6]"
+    write_errata(columns, [f"Y-E-{edit}"])
+    kit("manage", source, "-AE77")
+    write_errata(columns, [f"N-E-{edit}"]).rename("rejected.e77")
+    write_errata(columns, ["Y-E-faa-10: other [8-9]"])
+    os.utime("99010001.e77", (0, 0))
+    assert "99010001.e77 is older and differs" in kit("report", source).err
+    assert edit in kit("manage", source, "-AE77+f").err
+    kit("manage", source, "-AE77+f", "--errata", "rejected.e77")
+    assert "by hand" not in kit("manage", source, "-AE77+f").err

@@ -64,10 +64,7 @@ class Editor {
     for (const name of ["shift", "scale"]) {
       const input = byId(name), edit = (made) => made[name](Number(input.value.replace("−", "-")));
       input.oninput = () => this.preview(edit);
-      input.onblur = () => {
-        input.value = "";
-        if (this.review.draft) this.preview(() => null);
-      };
+      input.onblur = () => document.hasFocus() && this.keepPreview(); // and not for a look at another window
       this.onEnter(input, () => this.apply(edit));
     }
     this.onEnter(byId("comment"), () => this.apply((edit) => edit.annotate()));
@@ -90,7 +87,11 @@ class Editor {
     const letter = hasControl ? event.key[event.shiftKey ? "toUpperCase" : "toLowerCase"]() : event.key;
     const key = (hasControl ? "^" : "") + (letter === " " ? "Space" : letter);
     const isTyping = target.matches?.("input:not([type=checkbox])");
-    if (isTyping && key === "Escape") return target.blur();
+    if (isTyping && key === "Escape") {
+      if (target.id !== "reviewer") target.value = "";
+      if (this.review.draft) this.preview(() => null);
+      return target.blur();
+    }
     const belongsToTarget = isTyping ? !/^\^s$/i.test(key) : target.matches?.("select") && /^(Arrow|Space)/.test(key);
     const entry = this.actions.find(([keys]) => keys.split(" ").includes(key));
     if (!entry || belongsToTarget || event.altKey || (byId("keys").open && key !== "?")) return;
@@ -109,15 +110,19 @@ class Editor {
   // Makes an edit, and gives whether that could be done.
   apply(stateOf) {
     try {
-      this.review.commit(stateOf(this.edit()));
+      this.keep(stateOf(this.edit()));
     } catch (error) {
       if (!(error instanceof EditError)) throw error;
       byId("status").textContent = error.message;
       return false;
     }
-    byId("comment").value = "";
-    this.finish(`${this.review.state.log.at(-1).words}.`);
     return true;
+  }
+
+  keep(state) {
+    this.review.commit(state);
+    byId("comment").value = "";
+    this.finish(`${state.log.at(-1).words}.`);
   }
 
   // Shows an edit as it is typed. A number that is not yet whole shows none.
@@ -131,6 +136,21 @@ class Editor {
     this.review.preview(state);
     this.finish(state && "Enter keeps this, and Escape drops it.");
   }
+
+  // What the page shows is never dropped unasked.
+  keepPreview() {
+    const { draft } = this.review;
+    byId("shift").value = byId("scale").value = "";
+    if (draft) this.keep(draft);
+  }
+
+  // Makes edits of whatever is typed but not entered, and gives whether that could be done.
+  keepTyped() {
+    this.keepPreview();
+    return !byId("comment").value.trim() || this.apply((edit) => edit.annotate());
+  }
+
+  get hasTyped() { return Boolean(this.review.draft || byId("comment").value.trim()); }
 
   finish(words) {
     this.refresh();

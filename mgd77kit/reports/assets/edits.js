@@ -3,6 +3,7 @@
 // A selection is {name, mask, first, last, total}: a column or "nav", and a mask of the rows from 0.
 
 const METRES_PER_SECOND_OF_TWT = 750; // half the nominal speed of sound
+const SAVED_COMMENT = /By hand: [^;]*; (.*?) [[{]/;
 const NO_REPAIR = { factor: 1, offset: 0, drift: 0, eot: 0, ceot: 0 };
 
 class EditError extends Error {}
@@ -34,8 +35,8 @@ class Edit {
     return { after: this.review.data.table.endOfHeader, what, comment: this.comment, isTyped: true, ...parts };
   }
 
-  next(what, lines, changes = {}) {
-    const state = { ...this.review.state, ...changes }, words = `${what} ${selectionInWords(this.selection)}`;
+  next(what, lines, changes = {}, total = this.selection.total) {
+    const state = { ...this.review.state, ...changes }, words = `${what} ${selectionInWords({ ...this.selection, total })}`;
     const entry = { words, comment: this.comment, selection: this.selection, lines };
     return { ...state, added: [...state.added, ...lines], log: [...state.log, entry] };
   }
@@ -52,7 +53,7 @@ class Edit {
   }
 
   shift(amount) {
-    if (!amount) throw new EditError("Give the amount to add, such as -14.");
+    if (!amount || !Number.isFinite(amount)) throw new EditError("Give the amount to add, such as -14.");
     const perUnit = (name) => (name === "twt" ? METRES_PER_SECOND_OF_TWT : 1);
     const lines = this.repairs("shifted", (name) => ({ offset: asWritten((amount * perUnit(this.name)) / perUnit(name)) }));
     return this.next(`Added ${amount} to`, lines);
@@ -60,7 +61,7 @@ class Edit {
 
   // An anomaly and its total field do not scale together, as depth and travel time do.
   scale(factor) {
-    if (!factor || factor === 1) throw new EditError("Give a factor other than 0 and 1, such as 1.8288.");
+    if (!factor || factor === 1 || !Number.isFinite(factor)) throw new EditError("Give a factor other than 0 and 1, such as 1.8288.");
     const isSounding = ["depth", "twt"].includes(this.name), [input] = this.review.corrected.inputsOf(this.name);
     if (input && !isSounding) throw new EditError(`${this.name} is recomputed from ${input}, so it cannot be scaled.`);
     if (!isSounding) this.names = [this.name];
@@ -83,16 +84,30 @@ class Edit {
     });
   }
 
-  // Rejects each line that flags or repairs the selection, and adds lines for what else it did.
+  // Takes the flags off the selection, or if it has none, the repairs. Unflagging leaves a shifted stretch whole.
   restore() {
-    const { review } = this, flags = [...review.state.flags], rest = [];
+    const { review } = this, { mask, first, last } = this.selection;
     const names = new Set(this.names.flatMap((name) => (name === "nav" ? ["lat", "lon", "time"] : [name])));
     const repaired = new Set([...names, ...[...names].flatMap((name) => review.corrected.inputsOf(name))]);
-    const remainderOf = (line) => {
+    const unflagged = this.without((line) => {
       if (line.type === "record") return this.withoutLetters(line, names);
-      const isReached = { range: names, repair: repaired }[line.type]?.has(line.field);
-      return isReached ? this.withoutRows(line) : null;
-    };
+      return line.type === "range" && names.has(line.field) ? this.withoutRows(line) : null;
+    });
+    const note = this.line("restored", { type: "comment", field: this.name, first, last });
+    if (unflagged) {
+      let total = 0;
+      for (let row = first; row <= last; row++) total += Boolean(mask[row] && (review.flags[row] | review.undecided[row]) & review.bitOf(this.name));
+      return this.next("Restored", [note], unflagged, total);
+    }
+    const unrepaired = this.without((line) => (line.type === "repair" && repaired.has(line.field) ? this.withoutRows(line) : null));
+    if (unrepaired) return this.next("Took the repairs off", [note], unrepaired);
+    const isOffTrack = isAny(first, last, (row) => mask[row] && review.isRemoved(row));
+    throw new EditError(isOffTrack ? "Their fixes are removed; restore those on the map." : "None of these is flagged or repaired.");
+  }
+
+  // Rejects each line that has a remainder, and adds that in its place. Gives those changes, or null for none.
+  without(remainderOf) {
+    const { review } = this, flags = [...review.state.flags], rest = [];
     let changed = 0;
     review.lines.forEach((line, index) => {
       const remainder = flags[index] === "N" ? null : remainderOf(line);
@@ -106,12 +121,7 @@ class Edit {
       if (remainder) changed++;
       return remainder ?? [line];
     });
-    if (!changed) {
-      const isOffTrack = isAny(this.selection.first, this.selection.last, (row) => this.selection.mask[row] && review.isRemoved(row));
-      throw new EditError(isOffTrack ? "Their fixes are removed; restore those on the map." : "None of these is flagged or repaired.");
-    }
-    const note = this.line("restored", { type: "comment", field: this.name, first: this.selection.first, last: this.selection.last });
-    return this.next("Restored", [note], { flags, added: [...rest, ...added] });
+    return changed ? { flags, added: [...rest, ...added] } : null;
   }
 
   // The lines that do what a range or repair does outside the selection; null if it has no row inside.
@@ -123,7 +133,8 @@ class Edit {
     const runs = runsOf(first, last, (row) => !mask[row], isEmpty);
     return runs.filter(([start, end]) => isAny(start, end, (row) => review.isKnown(field, row))).map(([start, end]) => {
       const what = line.what ?? `what is left of records ${first + 1}-${last + 1}`;
-      const part = { ...line, line: undefined, after: line.line ?? line.after, what, isTyped: true, first: start, last: end };
+      const comment = line.comment ?? SAVED_COMMENT.exec(review.data.table.text[line.line - 1])?.[1];
+      const part = { ...line, line: undefined, after: line.line ?? line.after, what, comment, isTyped: true, first: start, last: end };
       if (!progress) return part;
       const [from, to] = [progress[start - first], progress[end - first]];
       return { ...part, offset: asWritten(line.offset + line.drift * from), drift: asWritten(line.drift * (to - from)) };

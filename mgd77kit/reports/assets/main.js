@@ -47,7 +47,10 @@ async function start() {
   }
 
   function save(isSigned) {
-    review.preview(null);
+    if (!editor.keepTyped()) {
+      byId("saved").textContent = "Not saved. Select what the comment is about, or delete it.";
+      return;
+    }
     refresh();
     if (isSigned && refusalOf(review)) {
       byId("saved").textContent = "Not saved, as manage would refuse it.";
@@ -74,7 +77,7 @@ async function start() {
     event.preventDefault();
     save(true);
   };
-  addEventListener("beforeunload", (event) => review.isUnsaved && event.preventDefault());
+  addEventListener("beforeunload", (event) => (review.isUnsaved || editor.hasTyped) && event.preventDefault());
   refresh();
   // The header grows by a line when it has more to say, and the panels then have less room.
   new ResizeObserver(() => charts.draw()).observe(byId("profiles"));

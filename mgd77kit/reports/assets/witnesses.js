@@ -29,11 +29,12 @@ function testimonies(charts, subject) {
     say(`${name}, median`, (row) => ys[row], field.units);
     if (grid) say("less the grid", (row) => ys[row] - grid[row], field.units);
     if (twin) say(`less that from ${field.twin}`, (row) => ys[row] - twin[row], field.units);
-    const crossings = own.crossings(subject.first, subject.last);
+    const isLost = ({ row }) => Boolean(review.flags[row] & (review.bitOf(name) | review.positionBits));
+    const crossings = own.crossings(subject.first, subject.last).sort((a, b) => isLost(a) - isLost(b));
     for (const { row, own: value, other, who } of crossings.slice(0, MOST_LISTED)) {
-      rows.push([`${row + 1} crosses ${who}`, amountInWords(value, field.units), `◇ ${amountInWords(other, field.units)}`]);
+      rows.push([`${row + 1}${isLost({ row }) ? ", flagged," : ""} crosses ${who}`, amountInWords(value, field.units), `◇ ${amountInWords(other, field.units)}`]);
     }
-    if (crossings.length > MOST_LISTED) rows.push([`and ${count(crossings.length - MOST_LISTED, "crossing")} with less misfit`, "", ""]);
+    if (crossings.length > MOST_LISTED) rows.push([`and ${count(crossings.length - MOST_LISTED, "more crossing")}`, "", ""]);
   }
   for (const { field, ys } of charts.profiles.filter((profile) => profile.field.isMain && profile.name !== name)) {
     say(`${field.name}, median`, (row) => ys[row], field.units);
