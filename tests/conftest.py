@@ -72,13 +72,24 @@ def gmt():
     return run
 
 
-@pytest.fixture
-def page():
-    """Open a review page in a browser."""
+@pytest.fixture(scope="module")
+def chromium():
     import browser
 
     if not browser.is_installed():
         pytest.skip("chromium and chromedriver are not on PATH; scripts/test installs them")
-    chromium = browser.start()
+    with browser.start() as started:
+        yield started
+
+
+@pytest.fixture
+def page(chromium):
+    """Open a review page in a browser, in a tab that only this test uses."""
+    import browser
+
+    first = chromium.current_window_handle
+    chromium.switch_to.new_window("tab")
     yield lambda file: browser.Page(chromium, file)
-    chromium.quit()
+    chromium.get_log("browser")
+    chromium.close()
+    chromium.switch_to.window(first)

@@ -56,6 +56,7 @@ def with_real_output(page, folder):
             "GMT_USERDIR": str(folder / ".gmt"),
             "XDG_CACHE_HOME": str(folder / ".cache"),
             "no_proxy": "127.0.0.1",
+            "MGD77KIT_NO_PYGMT": "1",  # the same figures, a second sooner each
         }
         (folder / ".gmt").mkdir()
         done = subprocess.run(

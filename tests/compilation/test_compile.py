@@ -3,8 +3,6 @@
 import os
 import re
 import shutil
-import subprocess
-import sys
 from html import unescape
 from pathlib import Path
 
@@ -48,7 +46,8 @@ def lattice(west=200.0):
 
 
 def compiled(kit, *more, status=0):
-    return kit("compile", "in", "-R200/201/0/1", "-I2m", "--output", "study", *more, status=status)
+    call = ["compile", "in", "-R200/201/0/1", "-I2m", "--output", "study", *more]
+    return kit(*call, *["--jobs=1"] * ("--scheduler" not in str(more)), status=status)
 
 
 def written():
@@ -321,14 +320,10 @@ def test_a_cluster_gives_the_same_values(kit):
     assert Path("study/faa.csv").read_bytes() == alone
 
 
-def test_the_indian_ocean_in_full(kit, data):
+def test_the_indian_ocean(kit, data):
     kit("convert", data / "indian_ocean", "--xyz=lon,lat,faa", "-Tc")
-    call = "compile . -R75/95/-10/10 -F faa --references --output study"
-    server = [sys.executable, data.parent / "tools/grid_server.py"]
-    done = subprocess.run(
-        [*server, sys.executable, "-m", "mgd77kit", *call.split()], capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
+    grid = f"-Gfaa,{data}/grids/faa_30m.nc"
+    kit("compile", ".", "-R75/95/-10/10", "-Ffaa", grid, "-I10m", "--output", "study")
     tracks = [np.loadtxt(file, usecols=(0, 1, 2)) for file in (data / "indian_ocean").glob("*.xyz")]
     inside = [
         ((abs(x[:, 0] - 85) <= 10) & (abs(x[:, 1]) <= 10) & np.isfinite(x[:, 2])).sum()

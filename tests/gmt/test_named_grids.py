@@ -81,6 +81,14 @@ def test_each_command_fetches_nothing_unless_asked(kit, asked, command):
     assert grids_in(asked) == ["S30W180.earth_relief_02m_g.jp2"]
 
 
+def test_compile_fetches_each_tile_once(kit, asked, monkeypatch):
+    monkeypatch.setattr("mgd77kit.compilation.fields.draw_maps", lambda path, *_: path.touch())
+    monkeypatch.setenv("MGD77KIT_NO_PYGMT", "1")
+    kit("compile", sounded(), "-I5m", "--references", "--output", "study")
+    assert grids_in(asked) == ["S30W180.earth_relief_02m_g.jp2"]
+    assert "@earth_relief_02m for depth" in Path("study/index.html").read_text()
+
+
 def test_the_cache_serves_offline_however_old_it_is(kit, asked, monkeypatch):
     online = kit("sniff", sounded(), "--references", "-Dd").out
     for file in Path("cache").rglob("*"):

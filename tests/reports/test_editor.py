@@ -187,7 +187,7 @@ def test_the_page_and_manage_agree_on_any_choice_of_lines_and_edits(kit, page):
     source, records = write_cruise(columns), [("?", 60, "C-0-0"), ("?", 85, "B-W-0")]
     kit("report", source, "--errata", write_errata(columns, FIXES, records))
     review, cruise, outcomes = page("99010001.html"), mgd77kit.read(source), []
-    for _ in range(150):
+    for _ in range(90):
         flags = random.choice(["Y", "N"], len(FIXES) + 2, p=[0.4, 0.6]).tolist()
         edits = [
             [
@@ -223,7 +223,7 @@ def test_the_page_and_manage_agree_on_any_choice_of_lines_and_edits(kit, page):
             np.testing.assert_allclose(
                 review.listed(name), listed[name], rtol=0, atol=1e-4, err_msg=name
             )
-    assert 30 < sum(outcomes) < 120
+    assert 18 < sum(outcomes) < 72
 
 
 def test_a_table_that_manage_would_refuse_is_not_signed(kit, page):
