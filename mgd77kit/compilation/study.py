@@ -105,13 +105,19 @@ class Study:
             name = note.stem.removeprefix("cruise-")
             if name in cruises:
                 continue
-            table, copied = self.table(name), self.recall(note.stem).get("copied")
+            table, noted = self.table(name), self.recall(note.stem)
             text = read_text(table) if table.is_file() else ""
-            if not holds_a_review(text) or digest(text) == copied:
+            is_published = digest(text) == noted.get("copied") and not is_by_person(noted)
+            if is_published or not holds_a_review(text):
                 table.unlink(missing_ok=True)
             notes = note, self.notes / f"alone-{name}.json"
             for file in (self.cleaned(name), self.page(name), self.stand_in_table(name), *notes):
                 file.unlink(missing_ok=True)
+
+
+def is_by_person(noted: dict[str, Any]) -> bool:
+    """Whether the note on a cruise says that an unpublished table of a person's was used."""
+    return bool(noted.get("cruise", {}).get("reviewer") == "person")
 
 
 def digest(*parts: object) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from mgd77kit.compilation.study import Study, digest
+from mgd77kit.compilation.study import Study, digest, is_by_person
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.apply import apply_table
 from mgd77kit.errata.matching import is_published, names_survey, tables_for, title_of
@@ -34,7 +34,9 @@ def persons_review(cruise: Cruise, study: Study) -> Reviewed:
     published = list(filter(is_published, files))
     others = [*_strays_for(cruise, study), *(path for path in files if path not in published)]
     text = read_text(own) if own.is_file() else ""
-    if e77.holds_a_review(text) and digest(text) != study.recall(subject_of(cruise)).get("copied"):
+    noted = study.recall(subject_of(cruise))
+    is_copy = digest(text) == noted.get("copied")
+    if e77.holds_a_review(text) and not is_copy:
         table = e77.parse(text, str(own))
         if table.verified:
             apply_table(cruise, table)
@@ -51,6 +53,10 @@ def persons_review(cruise: Cruise, study: Study) -> Reviewed:
             if place and place in others:
                 found.notes += _newer_than(place, others)
             break
+    if is_copy and is_by_person(noted) and (found.table is None or found.is_published):
+        # The original has gone, so this may be all that is left of someone's work.
+        notes = [*found.notes, f"{own} is still used, though the table that it came from is not"]
+        return Reviewed(_usable(cruise, own), is_in_study=True, notes=notes)
     return found
 
 

@@ -414,3 +414,11 @@ def test_a_part_of_a_cruise_that_hides_the_whole_one_in_a_zip_is_named(kit):
 def test_the_default_cells_near_a_pole_are_not_long_and_thin():
     east, north = Mesh.over(Region(-180, 180, 80, 90), None, None).steps
     assert 1 <= north / (east * np.cos(np.radians(85))) <= 2
+
+
+def test_the_studys_copy_of_a_persons_table_outlives_the_original(kit):
+    table = write_errata(one_cruise(), ["Y-E-faa-10: mine [5-6]"])
+    dropped(kit)
+    table.unlink()
+    records, said = dropped(kit)
+    assert records == [5, 6] and "is still used" in said and dropped(kit)[0] == [5, 6]

@@ -114,12 +114,13 @@ class Plot {
     pen.clip();
     pen.beginPath();
     // The points that share a column of pixels are drawn as one upright stroke.
-    let lastX = NaN, low = NaN, high = NaN;
-    const finishColumn = () => {
-      if (high - low < pixel) return;
-      pen.lineTo(lastX, low);
-      pen.lineTo(lastX, high);
+    // Its ends are arguments, as numbers that a closure shares are several times slower to change.
+    const finishColumn = (x, top, bottom) => {
+      if (bottom - top < pixel) return;
+      pen.lineTo(x, top);
+      pen.lineTo(x, bottom);
     };
+    let lastX = NaN, low = NaN, high = NaN;
     for (let k = first; k <= last; k++) {
       const x = across.toPixel(xs[k]), y = up.toPixel(ys[k]);
       if (Math.abs(x - lastX) < pixel && !Number.isNaN(y)) {
@@ -127,7 +128,7 @@ class Plot {
         if (y > high) high = y;
         continue;
       }
-      if (!Number.isNaN(lastX)) finishColumn();
+      if (!Number.isNaN(lastX)) finishColumn(lastX, low, high);
       if (Math.abs(x - lastX) < frame.width / 2 && !Number.isNaN(y)) pen.lineTo(x, y);
       else if (!Number.isNaN(x + y)) pen.moveTo(x, y);
       lastX = Number.isNaN(y) ? NaN : x;

@@ -69,15 +69,9 @@ class Profile {
     }
     const reach = byId("fit").checked && low <= high ? FIT_REACH * Math.max(high - low, 1) : Infinity;
     const least = reach === Infinity ? -reach : low - reach, most = reach === Infinity ? reach : high + reach;
-    const widen = (values, from, to) => {
-      for (let row = from; row <= to; row++) {
-        const value = values[row];
-        if (value < low && value >= least) low = value;
-        if (value > high && value <= most) high = value;
-      }
-    };
-    for (const values of new Set([ys, ...others].filter(Boolean))) widen(values, first, last);
-    widen(Float64Array.from(crossings, ({ other }) => other), 0, crossings.length - 1);
+    const limits = [least, most], theirs = Float64Array.from(crossings, ({ other }) => other);
+    for (const values of new Set([ys, ...others].filter(Boolean))) [low, high] = widened([low, high], limits, values, first, last);
+    [low, high] = widened([low, high], limits, theirs, 0, theirs.length - 1);
     const pad = 0.06 * (high - low) || 1;
     return low > high ? [0, 1] : [low - pad, high + pad];
   }
@@ -144,4 +138,14 @@ class Profile {
     const known = parts.filter(([, number]) => Number.isFinite(number));
     this.readout.textContent = known.map(([words, number]) => words + +number.toFixed(field.name === "twt" ? 4 : 2)).join("  ·  ");
   }
+}
+
+// The range, widened to hold those of some rows' values that lie within the limits.
+function widened([low, high], [least, most], values, first, last) {
+  for (let row = first; row <= last; row++) {
+    const value = values[row];
+    if (value < low && value >= least) low = value;
+    if (value > high && value <= most) high = value;
+  }
+  return [low, high];
 }
