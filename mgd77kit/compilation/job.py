@@ -149,9 +149,7 @@ def _warn_of_folders_beneath(run: Run) -> None:
 
 def _held(hold: str | Sequence[str], run: Run) -> set[str]:
     """Return the names in lower case, once they are known to be among the chosen cruises."""
-    known = [
-        name.lower() for name in (*map(cruise_name, run.paths), *(x.name for x in run.in_memory))
-    ]
+    known = [name.lower() for name in run.cruise_names]
     given = [hold] if isinstance(hold, str) else hold
     names = {cruise_name(Path(name)).lower() for each in given for name in each.split(",")}
     for name in sorted(names - set(known)):
@@ -161,7 +159,7 @@ def _held(hold: str | Sequence[str], run: Run) -> set[str]:
 
 def _review(run: Run, study: Study, settings: Settings, command: str) -> list[CompiledCruise]:
     run.refuse_namesakes()
-    study = study.with_strays([*map(cruise_name, run.paths), *(x.name for x in run.in_memory)])
+    study = study.with_strays(run.cruise_names)
     messages.tell(f"reviewing {counted(len(run), 'cruise')}")
     cleaning = Cleaning(study, settings, *neighbours_of(run, study, settings), command)
     done: list[CompiledCruise] = run.collect(cleaning, grids=settings.grid_files)

@@ -46,6 +46,32 @@ class _Witness:
     outline: Outline
 
 
+class _Copies:
+    """Notes which cruises repeat an earlier one. Only those in `files` can be left out."""
+
+    def __init__(self, files: set[str]) -> None:
+        self.left_out: set[str] = set()
+        self.warnings: dict[str, list[str]] = defaultdict(list)  # by the earlier cruise
+        self._files = files
+        self._by_content: dict[str, tuple[str, bool]] = {}
+        self._by_survey: dict[tuple[str, int], str] = {}
+
+    def admit(self, witness: _Witness) -> bool:
+        """Return whether the cruise is to be used. A copy is, if it alone has a person's table."""
+        name = witness.name
+        first, is_by_person = self._by_content.setdefault(
+            witness.content, (name, witness.is_by_person)
+        )
+        if first != name and name in self._files and (is_by_person or not witness.is_by_person):
+            self.warnings[first].append(f"{name} is a copy of it, and is left out")
+            self.left_out.add(name)
+            return False
+        first = self._by_survey.setdefault((witness.track.name, witness.records), name)
+        if first != name and witness.track.name:
+            self.warnings[first].append(f"{name} seems to be the same cruise; both are used")
+        return True
+
+
 def neighbours_of(
     run: Run, study: Study, settings: Settings
 ) -> tuple[dict[str, tuple[Track, ...]], dict[str, list[str]]]:
@@ -57,33 +83,19 @@ def neighbours_of(
     """
     names: list[str] = []
     outlines: list[Outline] = []
-    first_of: dict[tuple[str, int], str] = {}
-    originals: dict[str, tuple[str, bool]] = {}
-    copies, warnings = set(), defaultdict(list)
     near: dict[str, list[Track]] = defaultdict(list)
-    files = set(map(cruise_name, run.paths))
+    copies = _Copies(set(map(cruise_name, run.paths)))
     with closing(TrackStore()) as tracks:
 
         def take(witness: _Witness | None) -> None:
-            if witness is None:
+            if witness is None or not copies.admit(witness):
                 return
-            name = witness.name
-            first, is_by_person = originals.setdefault(
-                witness.content, (name, witness.is_by_person)
-            )
-            if first != name and name in files and (is_by_person or not witness.is_by_person):
-                warnings[first].append(f"{name} is a copy of it, and is left out")
-                copies.add(name)
-                return
-            first = first_of.setdefault((witness.track.name, witness.records), name)
-            if first != name and witness.track.name:
-                warnings[first].append(f"{name} seems to be the same cruise; both are used")
             names.append(witness.name)
             outlines.append(witness.outline)
             tracks.add(witness.track)
 
         run.each(partial(_witness, study, settings), take, grids=settings.grid_files)
-        run.paths = [path for path in run.paths if cruise_name(path) not in copies]
+        run.paths = [path for path in run.paths if cruise_name(path) not in copies.left_out]
         meetings = meetings_of(run, outlines, external=True, internal=False)
         owner, other = meetings.track.ravel(), meetings.track[::-1].ravel()
         order = np.argsort(owner, kind="stable")
@@ -93,7 +105,7 @@ def neighbours_of(
             for crossed in np.unique(other[mine]):
                 fixes = meetings.place.ravel()[mine[other[mine] == crossed]].astype(int)
                 near[names[crossed]].append(_around(track, np.sort(fixes)))
-    return {name: tuple(stretches) for name, stretches in near.items()}, dict(warnings)
+    return {name: tuple(stretches) for name, stretches in near.items()}, dict(copies.warnings)
 
 
 def _witness(study: Study, settings: Settings, cruise: Cruise) -> _Witness | None:

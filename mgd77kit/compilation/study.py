@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from mgd77kit import __version__
+from mgd77kit.errata.matching import Title, title_of
 from mgd77kit.errata.table import holds_a_review
 from mgd77kit.formats.mgd77plus import origin
 from mgd77kit.model.cruise import Cruise
@@ -28,13 +29,16 @@ CORRECTIONS, INDEX = "corrections.txt", "index.html"
 @dataclass(frozen=True)
 class Study:
     folder: Path
-    strays: tuple[Path, ...] = ()  # the tables in its errata that have no cruise's name
+    strays: tuple[tuple[Path, Title], ...] = ()  # tables in its errata that have no cruise's name
 
     def with_strays(self, cruises: list[str]) -> "Study":
         """Return the study with its `strays`, the newest first, such as a browser's x (1).e77."""
         known = {file for x in cruises for file in (self.table(x), self.stand_in_table(x))}
-        strays = set((self.folder / ERRATA).glob("*.[eE]77")) - known
-        return replace(self, strays=tuple(sorted(strays, key=lambda x: -x.stat().st_mtime_ns)))
+        files = set((self.folder / ERRATA).glob("*.[eE]77")) - known
+        newest_first = sorted(files, key=lambda x: -x.stat().st_mtime_ns)
+        return replace(
+            self, strays=tuple((x, title) for x in newest_first if (title := title_of(x)))
+        )
 
     def table(self, cruise: str) -> Path:
         return self.folder / ERRATA / f"{cruise}.e77"

@@ -6,7 +6,7 @@ from pathlib import Path
 from mgd77kit.compilation.study import Study, digest, is_by_person
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.apply import apply_table
-from mgd77kit.errata.matching import is_published, names_survey, tables_for, title_of
+from mgd77kit.errata.matching import is_published, tables_for
 from mgd77kit.errata.stored_table import stored_text
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import ErrataError, Mgd77Error
@@ -32,7 +32,8 @@ def persons_review(cruise: Cruise, study: Study) -> Reviewed:
     found, own = Reviewed(), study.table(cruise.name)
     files = [path for path in tables_for(cruise) if path.resolve() != own.resolve()]
     published = list(filter(is_published, files))
-    others = [*_strays_for(cruise, study), *(path for path in files if path not in published)]
+    strays = [path for path, title in study.strays if title.finds(cruise)]
+    others = [*strays, *(path for path in files if path not in published)]
     text = read_text(own) if own.is_file() else ""
     noted = study.recall(subject_of(cruise))
     is_copy = digest(text) == noted.get("copied")
@@ -58,16 +59,6 @@ def persons_review(cruise: Cruise, study: Study) -> Reviewed:
         notes = [*found.notes, f"{own} is still used, though the table that it came from is not"]
         return Reviewed(_usable(cruise, own), is_in_study=True, notes=notes)
     return found
-
-
-def _strays_for(cruise: Cruise, study: Study) -> list[Path]:
-    """Return the tables in the study that are the cruise's by their first line alone."""
-    ours = {e77.token(name).lower() for name in (cruise.name, cruise.center_id) if name}
-    return [
-        path
-        for path in study.strays
-        if (title := title_of(path)) and (title[1].lower() in ours or names_survey(title, cruise))
-    ]
 
 
 def _newer_than(used: Path, others: list[Path]) -> list[str]:

@@ -13,6 +13,7 @@ import numpy as np
 
 from mgd77kit.crossovers.table import Table
 from mgd77kit.crossovers.terms import CONSTANT, Term
+from mgd77kit.geophysics.regression import SIGMA_PER_MAD
 
 _FREEDOM = 3.0  # of the Student's t that crossings follow: a few in a hundred are wild
 _CONVEX_STEPS, _STEPS = 4, 8  # Huber's weights first, which have one minimum, and then Student's
@@ -162,7 +163,7 @@ class Network:
 
         def spread(values: np.ndarray) -> float:
             telling = np.sort(np.abs(values))[fitted:]
-            return max(1.4826 * float(np.median(telling)), least) if telling.size else least
+            return max(SIGMA_PER_MAD * float(np.median(telling)), least) if telling.size else least
 
         overall, best = spread(residuals), (np.inf, slope)
         for km in _POSITION_ERRORS:
@@ -188,7 +189,7 @@ class Network:
         )
         if constants is not None:
             crossed = np.unique(self.cruise)
-            spread = max(1.4826 * float(np.median(np.abs(constants[crossed]))), 2 * scatter)
+            spread = max(SIGMA_PER_MAD * float(np.median(np.abs(constants[crossed]))), 2 * scatter)
             damping[: self.size] = np.maximum(_student(constants / spread) / spread**2, damping[0])
         for term in (term for term in self.terms if term.name in columns):
             index = columns[term.name]
@@ -199,7 +200,9 @@ class Network:
         """The scatter is that of the crossings before they are levelled, where that is larger."""
         if not term.spread_is_in_scatters:
             return term.spread
-        return term.spread * max(scatter, 1.4826 * float(np.median(np.abs(self.table.difference))))
+        return term.spread * max(
+            scatter, SIGMA_PER_MAD * float(np.median(np.abs(self.table.difference)))
+        )
 
     def _where_it_helps(self, term: Term, solution: Solution) -> np.ndarray:
         """Return a mask of the cruises whose left-out crossings this term brings nearer to 0.

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -75,32 +76,47 @@ def _by_name(cruise: Cruise) -> Iterator[Path]:
 
 def _by_survey(cruise: Cruise) -> Iterator[list[Path]]:
     """Yield for each folder that has any the tables that name the cruise's survey."""
-    for folder in _folders(cruise) if cruise.survey_id and not cruise.center_id else []:
+    for folder in _folders(cruise) if _goes_by_survey(cruise) else []:
         tables = sorted(folder.glob("*.[eE]77"))
-        if alike := [x for x in tables if (title := title_of(x)) and names_survey(title, cruise)]:
+        if alike := [x for x in tables if (title := title_of(x)) and title.names_survey(cruise)]:
             yield alike
 
 
-def title_of(path: Path) -> re.Match[str] | None:
-    """Return the match of `TITLE` at the start of a file, if it can be read."""
+class Title(NamedTuple):
+    """Whom a table is for, by its first line."""
+
+    cruise: str
+    survey: str
+
+    def names_cruise(self, cruise: Cruise) -> bool:
+        return self.cruise.lower() in {token(name).lower() for name in _names(cruise)}
+
+    def names_survey(self, cruise: Cruise) -> bool:
+        return token(self.survey).lower() == token(cruise.survey_id).lower()
+
+    def finds(self, cruise: Cruise) -> bool:
+        """Whether a search by first lines takes the table for this cruise."""
+        return self.names_cruise(cruise) or (_goes_by_survey(cruise) and self.names_survey(cruise))
+
+
+def title_of(path: Path) -> Title | None:
+    """Return the title at the start of a file, if it has one and can be read."""
     try:
         with path.open("rb") as table:
-            return TITLE.search(decode(plain_lines(table.read(400))))
+            found = TITLE.search(decode(plain_lines(table.read(400))))
     except OSError:
         return None
+    return Title(found[1], found[2]) if found else None
 
 
-def names_survey(title: re.Match[str], cruise: Cruise) -> bool:
-    """Whether the title has the survey id of a cruise that has no data-centre id to go by."""
-    is_same = token(title[2]).lower() == token(cruise.survey_id).lower()
-    return is_same and bool(cruise.survey_id) and not cruise.center_id
+def _goes_by_survey(cruise: Cruise) -> bool:
+    return bool(cruise.survey_id) and not cruise.center_id
 
 
 def check_identity(table: Table, cruise: Cruise) -> None:
     """Refuse a table for another cruise. Renaming a file does not change its survey id."""
-    ours = {token(name).lower() for name in (cruise.name, cruise.center_id) if name}
-    same_survey = token(table.survey).lower() == token(cruise.survey_id).lower()
-    if table.cruise.lower() not in ours and not same_survey:
+    title = Title(table.cruise, table.survey)
+    if not (title.names_cruise(cruise) or title.names_survey(cruise)):
         raise ErrataError(
             f"{table.source} is for cruise {table.cruise} (survey {table.survey}), "
             f"not {cruise.name} (survey {cruise.survey_id})"

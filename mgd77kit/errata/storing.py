@@ -58,8 +58,11 @@ def add_errata(cruise: Cruise, request: ErrataRequest) -> tuple[str, list[str]]:
 def _edits_lost(cruise: Cruise, table: Table) -> list[str]:
     """Return a warning that quotes each stored edit by hand that the new table knows nothing of."""
     earlier = (line.strip() for line in kept_text(cruise).split("\n"))
+    edits = [line for line in earlier if line.startswith("Y-E-") and BY_HAND in line]
+    if not edits:
+        return []
     known = {line.strip()[1:] for line in (table.text or render(table)).split("\n")}
-    lost = [x for x in earlier if x.startswith("Y-E-") and BY_HAND in x and x[1:] not in known]
+    lost = [line for line in edits if line[1:] not in known]
     if not lost:
         return []
     return [f"{table.source} lacks these edits by hand, which it replaces: {' | '.join(lost)}"]

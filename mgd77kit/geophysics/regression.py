@@ -12,7 +12,7 @@ from mgd77kit.geophysics.medians import median
 _SEARCH_POINTS = 400  # enough to find the majority's line; the final fit uses every point
 _SEARCH_ANGLES = 45
 _INLIER_SIGMAS = 2.5
-_SIGMA_PER_MAD = 1.4826  # a normal distribution's standard deviation over its median deviation
+SIGMA_PER_MAD = 1.4826  # a normal distribution's standard deviation over its median deviation
 _FEWEST_POINTS = 3  # a line fits any two exactly
 # Student's t for 1 to 4 degrees of freedom, where the series is too rough.
 _SMALL_T = {0.95: (6.314, 2.920, 2.353, 2.132), 0.975: (12.706, 4.303, 3.182, 2.776)}
@@ -35,7 +35,7 @@ class Fit:
 
 def robust_scatter(values: np.ndarray) -> float:
     """The standard deviation that the median absolute deviation implies."""
-    return float(_SIGMA_PER_MAD * median(np.abs(values - median(values))))
+    return float(SIGMA_PER_MAD * median(np.abs(values - median(values))))
 
 
 def student_t(probability: float, freedom: int) -> float:
@@ -70,7 +70,7 @@ def robust_fit(x: np.ndarray, y: np.ndarray, through_origin: bool = False) -> Fi
     fit = None
     for _ in range(2):  # the search finds the right points, but only a rough line through them
         residuals = np.abs(y - slope * x - intercept)
-        sigma = _SIGMA_PER_MAD * (1 + 5 / len(x)) * median(residuals)  # wider for a small sample
+        sigma = SIGMA_PER_MAD * (1 + 5 / len(x)) * median(residuals)  # wider for a small sample
         inliers = residuals <= _INLIER_SIGMAS * sigma + 1e-9 * np.abs(y).max()
         fit = _least_squares(x[inliers], y[inliers], through_origin)
         if fit is None:

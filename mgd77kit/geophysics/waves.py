@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mgd77kit.geophysics import filters
+from mgd77kit.geophysics.regression import SIGMA_PER_MAD
 from mgd77kit.geophysics.runs import runs
 
 _BLOCK, _OVERLAP = 3600, 300  # samples; the sea stays much the same for an hour
@@ -93,7 +94,7 @@ def _are_large(values: np.ndarray) -> np.ndarray:
 
 def _spread(values: np.ndarray) -> float:
     """Return the standard deviation about 0, from the median size."""
-    return 1.4826 * float(np.median(np.abs(values)))
+    return SIGMA_PER_MAD * float(np.median(np.abs(values)))
 
 
 class _Model:
@@ -188,7 +189,7 @@ def _without_those_that_fit(
     unknown = missing | aside
     rows, filled = np.flatnonzero(unknown), model.filled(given, unknown)
     size = (np.abs(model.pull(filled)) / np.sqrt(model.stiffness))[~unknown]
-    nearby = np.maximum(1.4826 * filters.running_median(size, _NEARBY), _spread(size))
+    nearby = np.maximum(SIGMA_PER_MAD * filters.running_median(size, _NEARBY), _spread(size))
     noise = np.interp(rows, np.flatnonzero(~unknown), nearby)
     # By how much each exceeds its foretold value, and how those amounts vary together.
     excess, covariance = (given - filled)[rows], np.linalg.inv(model.coupling(rows))

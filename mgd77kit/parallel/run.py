@@ -65,6 +65,10 @@ class Run:
         return len(self.paths) + len(self.in_memory)
 
     @property
+    def cruise_names(self) -> list[str]:
+        return [*map(cruise_name, self.paths), *(each.name for each in self.in_memory)]
+
+    @property
     def inputs(self) -> list[Path]:
         """Return the files that are being read, which no output may replace."""
         lists = [Path(name[1:]) for name in self.names if name.startswith("=")]

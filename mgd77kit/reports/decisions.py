@@ -19,7 +19,6 @@ from mgd77kit.sniffer.finding import Finding
 from mgd77kit.sniffer.output.to_errata import NEEDS_A_PERSON
 
 _NEAR = 3  # records; findings of one kind this close together are one stretch
-_LOOKED_BACK = 200  # lines; more than the runs of one edit are likely to be
 _GROSS = ("02", "03", "13")  # scale, offset and wrap: the whole column is wrong
 _QUESTION = re.compile(rf"# {NEEDS_A_PERSON}(\w+)(?: in records ([-\d, ]+)(?: and more)?)?: (.*)")
 _OF_FIXES = ("nav", "lat", "lon")
@@ -86,17 +85,19 @@ def kinds_of(cruise: Cruise, table: Table, findings: list[Finding]) -> list[Kind
 def _header_kinds(cruise: Cruise, lines: list[HeaderLine], findings: list[Finding]) -> list[Kind]:
     advised = {(f.field, f.code, f.message, f.answer): f for f in findings if f.group == "header"}
     kinds: dict[tuple[str, object], Kind] = {}
-    by_hand: list[tuple[HeaderLine, Stretch]] = []
+    by_hand: dict[object, tuple[str, Stretch]] = {}  # edits whose twin has not come yet
     for line in filter(is_decision, lines):
         stretch = Stretch(_flag(line.flag), [line.line], is_repair=repair_of(line) is not None)
         ends = range_of(line.answer or "") if line.code in RANGE_CODES else None
         if ends and not is_item(line) and 1 <= ends[0] <= ends[1] <= cruise.size:
             stretch.span = ends[0] - 1, ends[1] - 1
-        if twin := _twin_edit(line, stretch, by_hand):
-            twin.lines.append(line.line)
-            continue
-        if line.text.startswith(BY_HAND):
-            by_hand.append((line, stretch))
+        if line.text.startswith(BY_HAND) and line.field in FAMILY:
+            # One edit of a column and its twin is one decision.
+            edit = FAMILY[line.field], stretch.span, stretch.flag, line.text.partition("{")[0]
+            if edit in by_hand and by_hand[edit][0] != line.field:
+                by_hand.pop(edit)[1].lines.append(line.line)
+                continue
+            by_hand[edit] = line.field, stretch
         title = line.text if stretch.span else f"{line.text} [{line.answer}]"
         kind = Kind(title, "nav" if line.field in _OF_FIXES else line.field, [])
         kind.is_gross = line.code in _GROSS and not is_item(line)
@@ -105,20 +106,6 @@ def _header_kinds(cruise: Cruise, lines: list[HeaderLine], findings: list[Findin
         key = line.field, (title, kind.advice) if stretch.span else line.line
         kinds.setdefault(key, kind).stretches.append(stretch)
     return list(kinds.values())
-
-
-def _twin_edit(
-    line: HeaderLine, stretch: Stretch, earlier: list[tuple[HeaderLine, Stretch]]
-) -> Stretch | None:
-    """Return the stretch of an edit by hand that this line repeats for the twin column."""
-    for other, its in reversed(earlier[-_LOOKED_BACK:] if line.text.startswith(BY_HAND) else []):
-        are_twins = line.field != other.field and FAMILY.get(line.field, 0) == FAMILY.get(
-            other.field
-        )
-        is_alike = its.flag == stretch.flag and line.text.split("{")[0] == other.text.split("{")[0]
-        if are_twins and is_alike and its.span == stretch.span and len(its.lines) == 1:
-            return its
-    return None
 
 
 def _record_kinds(cruise: Cruise, lines: list[RecordLine], findings: list[Finding]) -> list[Kind]:

@@ -30,13 +30,19 @@ def earlier_review(cruise: Cruise) -> e77.Table | None:
         try:
             if table := _read(place, stored):
                 check_fits(cruise, table)
-                for other in filter(_is_persons, files if place is None else []):
-                    if not is_published(other) and read_text(other).split() != table.text.split():
-                        messages.warn(f"{other} is older and differs; --errata starts from it")
+                if place is None:
+                    _warn_of_others(table, files)
                 return table
         except Mgd77Error as error:
             messages.warn(f"the page does not start from a table, as {error}")
     return None
+
+
+def _warn_of_others(stored: e77.Table, files: list[Path]) -> None:
+    """Name a person's table, such as a draft, that the one in the MGD77+ file has overtaken."""
+    for file in filter(_is_persons, files):
+        if not is_published(file) and read_text(file).split() != stored.text.split():
+            messages.warn(f"{file} is older and differs; --errata starts from it")
 
 
 def _is_persons(file: Path) -> bool:

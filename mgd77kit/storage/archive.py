@@ -120,7 +120,7 @@ class Archive:
         for name in sorted(loose.keys() & bundled.keys()):
             file, member = loose[name], bundled[name]
             with suppress(Mgd77Error, OSError):
-                if file.suffix == member.suffix and _lines_in(file) != _lines_in(member):
+                if file.suffix == member.suffix and _differ_in_length(file, member):
                     messages.warn(f"{file} is used, and {member}, which differs in length, is not")
         return bundled | loose
 
@@ -177,8 +177,12 @@ def _may_hold_cruise(file: Path) -> bool:
     return is_bundle or (suffix_of(file) in FORMAT_OF_SUFFIX and may_be_cruise(file))
 
 
-def _lines_in(file: Path) -> int:
-    return read_bytes(file).count(b"\n")
+def _differ_in_length(file: Path, member: Path) -> bool:
+    """By lines, as their ends may differ. A true copy has the same size, and is not read."""
+    bundle = bundles.holder(member)
+    if bundle and bundles.member_size(bundle, member) == file.stat().st_size:
+        return False
+    return read_bytes(file).count(b"\n") != read_bytes(member).count(b"\n")
 
 
 def _listed(path: Path) -> list[str]:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from mgd77kit.model.errors import FormatError
 from mgd77kit.storage import capacity
@@ -19,7 +19,14 @@ from mgd77kit.storage import capacity
 SUFFIXES = (".zip", ".tar", ".tar.gz", ".tgz")
 GZIP = b"\x1f\x8b"
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-_Members = dict[Path, Callable[[], bytes]]
+
+
+class _Member(NamedTuple):
+    size: int  # bytes, once unpacked
+    read: Callable[[], bytes]
+
+
+_Members = dict[Path, _Member]
 
 
 def safe_name(text: str) -> str:
@@ -53,11 +60,21 @@ def members(bundle: Path) -> list[Path]:
 
 def read_member(bundle: Path, path: Path) -> bytes:
     """The content of one of the paths that `members` gives."""
-    reader = _members(bundle).get(path.relative_to(bundle))
-    if reader is None:
-        raise FormatError(f"{bundle}: holds no {path.relative_to(bundle)}")
+    member = _member(bundle, path)
     with _damage_named(path):
-        return reader()
+        return member.read()
+
+
+def member_size(bundle: Path, path: Path) -> int:
+    """The bytes in one of those paths, found without unpacking it."""
+    return _member(bundle, path).size
+
+
+def _member(bundle: Path, path: Path) -> _Member:
+    member = _members(bundle).get(path.relative_to(bundle))
+    if member is None:
+        raise FormatError(f"{bundle}: holds no {path.relative_to(bundle)}")
+    return member
 
 
 def _start(path: Path) -> bytes:
@@ -86,17 +103,17 @@ def _index(bundle: Path, size: int, _modified: int) -> _Members:
     with _damage_named(bundle):
         start = _start(bundle)
         entries = _zipped(bundle) if start.startswith(_ZIP) else _tarred(bundle, start, size)
-        for name, reader in entries:
+        for name, member in entries:
             parts = [part for part in re.split(r"[/\\]", name) if part not in ("", ".", "..")]
             if not parts or parts[-1].startswith(".") or parts[0] == "__MACOSX":
                 continue
             if (inner := Path(*map(safe_name, parts))) in found:
                 raise FormatError(f"{bundle}: holds two files named {inner}")
-            found[inner] = reader
+            found[inner] = member
     return found
 
 
-def _zipped(bundle: Path) -> Iterator[tuple[str, Callable[[], bytes]]]:
+def _zipped(bundle: Path) -> Iterator[tuple[str, _Member]]:
     from zipfile import ZipFile
 
     def read(entry: Any) -> bytes:
@@ -109,11 +126,11 @@ def _zipped(bundle: Path) -> Iterator[tuple[str, Callable[[], bytes]]]:
     with ZipFile(bundle) as packed:
         for entry in packed.infolist():
             if not entry.is_dir():
-                yield entry.filename, partial(read, entry)
+                yield entry.filename, _Member(entry.file_size, partial(read, entry))
 
 
-def _tarred(bundle: Path, start: bytes, size: int) -> Iterator[tuple[str, Callable[[], bytes]]]:
-    """The name of each plain file in a tar file, and a function that reads it.
+def _tarred(bundle: Path, start: bytes, size: int) -> Iterator[tuple[str, _Member]]:
+    """The name of each plain file in a tar file, with its size and how to read it.
 
     A gzip stream can only be read from its start, so it goes once into a nameless file.
     """
@@ -140,7 +157,7 @@ def _tarred(bundle: Path, start: bytes, size: int) -> Iterator[tuple[str, Callab
     with tarfile.open(fileobj=plain, mode="r:") as packed:
         for entry in packed:
             if entry.isreg() and not entry.issparse():
-                yield entry.name, partial(read, entry)
+                yield entry.name, _Member(entry.size, partial(read, entry))
 
 
 def _read_at(file: IO[bytes], offset: int, size: int) -> bytes:

@@ -5,10 +5,11 @@ The limits are those that would leave about 1 mGal at the equator, after the usu
 
 import numpy as np
 
-from mgd77kit.geophysics import filters
+from mgd77kit.geophysics import filters, track
+from mgd77kit.geophysics.regression import SIGMA_PER_MAD
 from mgd77kit.underway.account import Account, Rows
 
-_METRES_PER_DEGREE = 111_200.0
+_METRES_PER_DEGREE = 1000 * track.KM_PER_DEGREE
 _SIDE = 20.0  # s on each side of a step, over which the ship's velocity is taken
 _LEAST_JUMP = 20.0  # m to the east or west
 _SCATTER = 6.0  # standard deviations of the fixes that a jump must also exceed
@@ -37,7 +38,7 @@ def _breaks(time: np.ndarray, lon: np.ndarray, lat: np.ndarray) -> dict[int, str
     if len(time) < 4:  # a step needs another on each side
         return {}
     cosine, step = np.cos(np.radians(lat[1:])), np.diff(time)
-    east = np.r_[0, np.cumsum(((np.diff(lon) + 180) % 360 - 180) * cosine)] * _METRES_PER_DEGREE
+    east = np.r_[0, np.cumsum(track.wrap_longitude(np.diff(lon)) * cosine)] * _METRES_PER_DEGREE
     north = lat * _METRES_PER_DEGREE
     steps = np.arange(1, len(step) - 1)
     cosine, step = cosine[steps], step[steps]  # the correction falls with the cosine of latitude
@@ -46,7 +47,7 @@ def _breaks(time: np.ndarray, lon: np.ndarray, lat: np.ndarray) -> dict[int, str
     north_change = _against_sides(time, north, steps, steps + 1)[1]
     is_turn = np.hypot(east_change, north_change) * step**3 / 12 * cosine > _LEAST_BEND
 
-    least = np.maximum(_LEAST_JUMP / cosine, _SCATTER * 1.4826 * np.median(np.abs(excess)))
+    least = np.maximum(_LEAST_JUMP / cosine, _SCATTER * SIGMA_PER_MAD * np.median(np.abs(excess)))
     is_jump = np.abs(excess) > np.maximum(least, _ACCELERATION * step**2 / 4)
     jumps = steps[is_jump]
     first = np.maximum(np.searchsorted(time, time[jumps] - _RETURNS, "right") - 1, 1)

@@ -84,6 +84,11 @@ def first_time(times: np.ndarray) -> float:
     return float(known[len(known) // 2]) if known.size else np.inf
 
 
+def last_time(times: np.ndarray) -> float:
+    """When a series of times ends; minus infinity if none is known."""
+    return -first_time(-times[::-1])
+
+
 def stamped_lines(config: Config, log: Log, account: Account) -> Iterator[Lines]:
     """The blocks of the files in the order of their times, since day 001 follows day 365."""
 
@@ -126,7 +131,7 @@ def stamped_lines(config: Config, log: Log, account: Account) -> Iterator[Lines]
             account.dropped["no readable time stamp"] += int((~stamped).sum())
             if stamped.any():
                 last = lines.time[stamped][-1]
-                before, reached = path, -first_time(-lines.time[::-1])
+                before, reached = path, last_time(lines.time)
                 if len(account.holds) < _FILES_DESCRIBED and path not in account.holds:
                     account.holds[path] = forms.contents(lines.only(stamped))
                 yield lines.only(stamped)

@@ -18,7 +18,7 @@ from mgd77kit.underway import sounder
 from mgd77kit.underway.fixes import position_columns
 from mgd77kit.underway.own_times import own_times
 from mgd77kit.underway.sensors import TOTAL_FIELD
-from mgd77kit.underway.streams import first_time
+from mgd77kit.underway.streams import first_time, last_time
 
 _FIXES, _DEPTHS = ("GGA", "RMC", "GNS", "GLL"), ("DPT", "DBT", "DBS")  # the best first
 _TOGETHER = 600.0  # s; files that begin so near each other are of two instruments
@@ -111,7 +111,7 @@ def _read_opening(path: Path) -> Stream:
             [path], why_not="it has no time stamps" + " and no ZDA or RMC" * bool(is_nmea)
         )
     lines = lines.only(np.isfinite(lines.time))
-    start, last = first_time(lines.time), -first_time(-lines.time[::-1])
+    start, last = first_time(lines.time), last_time(lines.time)
     size = path.stat().st_size * (_PACKING if path.suffix.lower() == ".gz" else 1)
     end = start + max(last - start, 0) * max(size / len(text), 1)
     uses = tuple(_uses_of(lines))
