@@ -20,21 +20,16 @@ from mgd77kit.sniffer.checks import (
     times,
     values,
 )
+from mgd77kit.sniffer.checks.columns import check_columns
 from mgd77kit.sniffer.checks.consequences import check_recomputed_from_bad
 from mgd77kit.sniffer.checks.copies import check_copies
 from mgd77kit.sniffer.checks.eotvos import check_eotvos, check_eotvos_in_faa
-from mgd77kit.sniffer.checks.gap_ends import check_gap_ends
 from mgd77kit.sniffer.checks.gradients import check_gradients
 from mgd77kit.sniffer.checks.header_items import check_header_items
 from mgd77kit.sniffer.checks.header_track import check_header_against_track
 from mgd77kit.sniffer.checks.interpolated import check_interpolated
 from mgd77kit.sniffer.checks.land import check_land
-from mgd77kit.sniffer.checks.misfits import check_misfits
-from mgd77kit.sniffer.checks.noise import check_noise, check_swings
 from mgd77kit.sniffer.checks.offsets import check_offset_areas
-from mgd77kit.sniffer.checks.spikes import check_spikes
-from mgd77kit.sniffer.checks.stretches import check_scaled_legs, check_stretches
-from mgd77kit.sniffer.checks.turns import check_turns
 from mgd77kit.sniffer.checks.twins import check_twins
 from mgd77kit.sniffer.evidence import references
 from mgd77kit.sniffer.finding import Finding, remark
@@ -60,19 +55,8 @@ _OF_UNITS: tuple[Check, ...] = (
     check_eotvos_in_faa,
     levels.check_anomaly_scale,
 )
-_OF_STRETCHES: tuple[Check, ...] = (
-    dead.check_repeats,
-    check_interpolated,
-    check_scaled_legs,
-    check_noise,
-    check_turns,
-    check_gap_ends,
-    check_spikes,
-    check_swings,
-    check_stretches,
-)
+_OF_STRETCHES: tuple[Check, ...] = (dead.check_repeats, check_interpolated, check_columns)
 _OF_LEVELS: tuple[Check, ...] = (datum.check_drift, datum.check_offsets)
-_OF_WHAT_IS_LEFT: tuple[Check, ...] = (values.check_ranges, check_misfits)
 
 
 def examine(cruise: Cruise, settings: Settings) -> tuple[Survey, list[Finding]]:
@@ -91,7 +75,7 @@ def examine(cruise: Cruise, settings: Settings) -> tuple[Survey, list[Finding]]:
     units = _OF_UNITS if settings.regressions else (soundings.check_wraps,)
     scaled = _in_turn(_OF_FILLER + units, survey, findings)
     later: list[Finding] = []
-    checks = _OF_STRETCHES + _OF_LEVELS * settings.regressions + _OF_WHAT_IS_LEFT
+    checks = _OF_STRETCHES + _OF_LEVELS * settings.regressions + (values.check_ranges,)
     cleaned = _in_turn(checks, scaled, later)
     later = _offsets_first(later)
     repaired = put_right(scaled, [f for f in later if not f.removes])

@@ -12,9 +12,7 @@ from mgd77kit.sniffer.checks.twins import shared_fault
 from mgd77kit.sniffer.evidence import twins
 from mgd77kit.sniffer.evidence.crossings import crossings_of
 from mgd77kit.sniffer.evidence.series import Series
-from mgd77kit.sniffer.evidence.witnesses import Testimony, Witnesses
 from mgd77kit.sniffer.finding import Finding, proposal, range_proposal, referral, remark
-from mgd77kit.sniffer.review.explanations import pooled
 from mgd77kit.sniffer.survey import Survey
 
 _ENOUGH = 20  # values
@@ -30,11 +28,34 @@ _NEARLY_ALL = 0.9  # share of those parts
 _GRID_TILT = 5.0  # mGal by which a grid's own error may change along a cruise
 _DISTURBANCE = 25.0  # mGal by which it may if it is a grid of disturbances
 _FEWEST_CROSSINGS = 4
+_MOST_NEIGHBOURS = 3  # more share their ties and their errors of navigation, and say no more
+
+
+class _Estimate(NamedTuple):
+    """By how much a witness finds the values too large, give or take `sigma`."""
+
+    witness: str
+    error: float
+    sigma: float
+
+    def __str__(self) -> str:
+        return f"{self.witness} {self.error:+.0f} +-{max(self.sigma, 1):.0f}"
+
+
+def _pooled(estimates: list[_Estimate]) -> tuple[float, float]:
+    """Return the error that the witnesses give together, and its standard deviation."""
+    errors = np.array([each.error for each in estimates])
+    weights = np.array([each.sigma for each in estimates]) ** -2.0
+    error = float(weights @ errors / weights.sum())
+    # Witnesses who disagree are less sure than they claim.
+    discord = weights @ (errors - error) ** 2 / max(len(errors) - 1, 1)
+    return error, float(np.sqrt(max(discord, 1) / weights.sum()))
 
 
 class _Trend(NamedTuple):
-    total: Testimony
+    total: _Estimate
     start: float  # mGal off the grid
+    left: float  # mGal by which the parts of the cruise scatter about the trend
     is_stepped: bool
 
 
@@ -50,17 +71,15 @@ def check_offsets(survey: Survey) -> list[Finding]:
     return findings
 
 
-def _against_grid(series: Series) -> Testimony | None:
-    at = np.flatnonzero(np.isfinite(series.expected))
+def _against_grid(series: Series) -> _Estimate | None:
+    at = series.covered
     if len(at) < _ENOUGH:
         return None
-    some = series.covered(at[0], at[-1] + 1)
     datum = _MAGNETIC_DATUM if series.name == "mag" else series.nature.datum
-    misfit = series.misfit(at)
+    misfit = series.misfit[at]
     scatter = robust_scatter(misfit)
-    # The grid's roughness takes time to read, and cannot make a small offset matter.
-    if abs(median(misfit)) > _PROBABLE * datum and some.size:
-        scatter = series.level_error(some, scatter)
+    if abs(median(misfit)) > _PROBABLE * datum:
+        scatter = series.level_error(scatter)
     # Along a trench or a ridge the grid errs one way throughout, and that does not average out.
     understated = (
         _UNDERSTATED
@@ -68,16 +87,29 @@ def _against_grid(series: Series) -> Testimony | None:
         * (median(misfit) * median(series.expected[at]) > 0)
     )
     sigma = float(np.linalg.norm([datum, scatter, understated]))
-    return Testimony(series.yardstick, series.values[at], series.expected[at], np.zeros(1), sigma)
+    return _Estimate(series.yardstick, median(misfit), sigma)
+
+
+def _against_neighbours(series: Series) -> _Estimate | None:
+    if not series.survey.settings.neighbours:
+        return None
+    crossings = crossings_of(series)
+    theirs = crossings.neighbour >= 0
+    count, cruises = int(theirs.sum()), len(np.unique(crossings.neighbour[theirs]))
+    if not count:
+        return None
+    sigma = median(crossings.sigma[theirs]) / np.sqrt(min(cruises, _MOST_NEIGHBOURS))
+    name = f"{count} crossing{'s' * (count > 1)} with {cruises} other cruise{'s' * (cruises > 1)}"
+    return _Estimate(name, median(crossings.difference[theirs]), float(sigma))
 
 
 def _offset(series: Series) -> list[Finding]:
     survey, name, units = series.survey, series.name, series.nature.units
     grid = _against_grid(series)
-    said = [each for each in (grid, Witnesses(series).neighbours()) if each]
+    said = [each for each in (grid, _against_neighbours(series)) if each]
     if not said:
         return []
-    offset, sigma = pooled(said)
+    offset, sigma = _pooled(said)
     source = grid.witness if grid else "other cruises"
     message = f"Offset {offset:.4g} {units} from {source} is different from 0"
     is_potsdam = name == "faa" and abs(offset - _POTSDAM) <= 4 and np.ptp(series.km) > _POTSDAM_KM
@@ -91,7 +123,7 @@ def _offset(series: Series) -> list[Finding]:
         return [referral("offset", name, message, "the total field or the date may be wrong")]
     reason = f"that is {abs(offset) / sigma:.1f} times what a sound cruise differs by there"
     finding = proposal("offset", name, "03", f"{message}. Recommended:", f"{-offset:.1f}", reason)
-    scatter = robust_scatter(grid.ship - grid.says) if grid else np.nan
+    scatter = robust_scatter(series.misfit[series.covered]) if grid else np.nan
     finding.evidence = {
         "offset": offset,
         "sigma": sigma,
@@ -100,7 +132,7 @@ def _offset(series: Series) -> list[Finding]:
     }
     if name == "mag" and not series.has_grid:
         return [finding.referred("real anomalies do not average 0, so its size is not known")]
-    if name in survey.stepped or (grid and _holds_for(grid, offset) < _NEARLY_ALL):
+    if name in survey.stepped or (grid and _holds_for(series, offset) < _NEARLY_ALL):
         return [finding.referred("it does not hold for the whole cruise")]
     if any(abs(each.error - offset) > _DISCORD * each.sigma for each in said):
         return [finding.referred("the witnesses disagree")]
@@ -121,9 +153,9 @@ def _offset(series: Series) -> list[Finding]:
     return [finding]
 
 
-def _holds_for(grid: Testimony, offset: float) -> float:
+def _holds_for(series: Series, offset: float) -> float:
     """Return the share of the track that taking away an offset brings nearer to the grid."""
-    misfit = grid.ship - grid.says
+    misfit = series.misfit[series.covered]
     parts = np.array([median(part) for part in np.array_split(misfit, _PARTS)])
     return float(np.mean(np.abs(parts - offset) < np.abs(parts)))
 
@@ -150,8 +182,9 @@ def check_drift(survey: Survey) -> list[Finding]:
     said = [each for each in (grid and grid.total, crossings) if each]
     if not said:
         return []
-    total, sigma = pooled(said)
-    if abs(total) < max(_LEAST_DRIFT * (1 if crossings else 2), _DISCORD * sigma):
+    total, sigma = _pooled(said)
+    least = _LEAST_DRIFT * (1 if crossings else 2)
+    if not any(abs(x) > max(least, _DISCORD * y) for x, y in [(total, sigma), *(x[1:] for x in said)]):
         return []
     rate = total * clock.DAY / (np.nanmax(time) - np.nanmin(time))
     message = (
@@ -167,11 +200,13 @@ def check_drift(survey: Survey) -> list[Finding]:
         return [finding.referred("with no grid, nothing tells which end of the cruise is right")]
     if "faa" in survey.stepped or grid.is_stepped:
         return [finding.referred("a step may explain it as well as a steady drift")]
-    if not crossings or crossings.clarity < _DISCORD:
+    if not crossings or abs(crossings.error) < _DISCORD * crossings.sigma:
         if abs(total) < _SURE * np.hypot(sigma, _DISTURBANCE / 2):
             return [finding.referred("no crossing confirms it, and a grid's error can slope too")]
     elif abs(total) < _SURE * sigma:
         return [finding.referred("its size is not known well enough")]
+    if grid.left > series.nature.exact:
+        return [finding.referred(f"a steady drift leaves {grid.left:.0f} mGal unexplained")]
     if abs(grid.start) > abs(grid.start + total):
         return [finding.referred("the grid fits the end better than the start")]
     if (np.diff(time[np.isfinite(time)]) < 0).any():
@@ -183,10 +218,6 @@ def check_drift(survey: Survey) -> list[Finding]:
     return [finding, twin]
 
 
-def _as_testimony(witness: str, total: float, sigma: float) -> Testimony:
-    return Testimony(witness, np.array([total]), np.zeros(1), np.zeros(1), sigma)
-
-
 def _trend_on_grid(series: Series, share: np.ndarray) -> _Trend | None:
     """Return the drift over the whole cruise that the grid shows."""
     at = np.flatnonzero(np.isfinite(series.expected + share))
@@ -194,7 +225,7 @@ def _trend_on_grid(series: Series, share: np.ndarray) -> _Trend | None:
         return None
     parts = np.array_split(at, _PARTS)
     when = np.array([median(share[part]) for part in parts])
-    level = np.array([median(series.misfit(part)) for part in parts])
+    level = np.array([median(series.misfit[part]) for part in parts])
     total, start = np.polyfit(when, level, 1)
     left = np.std(level - start - total * when, ddof=2)
     # Neighbouring parts share some of their geology, so only half count as independent.
@@ -204,11 +235,11 @@ def _trend_on_grid(series: Series, share: np.ndarray) -> _Trend | None:
     )
     is_stepped = about_step < left**2 * (_PARTS - 2)
     return _Trend(
-        _as_testimony("the grid", float(total), float(sigma)), float(start), bool(is_stepped)
+        _Estimate("the grid", float(total), float(sigma)), float(start), float(left), bool(is_stepped)
     )
 
 
-def _trend_at_crossings(series: Series, share: np.ndarray) -> Testimony | None:
+def _trend_at_crossings(series: Series, share: np.ndarray) -> _Estimate | None:
     """Return the drift over the whole cruise that its own crossings show."""
     crossings = crossings_of(series)
     later = (crossings.other_at >= 0) & (crossings.at > crossings.other_at)
@@ -218,7 +249,7 @@ def _trend_at_crossings(series: Series, share: np.ndarray) -> Testimony | None:
         return None
     apart, difference = apart[telling], crossings.difference[later][telling]
     total = median(difference / apart)
-    noise = max(robust_scatter(difference - total * apart), series.nature.crossing)
+    noise = max(robust_scatter(difference - total * apart), series.nature.crossover)
     # Crossings of the same two lines share their errors.
     sigma = noise / (np.sqrt(np.mean(apart**2)) * np.sqrt(min(len(apart), _PARTS)))
-    return _as_testimony(f"{len(apart)} crossings", total, float(sigma))
+    return _Estimate(f"{len(apart)} crossings", total, float(sigma))

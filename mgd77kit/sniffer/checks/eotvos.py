@@ -9,14 +9,15 @@ from mgd77kit.model.repairs import Repair
 from mgd77kit.sniffer.evidence import fits
 from mgd77kit.sniffer.evidence.series import Series
 from mgd77kit.sniffer.finding import Finding, proposal, range_proposal, remark
-from mgd77kit.sniffer.review.explanations import EOTVOS_FAULTS, surprise
+from mgd77kit.sniffer.review.faults import EOTVOS_FAULTS
+from mgd77kit.sniffer.review.numbers import surprise
 from mgd77kit.sniffer.survey import Survey
 
 _ACROSS_TURN = 1800.0  # s from before a turn until the meter has settled after it
 _CHANGE = 8.0  # mGal in the correction over that time, which errors of navigation seldom make
 _IN_A_TURN = 6  # changes that are measured across each turn
 _SLOPE_DOUBT = 0.07  # filters and lags let about this much of a change through in sound data
-_FAULT_COST, _OFFSET_COST = 4.0, 5.0  # as in review/explanations.py, for a whole cruise
+_FAULT_COST, _OFFSET_COST = 4.0, 5.0  # that a whole cruise has the fault, or a wrong datum
 _SURE, _PROBABLE = 5.0, 2.0  # costs saved
 _MOST_UNKNOWN = 0.05  # share of the values that a repair may lose for want of a correction
 _FEWEST = 25  # values
@@ -65,12 +66,12 @@ def check_eotvos_in_faa(survey: Survey) -> list[Finding]:
     fault = min(EOTVOS_FAULTS, key=lambda each: abs(slope + each.eotvos))
     without, with_it = surprise(np.array([slope, slope + fault.eotvos]) / sigma)
     said = f"faa changes by {slope:.2f} +-{sigma:.2f} times the correction in {count} turns"
-    at = series.covered(0, len(series))
+    at = series.covered
     at = at[np.isfinite(series.eotvos[at])]
     if at.size:
-        misfit = series.misfit(at)
+        misfit = series.misfit[at]
         levels = np.array([median(misfit), median(misfit + fault.eotvos * series.eotvos[at])])
-        costs = surprise(levels / np.hypot(series.level_error(at), series.nature.datum))
+        costs = surprise(levels / np.hypot(series.level_error(), series.nature.datum))
         without, with_it = (
             without + min(costs[0], _OFFSET_COST),
             with_it + min(costs[1], _OFFSET_COST),

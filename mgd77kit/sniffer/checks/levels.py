@@ -127,11 +127,11 @@ def _scale_from_grid(survey: Survey, name: str) -> list[Finding]:
 
 def _range_agrees(series: Series, factor: float) -> bool:
     """Whether the grid can tell of this factor, given what it leaves unresolved at that place."""
-    at = series.covered(0, len(series))
+    at = series.covered
     at = at[series.values[at] != 0]
     if not at.size:
         return False
-    resolved, unresolved = robust_scatter(series.expected[at]), median(series.unresolved(at))
+    resolved, unresolved = robust_scatter(series.expected[at]), median(series.unresolved[at])
     if factor < 0:
         return resolved > unresolved
     ratio = robust_scatter(series.values[at]) / np.hypot(resolved, unresolved)

@@ -9,7 +9,8 @@ from mgd77kit.crossovers.tracks import DEFAULT_GAP, Track
 from mgd77kit.crossovers.tracks import Series as TrackSeries
 from mgd77kit.geophysics.crossings import Outline, find_crossings, outline_of
 from mgd77kit.geophysics.medians import median
-from mgd77kit.sniffer.evidence.series import SOUND_SPEED_SHARE, Series
+from mgd77kit.sniffer.evidence.series import Series
+from mgd77kit.sniffer.review.numbers import SOUND_SPEED_SHARE
 from mgd77kit.sniffer.survey import Survey
 
 _LEG = 1.5  # km between the fixes that are searched: enough to place a crossing within its error
@@ -60,7 +61,7 @@ def crossings_of(series: Series) -> Crossings:
         theirs = mine if neighbour < 0 else survey.settings.neighbours[neighbour]
         ship, slope = mine.sample(series.family, km, DEFAULT_GAP)
         other, other_slope = theirs.sample(series.family, other_km, DEFAULT_GAP)
-        least = nature.crossing + SOUND_SPEED_SHARE * np.abs(other) * (series.family == "depth")
+        least = nature.crossover + SOUND_SPEED_SHARE * np.abs(other) * (series.family == "depth")
         if neighbour >= 0:
             least = np.hypot(least, nature.datum)
         # A false slope on one pass must not excuse it, so the gentler pass counts for more.

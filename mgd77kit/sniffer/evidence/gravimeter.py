@@ -1,71 +1,68 @@
-"""Real relief pulls the gravimeter, and a false sounding does not."""
-
-from typing import NamedTuple
+"""Relief and gravity vouch for each other: real relief pulls the meter, and a false echo does not."""
 
 import numpy as np
 
-from mgd77kit.sniffer.evidence.profile import profile_of
-from mgd77kit.sniffer.survey import Survey
+from mgd77kit.sniffer.evidence.steepest import distance_to_nearest
+from mgd77kit.sniffer.review.numbers import SLAB
 
-SLAB = 0.07  # mGal per metre of an endless slab of basalt in water
-_NEAREST = 2.0  # km: a gravimeter's filter blurs anything shorter
-_OUTWARD = (1.5, 3.0)  # water depths from an edge; an echo sounder may place a cliff that far out
-_LEAST_PULL = 3.0  # mGal that noise alone seldom gives
-# Light rock, sediment and a feature that lies off the track leave only part of the pull.
-_LEAST_SHARE = 0.25
+Profile = tuple[np.ndarray, np.ndarray]  # km along the track, and depth in m or gravity in mGal
 
-
-class Pull(NamedTuple):
-    """How much higher gravity is over a feature than beside it, in mGal."""
-
-    seen: float  # NaN if there is no gravity there
-    expected: float  # were the feature real
-
-    @property
-    def confirms(self) -> bool:
-        along = self.seen * np.sign(self.expected)
-        return bool(along > max(_LEAST_PULL, _LEAST_SHARE * abs(self.expected)))
-
-    @property
-    def denies(self) -> bool:
-        return (
-            bool(abs(self.expected) > 2 * _LEAST_PULL and np.isfinite(self.seen))
-            and not self.confirms
-        )
-
-    def __str__(self) -> str:
-        return f"gravity {self.seen:+.0f} mGal where real relief would give {self.expected:+.0f}"
+_NODES = 48  # in a window
+_REACH, _LEAST_REACH = 3.0, 6.0  # water depths, and km, on each side over which relief is felt
+# Light rock, sediment and a feature that is narrow across the track leave part of the pull.
+_SHARE_OF_PULL = (0.3, 1.4)
+_NOISE = 1.0  # mGal that no sea floor explains
+_INDEPENDENT = 5  # values in a window, since gravity is smooth over a water depth or more
+_LEAST_COVER = 0.7  # share of a window in which both must have been measured
 
 
-def pull_over(survey: Survey, first: float, last: float, rise: float, depth: float) -> Pull:
-    """Return the pull of relief `rise` m high in water `depth` m deep, between two km of track.
+def windows_round(first: float, last: float, depth: float) -> list[np.ndarray]:
+    """Return the km of the nodes round a stretch of track, or round each end of a long one.
 
-    Over a wide feature it is measured across each edge, so that distant geology stays out.
+    Wide relief floats on the mantle, and pulls only at its edges. `depth` is in m.
     """
-    reach = max(abs(depth) / 1000, _NEAREST)
-    inward = min(reach, (last - first) / 2)
-    below = max((abs(depth) - rise / 2) / 1000, 0.1)  # km to the middle of the mass
-
-    def share(km: float) -> float:
-        """Of a slab's pull, that of a strip from `first` to `last`."""
-        return float(np.arctan((last - km) / below) - np.arctan((first - km) / below)) / np.pi
-
-    pulls = []
-    for outward in reach * np.array(_OUTWARD):
-        places = np.array([first + inward, first - outward, last - inward, last + outward])
-        gravity = _gravity_at(survey, places, reach)
-        across = gravity[[0, 2]] - gravity[[1, 3]]
-        known = across[np.isfinite(across)]
-        expected = SLAB * rise * (share(first + inward) - share(first - outward))
-        pulls.append(Pull(float(known.mean()) if known.size else np.nan, expected))
-    return next((pull for pull in pulls if pull.confirms), pulls[0])
+    reach = max(_REACH * depth / 1000, _LEAST_REACH)
+    ends = [(first, last)] if last - first < 4 * reach else [(first, first), (last, last)]
+    return [np.linspace(start - reach, end + reach, _NODES + 1) for start, end in ends]
 
 
-def _gravity_at(survey: Survey, places: np.ndarray, reach: float) -> np.ndarray:
-    """Return faa at some km of the track; NaN where no value is within `reach` km."""
-    profile = profile_of(survey, "faa")
-    if profile is None:
-        return np.full(len(places), np.nan)
-    after = np.searchsorted(profile.km, places)
-    nearest = np.abs(profile.km.take([after - 1, after], mode="clip") - places).min(0)
-    return np.where(nearest <= reach, np.interp(places, profile.km, profile.values), np.nan)
+def discord(window: np.ndarray, soundings: Profile, gravity: Profile) -> float:
+    """Return the cost of the gravity that the soundings leave unexplained; NaN if it is not known.
+
+    A level and a gradient are free, for the rock that lies deeper and further off.
+    """
+    km = (window[:-1] + window[1:]) / 2
+    if min(len(soundings[0]), len(gravity[0])) < 2:
+        return np.nan
+    near = np.ptp(window) / 8
+    covered = np.all([distance_to_nearest(km, x[0]) < near for x in (soundings, gravity)], axis=0)
+    if covered.mean() < _LEAST_COVER:
+        return np.nan
+    columns = np.column_stack([_means(window, gravity), _pull(km, _means(window, soundings))])
+    trend = np.column_stack([np.ones(_NODES), km - km.mean()])[covered]
+    seen, pull = (columns[covered] - trend @ np.linalg.lstsq(trend, columns[covered])[0]).T
+    share = np.clip(seen @ pull / max(pull @ pull, 1e-9), *_SHARE_OF_PULL)
+    return float(_INDEPENDENT * np.log(np.hypot(np.std(seen - share * pull), _NOISE)))
+
+
+def _means(window: np.ndarray, profile: Profile) -> np.ndarray:
+    """Return the mean of a profile between each two nodes."""
+    km, values = profile
+    start, end = np.searchsorted(km, window[[0, -1]])
+    near = slice(max(start - 1, 0), end + 1)
+    places = np.union1d(window, km[start:end])
+    heights = np.interp(places, km[near], values[near])
+    area = np.r_[0, np.cumsum(np.diff(places) * (heights[:-1] + heights[1:]) / 2)]
+    return np.asarray(np.diff(np.interp(window, places, area)) / np.diff(window))
+
+
+def _pull(km: np.ndarray, depth: np.ndarray) -> np.ndarray:
+    """Return the mGal of relief that runs on across the track, above the line between its ends.
+
+    Each node is a thin vertical sheet (Telford, Geldart and Sheriff, 1990, section 2.7).
+    """
+    width = km[1] - km[0]
+    top, base = depth / 1000, np.linspace(depth[0], depth[-1], len(depth)) / 1000
+    aside = (km[:, None] - km) ** 2 + (width / 4) ** 2
+    sheets = np.log((aside + base**2) / (aside + top**2)) * width / (2 * np.pi)
+    return np.asarray(1000 * SLAB * sheets.sum(1))

@@ -1,267 +1,98 @@
-"""What each witness says of a stretch of values, and how sure it is at that place."""
+"""What a grid and the crossovers say that each value should be, and how much each voice counts."""
 
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.regression import robust_scatter
-from mgd77kit.sniffer.evidence import twins
-from mgd77kit.sniffer.evidence.crossings import Crossings, crossings_of
-from mgd77kit.sniffer.evidence.cuts import Cut
-from mgd77kit.sniffer.evidence.series import SOUND_SPEED_SHARE, Series, spread
+from mgd77kit.sniffer.evidence.crossings import crossings_of
+from mgd77kit.sniffer.evidence.series import Series
+from mgd77kit.sniffer.review.faults import Fault
+from mgd77kit.sniffer.review.numbers import LOUDEST_VOICE, VOICE_ON_JUNK, surprise
 
-_FLANK = 500  # values on each side, at the least, that show the level of sound data
-_WIDE_FLANK = 3  # times the stretch: with no grid, the track this far around stands in for one
-_MOST_CROSSINGS = 3  # more share their errors of navigation, and say no more
-_TEXTURE = 40  # values on each side of a cut that show how much they vary
-_TEXTURE_DOUBT = 0.6  # in the logarithm of a ratio: real roughness often doubles at a boundary
-# The slope of sound values on a grid, and its spread. A smooth grid understates anomalies.
-_HONEST_SLOPE = {"depth": (1.0, 0.1), "faa": (1.3, 0.6), "mag": (1.3, 0.8)}
 _MOST_SCATTER = 3.0  # times what a grid leaves unresolved; values that stray more may be at fault
-_FEWEST = 10  # values
-
-
-class Stretch(NamedTuple):
-    """The values from index `start` to before `end`, and the cuts at which it begins and ends."""
-
-    start: int
-    end: int
-    opening: Cut | None
-    closing: Cut | None
-    fades: bool = False  # whether one end is where the values come back to the grid
-
-    @property
-    def size(self) -> int:
-        return self.end - self.start
-
-    @property
-    def cuts(self) -> list[Cut]:
-        return [cut for cut in (self.opening, self.closing) if cut]
+_FEWEST_CELLS = 8  # that show how far a cruise scatters about its grid
 
 
 @dataclass(frozen=True)
-class Testimony:
-    """A witness says that some of the ship's values should be `says`, give or take `sigma`."""
+class Witness:
+    """It says that the ship's value near index `at` should be `says`, give or take `sigma`."""
 
-    witness: str
+    name: str
+    at: np.ndarray
     ship: np.ndarray
     says: np.ndarray
-    eotvos: np.ndarray  # the correction at those values
-    sigma: float
-    voices: int = 1  # crossings speak each for itself, and a grid once for all the values
+    sigma: np.ndarray
+    weight: np.ndarray  # the share of one independent voice that each entry has
+    other_at: np.ndarray | None = None  # the other pass, where the ship is its own witness
 
-    @cached_property
-    def error(self) -> float:
-        """By how much the ship's values are too large, if the witness is right."""
-        return median(self.ship - self.says)
-
-    @property
-    def clarity(self) -> float:
-        return abs(self.error) / self.sigma
-
-    def __str__(self) -> str:
-        return f"{self.witness} {self.error:+.0f} +-{max(self.sigma, 1):.0f}"
-
-
-class Ratio(NamedTuple):
-    """How large the ship's variations are, for each unit that a witness expects."""
-
-    witness: str
-    value: float
-    sigma: float
-    is_signed: bool  # a slope, whose sigma is plain; else a ratio of sizes, with sigma in its log
-
-    def misfit(self, factor: np.ndarray | float) -> np.ndarray:
-        """Return how many standard deviations it is from 1, once the values are times `factor`."""
-        scaled = np.multiply(factor, self.value)
-        return np.asarray((scaled - 1 if self.is_signed else np.log(np.abs(scaled))) / self.sigma)
+    def costs(self, series: Series, fault: Fault, datum: float) -> np.ndarray:
+        """Return what each entry costs with a fault undone, beyond what it would as junk."""
+        eotvos = np.nan_to_num(series.eotvos) if fault.eotvos else np.zeros(len(series))
+        ship = fault.undone(self.ship, eotvos[self.at])
+        if self.other_at is None:
+            misfit = np.abs(ship - self.says - datum)
+        else:  # the other pass may have the fault too
+            undone = fault.undone(self.says, eotvos[self.other_at])
+            misfit = np.minimum(np.abs(ship - self.says), np.abs(ship - undone))
+        cost = voice(misfit / self.sigma) + cost_of_shrinking(fault)
+        return np.asarray(self.weight * (cost - VOICE_ON_JUNK))
 
 
-class Witnesses:
-    """Those who can speak of one series."""
+def cost_of_shrinking(fault: Fault) -> float:
+    """Return what each voice adds for a scale below 1, since a tenth of anything is nearer to 0."""
+    return max(-float(np.log(abs(fault.factor))), 0.0)
 
-    def __init__(self, series: Series) -> None:
-        self.series = series
 
-    @cached_property
-    def crossings(self) -> Crossings:
-        return crossings_of(self.series)
+def voice(sigmas: np.ndarray) -> np.ndarray:
+    """Return the cost of one witness being off by so many of its standard deviations."""
+    return np.asarray(np.minimum(surprise(sigmas), LOUDEST_VOICE))
 
-    @cached_property
-    def twin(self) -> np.ndarray | None:
-        """The twin column at each value of the series, in the same terms."""
-        name = twins.twin_of(self.series.survey, self.series.name)
-        return twins.comparable(self.series.survey, name)[self.series.rows] if name else None
 
-    def of_level(self, stretch: Stretch) -> dict[str, Testimony]:
-        """Return the testimonies about the level of a stretch, by the kind of witness."""
-        found = {
-            "opening": self._step(stretch.opening, True),
-            "closing": self._step(stretch.closing, False),
-            "level": self.grid(stretch) or self._surroundings(stretch),
-            "twin": self._twin(stretch),
-            "own": self._crossings(stretch, False),
-            "neighbours": self._crossings(stretch, True),
-        }
-        return {kind: testimony for kind, testimony in found.items() if testimony}
+def witnesses_of(series: Series) -> list[Witness]:
+    """Return those that have something to say of a series. The grid, if any, is the first."""
+    return [each for each in (_grid(series), *_crossovers(series)) if each.at.size]
 
-    def of_scale(self, stretch: Stretch) -> list[Ratio]:
-        """Return the testimonies about the size of the variations within a stretch."""
-        found = self._slope(stretch), self._texture(stretch), self._range(stretch)
-        return [each for each in found if each]
 
-    def _says(self, witness: str, at: np.ndarray, says: np.ndarray, sigma: float) -> Testimony:
-        eotvos = np.nan_to_num(self.series.eotvos[at])
-        return Testimony(witness, self.series.values[at], says, eotvos, sigma)
+def _grid(series: Series) -> Witness:
+    at = series.covered
+    ship, says, sigma = series.values[at], series.expected[at], series.unresolved[at]
+    # Each cell has one voice, however often the ship was in it, and less if it only cut a corner.
+    km = np.minimum(np.gradient(series.km)[at], series.cell)
+    cell = _numbered(*np.floor(series.places[:, at] / (2 * series.cell)))
+    weight = km / np.maximum(np.bincount(cell, km)[cell] / 2, series.cell)
 
-    def _step(self, cut: Cut | None, opens: bool) -> Testimony | None:
-        if cut is None:
-            return None
-        at = np.array([cut.right if opens else cut.left])
-        name = f"the {'gap' if cut.is_gap else 'step'} {'before' if opens else 'after'}"
-        return self._says(
-            name, at, self.series.values[at] - (cut.jump if opens else -cut.jump), cut.sigma
-        )
+    apart = np.flatnonzero(np.diff(series.km[at] // series.cell, prepend=-1))
+    if len(apart) > _FEWEST_CELLS:
+        # From the changes of the misfit, which a fault of one leg leaves as they are.
+        changes = np.diff((ship - says)[apart]) / np.hypot(sigma[apart[:-1]], sigma[apart[1:]])
+        sigma = sigma * np.clip(robust_scatter(changes), 1, _MOST_SCATTER)
+    return Witness(series.yardstick, at, ship, says, sigma, weight)
 
-    def flanks(self, stretch: Stretch) -> np.ndarray:
-        """Return indices on the two sides of a stretch at which the grid is known."""
-        series, width = self.series, max(stretch.size, _FLANK)
-        before = series.covered(stretch.start - width, stretch.start)
-        return np.concatenate([before, series.covered(stretch.end, stretch.end + width)])
 
-    def grid(self, stretch: Stretch) -> Testimony | None:
-        """A grid gives depths outright. For anomalies, the data on each side give its datum."""
-        series = self.series
-        inside, outside = series.covered(stretch.start, stretch.end), self.flanks(stretch)
-        if 2 * len(inside) <= len(spread(stretch.start, stretch.end)) or len(outside) < _FEWEST:
-            return None
-        scatter = self._scatter(outside)
-        if series.family == "depth":
-            datum, doubt = 0.0, SOUND_SPEED_SHARE * median(series.expected[inside])
-        else:
-            datum = median(series.misfit(outside))
-            doubt = float(np.hypot(series.level_error(outside, scatter), series.nature.datum / 3))
-        sigma = float(np.hypot(series.level_error(inside, scatter), doubt))
-        return self._says(series.yardstick, inside, series.expected[inside] + datum, sigma)
+def _numbered(x: np.ndarray, y: np.ndarray, z: np.ndarray) -> np.ndarray:
+    """Return a small number for each cell that three whole coordinates name."""
+    return np.unique(x + 1e4 * y + 1e8 * z, return_inverse=True)[1]
 
-    def _scatter(self, at: np.ndarray) -> float:
-        """Return the scatter about the grid, as far as that of sound values goes."""
-        series = self.series
-        return min(robust_scatter(series.misfit(at)), _MOST_SCATTER * median(series.unresolved(at)))
 
-    def _surroundings(self, stretch: Stretch) -> Testimony | None:
-        """With no grid, this tells a bad stretch from a good one that lies between two bad."""
-        series, width = self.series, _WIDE_FLANK * stretch.size
-        if len(stretch.cuts) < 2:
-            return None
-        before = spread(max(stretch.start - width, 0), stretch.start)
-        around = series.values[
-            np.r_[before, spread(stretch.end, min(stretch.end + width, len(series)))]
-        ]
-        inside = spread(stretch.start, stretch.end)
-        sigma = float(np.hypot(robust_scatter(around), 2 * series.least_error(median(around))))
-        return self._says("the track around", inside, np.full(len(inside), median(around)), sigma)
+def _crossovers(series: Series) -> list[Witness]:
+    found, witnesses = crossings_of(series), []
+    for name, is_own in (("its own crossovers", True), ("other cruises", False)):
+        chosen = (found.neighbour < 0) == is_own
+        at = found.at[chosen]
+        # Crossovers close together share their errors of navigation.
+        part = (series.km[at] // series.nature.feature).astype(int)
+        weight = 1 / np.bincount(part)[part]
+        entries = found.ship[chosen], found.other[chosen], found.sigma[chosen], weight
+        witnesses.append(Witness(name, at, *entries, found.other_at[chosen] if is_own else None))
+    return witnesses
 
-    def _twin(self, stretch: Stretch) -> Testimony | None:
-        """A twin speaks only if it runs on smoothly where the series jumps.
 
-        One that jumps too was computed from the series, or the series from it.
-        """
-        series, twin = self.series, self.twin
-        if twin is None:
-            return None
-        at, says = [], []
-        for cut, opens in ((stretch.opening, True), (stretch.closing, False)):
-            if cut and abs(twin[cut.right] - twin[cut.left] - cut.expected) < abs(cut.jump) / 2:
-                inner, outer = (cut.right, cut.left) if opens else (cut.left, cut.right)
-                at.append(inner)
-                says.append(twin[inner] + series.values[outer] - twin[outer])
-        if not at:
-            return None
-        near = slice(max(at[0] - _TEXTURE, 0), at[0] + _TEXTURE)
-        changes = np.abs(np.diff(series.values[near] - twin[near]))
-        sigma = series.nature.noise + 2 * median(changes[np.isfinite(changes)])
-        if series.family == "depth":
-            sigma += SOUND_SPEED_SHARE * abs(says[0])
-        name = twins.twin_of(series.survey, series.name) or ""
-        return self._says(
-            name, np.array(at), np.array(says), float(np.nan_to_num(sigma, nan=np.inf))
-        )
-
-    def _crossings(self, stretch: Stretch, of_neighbours: bool) -> Testimony | None:
-        crossings = self.crossings
-        inside = (crossings.at >= stretch.start) & (crossings.at < stretch.end)
-        other_inside = (crossings.other_at >= stretch.start) & (crossings.other_at < stretch.end)
-        chosen = inside & ~other_inside & ((crossings.neighbour >= 0) == of_neighbours)
-        count = int(chosen.sum())
-        if not count:
-            return None
-        independent = len(np.unique(crossings.neighbour[chosen])) if of_neighbours else count
-        voices = min(independent, _MOST_CROSSINGS)
-        sigma = median(crossings.sigma[chosen]) / np.sqrt(voices)
-        name = f"{count} crossing{'s' * (count > 1)}"
-        name += (
-            f" with {independent} other cruise{'s' * (independent > 1)}" if of_neighbours else ""
-        )
-        eotvos = np.nan_to_num(self.series.eotvos[crossings.at[chosen]])
-        return Testimony(
-            name, crossings.ship[chosen], crossings.other[chosen], eotvos, float(sigma), voices
-        )
-
-    def neighbours(self) -> Testimony | None:
-        """Return what other cruises say of the level of the whole series."""
-        if not self.series.survey.settings.neighbours:
-            return None
-        return self._crossings(Stretch(0, len(self.series), None, None), True)
-
-    def _slope(self, stretch: Stretch) -> Ratio | None:
-        series = self.series
-        inside, outside = series.covered(stretch.start, stretch.end), self.flanks(stretch)
-        if min(len(inside), len(outside)) < _FEWEST or not series.expected[inside].std():
-            return None
-        grid = series.expected[inside] - series.expected[inside].mean()
-        slope = float(grid @ series.values[inside] / (grid @ grid))
-        usual, doubt = _HONEST_SLOPE[series.family]
-        error = series.level_error(inside, self._scatter(outside)) / grid.std()
-        return Ratio(
-            "the slope on the grid", slope / usual, float(np.hypot(error, doubt) / usual), True
-        )
-
-    def range_ratio(self, at: np.ndarray) -> float:
-        """Return how much some values vary, over how much the grid says that they should."""
-        series = self.series
-        expected = np.hypot(series.expected[at].std(), median(series.unresolved(at)))
-        return float(series.values[at].std() / expected)
-
-    def _range(self, stretch: Stretch) -> Ratio | None:
-        series = self.series
-        inside = series.covered(stretch.start, stretch.end)
-        if series.family == "depth" or len(inside) < _TEXTURE:
-            return None
-        ratio = self.range_ratio(inside)
-        # Over less than a cell of the grid, sound values vary less than it leaves unresolved.
-        if not ratio or (ratio < 1 and series.cells(inside) < 2):
-            return None
-        return Ratio("the range against that expected", float(ratio), _TEXTURE_DOUBT, False)
-
-    def _texture(self, stretch: Stretch) -> Ratio | None:
-        values, ratios = self.series.values, []
-        for cut, opens in ((stretch.opening, True), (stretch.closing, False)):
-            if cut is None:
-                continue
-            count = min(_TEXTURE, stretch.size)
-            before = values[max(cut.left + 1 - count, 0) : cut.left + 1]
-            after = values[cut.right : cut.right + count]
-            if min(len(before), len(after)) >= _FEWEST:
-                sizes = [
-                    np.sort(np.abs(np.diff(side)))[-len(side) // 4] for side in (before, after)
-                ]
-                if min(sizes) > 0:
-                    ratios.append(sizes[1] / sizes[0] if opens else sizes[0] / sizes[1])
-        if not ratios:
-            return None
-        ratio = float(np.exp(np.mean(np.log(ratios))))
-        return Ratio("the roughness against that beside it", ratio, _TEXTURE_DOUBT, False)
+def level_of(witnesses: list[Witness], start: int, end: int) -> float:
+    """Return how far some values lie above the grid, or else above other cruises; 0 if unknown."""
+    for witness in witnesses:
+        inside = (witness.at >= start) & (witness.at < end)
+        if witness.other_at is None and inside.any():
+            return median((witness.ship - witness.says)[inside])
+    return 0.0

@@ -1,0 +1,76 @@
+"""What the best account of a column leaves unexplained: a lone jump, or a large crossover error."""
+
+import numpy as np
+
+from mgd77kit.geophysics.medians import median
+from mgd77kit.sniffer.evidence.witnesses import Witness
+from mgd77kit.sniffer.finding import Finding, referral
+from mgd77kit.sniffer.review import numbers
+from mgd77kit.sniffer.review.account import Account
+
+_STARK_STEP = 16.0  # the cost of a step that is twice as steep as the field can be
+_STARK_CROSSOVER = 6.0  # standard deviations
+_UPSET_TURNS, _UPSET_SHARE = 3, 0.25  # of a cruise's turns, from which the rest are in doubt
+_STARK_SIZE = 1.5 * numbers.WORTH_ASKING  # times the least error, since no edit is on offer
+
+
+def unexplained(account: Account) -> list[Finding]:
+    """Return a question about the jumps, and one about the crossovers, among the sound values."""
+    at_crossovers = [x for x in account.witnesses if x.name != account.series.yardstick]
+    found = _jumps(account) + _other_turns(account)
+    return found + [x for each in at_crossovers for x in _crossovers(account, each)]
+
+
+def _jumps(account: Account) -> list[Finding]:
+    series, price = account.series, account.steps.within()
+    size, is_sound = np.abs(np.diff(series.values)), account.state == 0
+    stark = (price.total > _STARK_STEP) & (size > _STARK_SIZE * series.least[1:])
+    at = np.flatnonzero(stark & is_sound[:-1] & is_sound[1:])
+    if not at.size:
+        return []
+    largest, units = at[size[at].argmax()], series.nature.units
+    message = (
+        f"{series.name} jumps by up to {size[largest]:.0f} {units} where "
+        f"{price.sigma[largest]:.0f} {units} is usual"
+    )
+    reason = "no witness shows what is wrong, or how far"
+    finding = referral("jump", series.name, message, reason, series.rows[np.union1d(at, at + 1)])
+    finding.evidence = {"size": float(size[at].mean())}
+    return [finding]
+
+
+def _other_turns(account: Account) -> list[Finding]:
+    """Return a question about the turns that look calm, if the gravimeter is upset in many."""
+    turns, series = account.pieces.turns, account.series
+    is_calm = np.array([not account.state[start:end].any() for start, end in turns], bool)
+    upset = int((~is_calm).sum())
+    if upset < _UPSET_TURNS or upset < _UPSET_SHARE * len(turns) or not is_calm.any():
+        return []
+    records = np.concatenate([series.rows[start:end] for start, end in turns[is_calm]])
+    reason = f"it is in {upset} of {len(turns)} turns, and in these it cannot be told"
+    return [referral("turn", series.name, f"{series.name} may be disturbed in other turns", reason, records)]
+
+
+def _crossovers(account: Account, witness: Witness) -> list[Finding]:
+    series, is_sound = account.series, account.state == 0
+    error, chosen = witness.ship - witness.says, is_sound[witness.at]
+    if witness.other_at is not None:
+        chosen &= is_sound[witness.other_at]
+    elif series.family != "depth":
+        error = error - median(error)  # levelling removes a constant
+    size = np.abs(error)
+    stark = chosen & (size > _STARK_CROSSOVER * witness.sigma)
+    stark &= size > _STARK_SIZE * series.least[witness.at]
+    if not stark.any():
+        return []
+    passes = 1 if witness.other_at is None else 2
+    message = (
+        f"{series.name} has a crossover error of up to {size[stark].max():.0f} "
+        f"{series.nature.units} at {max(stark.sum() // passes, 1)} of {len(size) // passes} "
+        f"crossings with {'other cruises' if passes == 1 else 'its own track'}"
+    )
+    reason = "no other witness shows which pass is wrong, or how far"
+    records = np.unique(series.rows[witness.at[stark]])
+    finding = referral("crossing", series.name, message, reason, records)
+    finding.evidence = {"size": float(size[stark].mean())}
+    return [finding]

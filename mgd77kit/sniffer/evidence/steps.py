@@ -1,0 +1,132 @@
+"""What it costs for a field to go from one value to the next, as a real field would."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mgd77kit.sniffer.evidence import twins
+from mgd77kit.sniffer.evidence.profile import local_median
+from mgd77kit.sniffer.evidence.series import Series
+from mgd77kit.sniffer.evidence.steepest import steepest
+from mgd77kit.sniffer.review import numbers
+from mgd77kit.sniffer.review.faults import SOUND, Fault
+from mgd77kit.sniffer.review.numbers import surprise
+
+_SHORTEST_STEP = 0.02  # km; positions are no better
+_LONGEST_DRIFT = 1.0  # km that a ship at rest is taken to move between two values, at the most
+_LOOK_AHEAD = 2.0  # usual spacings, for which a slope is expected to go on
+_GAP = 4.0  # usual spacings
+
+
+class End(NamedTuple):
+    """One end of some steps: indices into the series, and the values there with a fault undone."""
+
+    at: np.ndarray
+    value: np.ndarray
+    factor: np.ndarray | float = 1.0
+
+
+class Price(NamedTuple):
+    """The cost of some steps in two parts, and what it was judged by."""
+
+    unusual: np.ndarray  # for being unlike the steps nearby
+    impossible: np.ndarray  # for being steeper than the field can be, or absent from its twin
+    sigma: np.ndarray  # the size of a usual step there
+
+    @property
+    def total(self) -> np.ndarray:
+        return np.asarray(self.unusual + self.impossible)
+
+
+class Steps:
+    """The character of a series at each of its values, by which any step in it is priced."""
+
+    def __init__(self, series: Series) -> None:
+        self.series, values = series, series.values
+        drift = np.clip(numbers.SLOWEST / 1000 * np.diff(series.time), 0, _LONGEST_DRIFT)
+        lengths = np.fmax(np.maximum(np.diff(series.km), _SHORTEST_STEP), drift)
+        self.km = np.r_[0, np.cumsum(lengths)]
+        self.spacing = local_median(np.r_[lengths[0], lengths])
+        self.roughness = local_median(np.abs(np.diff(np.pad(np.diff(values), 1, "reflect"))))
+        self._steepest = steepest(series)
+        along = np.maximum(self._steepest[:-1], self._steepest[1:]) * lengths
+        self._climb = np.r_[0, np.cumsum(along)]  # the most that the field can change, summed
+        self.is_gap = lengths > _GAP * self.spacing[1:]
+        self._slope = np.r_[0, np.diff(values) / lengths, 0]  # into each value, and out of the last
+        twin = twins.twin_of(series.survey, series.name)
+        self._twin = twins.comparable(series.survey, twin)[series.rows] if twin else None
+        self._within: dict[tuple[float, float], Price] = {}
+
+    def within(self, fault: Fault = SOUND) -> Price:
+        """Return the price of each step from one value to the next, with a fault undone in both."""
+        fault = fault.on_steps
+        key = fault.factor, fault.eotvos
+        if key not in self._within:
+            values, at = self.series.without(fault), np.arange(len(self.series))
+            ends = (End(at[x], values[x], fault.factor) for x in (slice(-1), slice(1, None)))
+            price = self.price(*ends)
+            self._within[key] = price._replace(unusual=price.unusual + self._too_calm(fault))
+        return self._within[key]
+
+    def _too_calm(self, fault: Fault) -> np.ndarray | float:
+        """Return the cost, for each step, of values that a scale leaves calmer than the cruise."""
+        if abs(fault.factor) >= 1:
+            return 0.0
+        roughness = np.maximum(self.roughness[1:], self.series.nature.quietest / 5)
+        times = np.percentile(roughness, 25) / (roughness * abs(fault.factor))
+        return np.log(np.maximum(times / numbers.ROUGHER, 1))
+
+    def price(self, left: End, right: End, slack: np.ndarray | float = 0.0) -> Price:
+        """Return the price of steps that skip any values between their ends.
+
+        `slack` is the uncertainty that undoing a fault adds, in the field's unit.
+        """
+        a, b, nature = left.at, right.at, self.series.nature
+        km, change = self.km[b] - self.km[a], right.value - left.value
+        size, spacing = np.abs(change), np.minimum(self.spacing[a], self.spacing[b])
+
+        # A step is no surprise as far as it continues the slope on either side of it.
+        way = np.sign(change)
+        slope = np.maximum(way * self._slope[a] * left.factor, way * self._slope[b + 1] * right.factor)
+        continued = np.clip(slope * np.minimum(km, _LOOK_AHEAD * spacing), 0, size)
+        sudden = size - continued
+
+        # All but the physical limits scale with the values, or a tenth of anything would be calm.
+        scale = (np.abs(left.factor) + np.abs(right.factor)) / 2
+        roughness = (
+            self.roughness[a] * np.abs(left.factor) + self.roughness[b] * np.abs(right.factor)
+        ) / 2
+        roughness = np.maximum(roughness, scale * nature.quietest)
+        noise = np.clip(roughness, nature.quietest, nature.noisiest)
+        climb = self._climb[b] - self._climb[a]
+        roughest = nature.noisiest + numbers.TYPICAL_SHARE * climb * np.minimum(spacing / km, 1)
+        roughness = np.minimum(roughness, roughest)
+        grown = np.hypot(
+            roughness * np.maximum(km / spacing, 1) ** numbers.HURST, scale * nature.wander * np.sqrt(km)
+        )
+        sigma = np.sqrt(
+            np.minimum(grown, np.maximum(roughness, scale * nature.widest)) ** 2
+            + (continued / 2) ** 2
+            + np.square(slack)
+        )
+        limit = climb + numbers.NOISE_REACH * noise + slack
+        if self.series.family == "depth":
+            limit = limit + numbers.SIDE_ECHO * np.abs(np.minimum(left.value, right.value))
+        as_feature = np.interp(sudden / limit, (0, 1), (numbers.NEW_FEATURE, numbers.AT_THE_LIMIT))
+        unusual = np.minimum(surprise(sudden / sigma), as_feature)
+        limit = limit + np.minimum(continued, (numbers.STEADY_SLOPE - 1) * climb)
+        impossible = numbers.BEYOND_THE_LIMIT * np.log(np.maximum(size / limit, 1))
+        return Price(unusual, impossible + self._against_twin(a, b, change, sigma), sigma)
+
+    def _against_twin(
+        self, a: np.ndarray, b: np.ndarray, change: np.ndarray, sigma: np.ndarray
+    ) -> np.ndarray | float:
+        """Return the cost of steps that the twin column does not make.
+
+        A twin that makes the step too was perhaps computed from the series, and says nothing.
+        """
+        if self._twin is None:
+            return 0.0
+        alone = np.abs(change) - 2 * np.abs(self._twin[b] - self._twin[a])
+        allowed = np.hypot(self.series.least[a] / 2, sigma)
+        return surprise(np.fmax(alone, 0) / allowed)

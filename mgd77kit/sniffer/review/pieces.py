@@ -1,0 +1,89 @@
+"""Cutting a column wherever its state could change. Within a piece, all values are in one state."""
+
+import numpy as np
+
+from mgd77kit.geophysics.runs import runs
+from mgd77kit.sniffer.evidence.steps import Steps
+from mgd77kit.sniffer.evidence.witnesses import Witness, level_of
+
+# These choose where the search looks, and decide nothing: a needless cut costs only time.
+_STRONG, _WEAK = 4.0, 1.5  # costs of a step that is cut anywhere, and near such a one
+_NEAR = 30  # values
+_OFF_GRID = 3.0  # standard deviations
+_MOST_CUTS = 20_000  # which bounds the time and the memory
+_LOOK_BACK = 10  # pieces, and as many solid ones, from which junk may reach to a piece
+SOLID = 8  # values in a piece that is unlikely to be a lull in a burst of noise
+_TURN, _TURN_REACH = np.radians(20), 2.5  # a change of course, over this many km on each side
+
+
+class Pieces:
+    """Piece p holds the values from index `bounds[p]` to before `bounds[p + 1]`."""
+
+    def __init__(self, steps: Steps, witnesses: list[Witness]) -> None:
+        cuts = np.union1d(_odd_steps(steps), _leaving_the_grid(steps, witnesses))
+        self.bounds = np.unique(np.r_[0, cuts, len(steps.series)]).astype(int)
+        self.first, self.last = self.bounds[:-1], self.bounds[1:] - 1
+        self.sizes = np.diff(self.bounds)
+        # An instrument is unsettled when it starts or stops, and a gravimeter in a turn too.
+        in_turn = _in_turn(steps)
+        self.in_turn, self.turns = np.r_[in_turn[self.first], in_turn[-1]], runs(in_turn)
+        self.at_gap = np.r_[True, steps.is_gap[self.last[:-1]], True]
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def origins(self) -> np.ndarray:
+        """Return for each piece the earlier ones that it may follow, with junk between, or -1."""
+        piece, back = np.arange(len(self))[:, None], np.arange(1, _LOOK_BACK + 1)
+        solid = np.flatnonzero(self.sizes >= SOLID)
+        further = np.searchsorted(solid, piece - _LOOK_BACK) - back
+        further = np.r_[solid, -1][np.maximum(further, -1)]
+        origins = np.maximum(np.hstack([piece - back, further]), -1)
+        return np.asarray(origins[:, np.r_[True, (origins[:, 1:] >= 0).any(0)]])
+
+    def sums(self, at: np.ndarray, costs: np.ndarray) -> np.ndarray:
+        """Return the sum in each piece of some costs, which belong to the values at `at`."""
+        return np.bincount(np.searchsorted(self.bounds, at, "right") - 1, costs, len(self))
+
+    def inner(self, of_steps: np.ndarray) -> np.ndarray:
+        """Return the sum in each piece of the costs of the steps within it."""
+        total = np.r_[0, np.cumsum(of_steps)]
+        return np.asarray(total[self.last] - total[self.first])
+
+
+def _odd_steps(steps: Steps) -> np.ndarray:
+    """Return the index of the value after each gap, and after each step that is out of character."""
+    series, price = steps.series, steps.within()
+    cost = price.total
+    matters = np.abs(np.diff(series.values)) > series.least[1:] / 2
+    strong = (matters & (cost > _STRONG)) | (price.impossible > _WEAK)
+    count = np.r_[0, np.cumsum(strong)]
+    at = np.arange(len(cost))
+    is_near = count.take(at + _NEAR, mode="clip") > count.take(at - _NEAR, mode="clip")
+    chosen = np.flatnonzero(strong | steps.is_gap | (is_near & (cost > _WEAK)))
+    return np.asarray(chosen[np.argsort(-cost[chosen], kind="stable")[:_MOST_CUTS]] + 1)
+
+
+def _leaving_the_grid(steps: Steps, witnesses: list[Witness]) -> np.ndarray:
+    """Return where the values leave the grid for a cell or more, and where they come back."""
+    series = steps.series
+    if not witnesses or witnesses[0].name != series.yardstick:
+        return np.empty(0, int)
+    grid = witnesses[0]
+    datum = 0.0 if series.family == "depth" else level_of(witnesses, 0, len(series))
+    start, end = runs(np.abs(grid.ship - grid.says - datum) > _OFF_GRID * grid.sigma).T
+    first, last = grid.at[start], grid.at[end - 1]
+    lasting = series.km[last] - series.km[first] > series.cell
+    return np.r_[first[lasting], last[lasting] + 1]
+
+
+def _in_turn(steps: Steps) -> np.ndarray:
+    """Return whether a gravimeter is in a turn at each value; False for other instruments."""
+    series = steps.series
+    if series.family != "faa":
+        return np.zeros(len(series), bool)
+    around = steps.km + _TURN_REACH * np.array([[-1], [0], [1]])
+    way = np.diff([np.interp(around, steps.km, axis) for axis in series.places], axis=1)
+    before, after = way[:, 0], way[:, 1]
+    lengths = np.linalg.norm(before, axis=0) * np.linalg.norm(after, axis=0)
+    return np.asarray((before * after).sum(0) < np.cos(_TURN) * lengths)

@@ -1,0 +1,197 @@
+"""Trying one edit on the data that did not suggest it: do they agree better afterwards?"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mgd77kit.geophysics.medians import median
+from mgd77kit.geophysics.runs import runs
+from mgd77kit.sniffer.evidence import gravimeter
+from mgd77kit.sniffer.evidence.steepest import soundings_of
+from mgd77kit.sniffer.evidence.steps import End
+from mgd77kit.sniffer.evidence.witnesses import Witness, cost_of_shrinking, voice
+from mgd77kit.sniffer.review import numbers
+from mgd77kit.sniffer.review.account import Account, Run
+from mgd77kit.sniffer.review.states import cost_between
+
+_SAME_PLACE = 0.5  # km between two passes that should measure much the same
+_ANOTHER_PASS = 4.0  # km along the track, which is longer than a turn upsets a meter for
+_MOST_COMPARED = 200  # values of a run
+_OBJECTION = 4.0  # standard deviations of a crossover error
+_SAME_MISFIT = 0.4  # share of that error, for as long as the grid shows which it goes on
+_FOOTPRINT = 0.25  # water depths, of a beam 15 degrees wide
+_WIDEST_PIT = 3.0  # water depths; a wider low is a trough or a basin
+_AGREEING = 0.25  # share of a feature's height within which two passes see the same feature
+
+
+class Testimony(NamedTuple):
+    """What one witness makes of an edit. It speaks for the edit if `saved` is above 0."""
+
+    witness: str
+    saved: float  # the cost of the values as recorded, less that of the values as edited
+    error: float = np.nan  # by how much it finds the recorded values too large
+    sigma: float = np.nan
+
+
+class Trial:
+    """A run as it was recorded and as the account would have it, with all else put right."""
+
+    def __init__(self, account: Account, run: Run) -> None:
+        self.account, self.run, self.series = account, run, account.series
+        mended, series = account.mended, account.series
+        self.kept = np.flatnonzero(np.isfinite(mended))
+        self.inside = np.arange(run.start, run.end)
+        if run.fault:
+            self.inside = self.inside[np.isfinite(mended[run.at])]
+        place = np.searchsorted(self.kept, [run.start, run.end])
+        self.before = self.kept[max(place[0] - 1, 0) : place[0]]  # one index, or none at an end
+        self.after = self.kept[place[1] : place[1] + 1]
+        self.recorded = series.values[self.inside]
+        self.edited = mended[self.inside]
+        if not run.fault:  # what is left is the line across it
+            ends, km = np.r_[self.before, self.after], account.steps.km
+            self.edited = np.interp(km[self.inside], km[ends], mended[ends])
+        self.change = self.edited - self.recorded
+        self.height = np.abs(self.change)
+        if not run.fault:  # a value between its two neighbours lies on a slope, and does no harm
+            self.height = np.abs(self.recorded - np.clip(self.recorded, *np.sort(mended[ends[[0, -1]]])))
+        self.km = float(series.km[run.end - 1] - series.km[run.start])
+
+    def edges(self) -> list[Testimony]:
+        """Return the step into the run and the step out of it, as they were recorded."""
+        found, values = [], self.series.values
+        for name, outer, inner in (
+            ("the step before", self.before, self.inside[:1]),
+            ("the step after", self.after, self.inside[-1:]),
+        ):
+            if outer.size:
+                ends = End(outer, self.account.mended[outer]), End(inner, values[inner])
+                price = self.account.steps.price(*sorted(ends, key=lambda end: end.at[0]))
+                error, saved = ends[1].value - ends[0].value, price.total[0]
+                if fault := self.run.fault:
+                    beside = self.account.states[self.account.state[outer[0]]]
+                    way = (outer, inner, beside, fault) if outer < inner else (inner, outer, fault, beside)
+                    saved -= cost_between(self.account.steps, *way)[0]
+                found.append(Testimony(name, saved, error[0], price.sigma[0]))
+        return found
+
+    def character(self) -> float:
+        """Return the cost that the edit saves on the steps within the run."""
+        account, fault = self.account, self.run.fault
+        within = self.inside[:-1][np.diff(self.inside) == 1]
+        edited = account.steps.within(fault).total if fault else account.model.steps_of_junk
+        return float(account.steps.within().total[within].sum() - edited[..., within].sum(-1).min())
+
+    def levels(self) -> list[Testimony]:
+        """Return what the grid and the crossovers say. The grid, if it speaks, is the first."""
+        said = [self._level(witness) for witness in self.account.witnesses]
+        return [each for each in said if each]
+
+    def _level(self, witness: Witness) -> Testimony | None:
+        account, run, values = self.account, self.run, self.series.values
+        chosen = np.flatnonzero((witness.at >= run.start) & (witness.at < run.end))
+        if run.fault:
+            chosen = chosen[np.isfinite(account.mended[witness.at[chosen]])]
+        says = witness.says[chosen] + account.datum
+        if witness.other_at is not None:  # a pass that is edited too is no witness
+            other = witness.other_at[chosen]
+            chosen = chosen[account.mended[other] == values[other]]
+            says = witness.says[chosen]
+        if not chosen.size:
+            return None
+        at, sigma, weight = witness.at[chosen], witness.sigma[chosen], witness.weight[chosen]
+        misfit = witness.ship[chosen] - says
+        if run.fault:
+            saved = voice(misfit / sigma) - voice((misfit + (account.mended - values)[at]) / sigma)
+            saved -= cost_of_shrinking(run.fault)
+            weight = weight / np.clip(weight.sum(), 1e-9, 1)  # however short, it is one comparison
+        else:
+            saved = voice(misfit / sigma) - numbers.VOICE_ON_JUNK
+        return Testimony(witness.name, float(weight @ saved), median(misfit), median(sigma))
+
+    def unproven(self) -> np.ndarray:
+        """Return a mask of the run's values for which its repair may not hold.
+
+        Another state fits them nearly as well, or a crossover and the grid still object to them.
+        """
+        account, run = self.account, self.run
+        unsure = (account.certainty < numbers.MARGIN_TO_ACT) | np.isnan(account.mended)
+        off_grid = account.mended - self.series.expected - account.datum
+        for witness in account.witnesses:
+            if witness.name == self.series.yardstick:
+                continue
+            change = account.mended - self.series.values
+            says = witness.says + (account.datum if witness.other_at is None else change[witness.other_at])
+            left = witness.ship + change[witness.at] - says
+            objects = np.abs(left) > np.maximum(_OBJECTION * witness.sigma, self.series.least[witness.at])
+            for k in np.flatnonzero(objects & (witness.at >= run.start) & (witness.at < run.end)):
+                for start, end in runs(off_grid[run.at] / left[k] > _SAME_MISFIT) + run.start:
+                    unsure[start:end] |= start <= witness.at[k] < end
+        return np.asarray(unsure[run.at])
+
+    def other_instrument(self) -> Testimony | None:
+        """Return whether relief and gravity fit each other better after the edit."""
+        series, survey = self.series, self.series.survey
+        if series.family == "depth":
+            name, known = "the gravimeter", np.isfinite(survey["faa"]) & survey.trusted
+            other = survey.good_distance[known], survey["faa"][known]
+            depth = np.maximum(self.recorded, self.edited)
+        else:
+            name, other = "the soundings", soundings_of(survey)
+            depth = np.interp(series.km[self.inside], *other) if other[0].size else other[0]
+        if series.family == "mag" or not other[0].size:
+            return None
+        first, last = series.km[self.inside[[0, -1]]]
+        saved = []
+        for window in gravimeter.windows_round(first, last, median(depth)):
+            costs = [
+                gravimeter.discord(window, *((own, other) if series.family == "depth" else (other, own)))
+                for own in self._profiles(window)
+            ]
+            saved.append(costs[0] - costs[1])
+        if np.isnan(saved).all():
+            return None
+        total = float(np.nansum(saved))
+        # Smoother gravity fits any relief better, and the steps have been counted for that.
+        return Testimony(name, total if series.family == "depth" else min(total, 0.0))
+
+    def _profiles(self, window: np.ndarray) -> list[gravimeter.Profile]:
+        """Return the values in a window of the track as recorded, and as edited."""
+        km = self.series.km
+        start, end = np.searchsorted(km, window[[0, -1]])
+        near = np.arange(max(start - 1, 0), min(end + 1, len(km)))
+        mine, profiles = np.isin(self.inside, near), []
+        for version in (self.recorded, self.edited):
+            values = self.account.mended[near]
+            values[self.inside[mine] - near[0]] = version[mine]
+            profiles.append((km[near][np.isfinite(values)], values[np.isfinite(values)]))
+        return profiles
+
+    def shape(self) -> Testimony | None:
+        """Return the word of the sea floor's usual shapes against a pit or a needle.
+
+        It has many cones and few pits, and a beam draws nothing narrower than its footprint.
+        """
+        if self.series.family != "depth" or not (self.before.size and self.after.size):
+            return None
+        ends = np.r_[self.before, self.after]
+        rim = self.account.mended[ends].max()
+        width = 1000 * np.ptp(self.series.km[ends]) / max(rim, 1)  # in water depths
+        is_odd = width < _FOOTPRINT or (self.recorded.min() > rim and width < _WIDEST_PIT)
+        return Testimony("its shape", numbers.ODD_SHAPE) if is_odd else None
+
+    def retraced(self) -> Testimony | None:
+        """Return the ship's word for a feature that it saw going out and again coming back."""
+        if self.run.fault:  # both passes would have it
+            return None
+        tall = np.flatnonzero(np.abs(self.change) > np.abs(self.change).max() / 2)
+        tall = tall[:: len(tall) // _MOST_COMPARED + 1]
+        at = self.inside[tall]
+        places, km, values = self.series.places[:, at], self.series.km[at], self.recorded[tall]
+        apart = np.linalg.norm(places[:, :, None] - places[:, None], axis=0)
+        one, other = np.nonzero((apart < _SAME_PLACE) & (km[:, None] - km > _ANOTHER_PASS))
+        if not one.size:
+            return None
+        share = np.abs(values[one] - values[other]) / np.abs(self.change[tall[one]])
+        is_same = median(share) < _AGREEING
+        return Testimony("its own track back", -numbers.LOUDEST_VOICE) if is_same else None
