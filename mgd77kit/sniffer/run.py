@@ -29,6 +29,9 @@ from mgd77kit.sniffer.checks.header_items import check_header_items
 from mgd77kit.sniffer.checks.header_track import check_header_against_track
 from mgd77kit.sniffer.checks.interpolated import check_interpolated
 from mgd77kit.sniffer.checks.land import check_land
+from mgd77kit.sniffer.checks.mismatch import check_hemisphere, check_lags
+from mgd77kit.sniffer.checks.displaced import check_displaced
+from mgd77kit.sniffer.checks.drawn_track import check_drawn_track
 from mgd77kit.sniffer.checks.offsets import check_offset_areas
 from mgd77kit.sniffer.checks.twins import check_twins
 from mgd77kit.sniffer.evidence import references
@@ -47,15 +50,16 @@ _OF_STORED_VALUES: tuple[Check, ...] = (
     values.check_precision,
     soundings.check_correction_code,
 )
-_OF_FILLER: tuple[Check, ...] = (values.check_saturation, dead.check_zero_filler)
+_OF_FILLER: tuple[Check, ...] = (values.check_quality_codes, values.check_saturation, dead.check_zero_filler)
 _OF_UNITS: tuple[Check, ...] = (
     soundings.check_depth_scale,
     soundings.check_wraps,
+    check_lags,
     check_eotvos,
     check_eotvos_in_faa,
     levels.check_anomaly_scale,
 )
-_OF_STRETCHES: tuple[Check, ...] = (dead.check_repeats, check_interpolated, check_columns)
+_OF_STRETCHES: tuple[Check, ...] = (dead.check_repeats, check_interpolated, check_drawn_track, check_columns)
 _OF_LEVELS: tuple[Check, ...] = (datum.check_drift, datum.check_offsets)
 
 
@@ -63,10 +67,13 @@ def examine(cruise: Cruise, settings: Settings) -> tuple[Survey, list[Finding]]:
     """The cruise with the user's corrections and its track judged, and all that was found."""
     survey = Survey(cruise, settings)
     findings = given_corrections(survey)
-    survey, of_track = _judge_track(put_right(survey, findings))
-    usable, of_grids = references.sample_references(survey)
-    survey = survey.with_references(usable)
-    findings += of_track + of_grids
+    given = put_right(survey, findings)
+    survey, of_track = _placed(given)
+    is_given = {"lat", "lon"} & set(settings.adjustments)
+    mirrors = check_hemisphere(survey) if settings.regressions and not is_given else []
+    if any(finding.sound for finding in mirrors):
+        survey, of_track = _placed(put_right(given, mirrors))
+    findings += mirrors + of_track
     for check in _OF_STORED_VALUES:
         findings += check(survey)
     if settings.regressions:
@@ -92,6 +99,13 @@ def examine(cruise: Cruise, settings: Settings) -> tuple[Survey, list[Finding]]:
     findings += verdicts.weigh_gradients(check_gradients(repaired), findings, cruise.size)
     findings += [remark("damage", "file", "", problem, "E") for problem in cruise.problems]
     return survey, verdicts.decide(findings) if settings.automatic_review else findings
+
+
+def _placed(survey: Survey) -> tuple[Survey, list[Finding]]:
+    """Return the survey with its track judged and the grids sampled along it."""
+    survey, of_track = _judge_track(survey)
+    usable, of_grids = references.sample_references(survey)
+    return survey.with_references(usable), of_track + of_grids
 
 
 def _offsets_first(findings: list[Finding]) -> list[Finding]:
@@ -138,13 +152,9 @@ def _in_turn(checks: tuple[Check, ...], survey: Survey, findings: list[Finding])
 
 
 def _judge_track(survey: Survey) -> tuple[Survey, list[Finding]]:
-    copies = check_copies(survey)
-    if copies:
-        # Left in, a copy could be taken for the track, and its original for the stray.
-        found = navigation.check_navigation(survey.without_records(copies[0].records))
-        findings = copies + [x for each in found for x in each.but_for(copies[0].records)]
-    else:
-        findings = navigation.check_navigation(survey)
+    # Left in, a copy could be taken for the track, and its original for the stray.
+    findings = check_copies(survey)
+    findings += _apart_from(findings, _speed_and_displacement, survey)
     if survey.settings.reverse_navigation:
         findings = navigation.reverse(survey, findings)
     findings += check_land(_with_track(survey, findings))
@@ -153,10 +163,34 @@ def _judge_track(survey: Survey) -> tuple[Survey, list[Finding]]:
     )
 
 
+def _speed_and_displacement(survey: Survey) -> list[Finding]:
+    """A displaced stretch goes whole, and spares the sound fixes that its jumps would cost."""
+    found, displaced = navigation.check_navigation(survey), []
+    too_fast = np.concatenate([[], *(f.records for f in found if f.check == "speed" and f.sound)])
+    for each in [] if survey.settings.reverse_navigation else check_displaced(survey):
+        if np.isin(each.records, too_fast).all():  # it has its lines, and lacks only its name
+            first, last = each.ranges[0]
+            found.append(remark(each.check, "nav", "", f"Records {first}-{last}: {each.message}"))
+        else:
+            displaced.append(each)
+    if any(each.sound for each in displaced):
+        names = [each for each in found if each.check == "displaced"]
+        found = _apart_from(displaced, navigation.check_navigation, survey) + names
+    return found + displaced
+
+
+def _apart_from(removals: list[Finding], check: Check, survey: Survey) -> list[Finding]:
+    """Return what a check of the track finds without the records that some findings remove."""
+    gone = np.concatenate([np.empty(0, int), *(f.records for f in removals if f.sound)])
+    if not gone.size:
+        return check(survey)
+    return [x for each in check(survey.without_records(gone)) for x in each.but_for(gone)]
+
+
 def _with_track(survey: Survey, findings: list[Finding]) -> Survey:
     trusted, time = survey.placed.copy(), survey["time"].copy()
     for finding in findings:
-        if finding.per_record and finding.sound:
+        if finding.records.size and finding.sound:
             time[finding.records] = np.nan
             trusted[finding.records] &= finding.field == "time"
     return survey.with_track(trusted, time)

@@ -5,13 +5,19 @@ import numpy as np
 from mgd77kit.geophysics.runs import runs
 from mgd77kit.model.fields import MEASURED
 from mgd77kit.sniffer.evidence.profile import FLOORS, PROFILED
-from mgd77kit.sniffer.finding import Finding, value_findings
+from mgd77kit.sniffer.evidence.twins import FAMILY
+from mgd77kit.sniffer.finding import Finding, referral, value_findings
+from mgd77kit.sniffer.review.numbers import SOUND_SPEED_SHARE
 from mgd77kit.sniffer.survey import Survey
 
 MAX_REPEATS = 250
 _LEAST_REPEATS = 10
 _UNDER_WAY = 5.0  # km sailed during a run; in port, any instrument may rest on one value
 _FAR = 20.0  # km
+_FEWEST_STUCK, _MOVED = 6, 1.0  # repeats, and km sailed meanwhile
+_BESIDE = 30  # values on each side that show how often a working instrument repeats itself there
+_RARE = 12.0  # the cost of a run that chance makes less than once in a long cruise
+_HABIT = 3  # runs
 
 
 class _Runs:
@@ -31,11 +37,23 @@ class _Runs:
             marked[self.rows[first + (not with_first) : last + 1]] = True
         return marked
 
-    def catches_up(self, least: float) -> np.ndarray:
+    def rarity(self) -> np.ndarray:
+        """Return the cost that each run is chance, where values repeat as often as beside it."""
+        repeated = np.r_[0, np.cumsum(np.diff(self.values) == 0)]
+        start = np.maximum(self.first - _BESIDE, 0)
+        end = np.minimum(self.last + _BESIDE, len(repeated) - 1)
+        sides = [(start, self.first), (self.last, end)]
+        share = np.max([(repeated[b] - repeated[a] + 1) / (b - a + 2) for a, b in sides], axis=0)
+        return np.asarray(-self.repeats * np.log(share) * (self.repeats >= _FEWEST_STUCK))
+
+    def catches_up(self, name: str) -> np.ndarray:
         """Whether each run ends with a leap, as when an instrument comes back to life."""
         steps = np.abs(np.diff(self.values, append=self.values[-1]))
         usual = np.percentile(steps[steps > 0], 90) if steps.any() else 0
-        return steps[self.last] > max(3 * usual, least)
+        # Sound speed alone makes a sounding uncertain by a share of the depth.
+        doubt = SOUND_SPEED_SHARE * self.values[self.last] * (FAMILY[name] == "depth")
+        least = np.maximum(FLOORS[name] / 3, doubt)
+        return np.asarray(steps[self.last] > np.clip(3 * usual, least, 3 * least))
 
 
 def check_zero_filler(survey: Survey) -> list[Finding]:
@@ -71,19 +89,19 @@ def check_repeats(survey: Survey) -> list[Finding]:
         each = _Runs(survey, name)
         endless = each.repeats > MAX_REPEATS
         dead = np.zeros(len(endless), bool)
-        if name in PROFILED and (each.repeats >= _LEAST_REPEATS).any():
+        if name in PROFILED and (each.repeats >= _FEWEST_STUCK).any():
             # An abyssal plain can be level for hours, but does not end with a leap.
             dead = (
                 endless
                 & (each.km > _FAR)
                 & (name not in ("depth", "twt") or each.repeats.size == 1)
             )
-            unusual = max(_LEAST_REPEATS, 5 * np.percentile(each.repeats, 90) * (len(dead) > 10))
-            dead |= (
-                ((each.repeats >= unusual) | endless)
-                & (each.km > _UNDER_WAY)
-                & each.catches_up(FLOORS[name] / 3)
-            )
+            is_odd = (each.km > _MOVED) & (endless | (each.rarity() > _RARE))
+            dead |= is_odd & each.catches_up(name)
+            if dead.any() and is_odd.sum() >= _HABIT and (is_odd & ~dead).any() and name == FAMILY[name]:
+                reason = "it sticks elsewhere, but these runs end with no leap"
+                rows = np.flatnonzero(each.mask(is_odd & ~dead))
+                findings.append(referral("stuck", name, f"{name} may be stuck", reason, rows))
         many = f"repeated over {MAX_REPEATS} times"
         reason = "it does not change while the ship sails on"
         findings += value_findings(survey, "repeats", name, each.mask(dead & endless), many, reason)

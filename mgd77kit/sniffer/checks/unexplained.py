@@ -3,21 +3,26 @@
 import numpy as np
 
 from mgd77kit.geophysics.medians import median
+from mgd77kit.sniffer.evidence.crossings import fix_error
+from mgd77kit.sniffer.evidence.series import Series
 from mgd77kit.sniffer.evidence.witnesses import Witness
-from mgd77kit.sniffer.finding import Finding, referral
+from mgd77kit.sniffer.finding import Finding, range_proposal, referral
 from mgd77kit.sniffer.review import numbers
 from mgd77kit.sniffer.review.account import Account
+from mgd77kit.sniffer.review.faults import SOUND
 
 _STARK_STEP = 16.0  # the cost of a step that is twice as steep as the field can be
 _STARK_CROSSOVER = 6.0  # standard deviations
 _UPSET_TURNS, _UPSET_SHARE = 3, 0.25  # of a cruise's turns, from which the rest are in doubt
-_STARK_SIZE = 1.5 * numbers.WORTH_ASKING  # times the least error, since no edit is on offer
+_WORST_FIX = 4.0  # times the usual error of a position
+_TIMES_RELIEF = 1.5  # that the track shows within that distance, since it misses what lies beside it
+_STARK_SIZE = 2 * numbers.WORTH_ASKING  # times the least error, since no edit is on offer
 
 
 def unexplained(account: Account) -> list[Finding]:
     """Return a question about the jumps, and one about the crossovers, among the sound values."""
     at_crossovers = [x for x in account.witnesses if x.name != account.series.yardstick]
-    found = _jumps(account) + _other_turns(account)
+    found = _jumps(account) + _other_turns(account) + _off_the_grid(account)
     return found + [x for each in at_crossovers for x in _crossovers(account, each)]
 
 
@@ -37,6 +42,22 @@ def _jumps(account: Account) -> list[Finding]:
     finding = referral("jump", series.name, message, reason, series.rows[np.union1d(at, at + 1)])
     finding.evidence = {"size": float(size[at].mean())}
     return [finding]
+
+
+def _off_the_grid(account: Account) -> list[Finding]:
+    """Return a question if the grid objects to most of the soundings that the account keeps."""
+    series = account.series
+    if series.family != "depth" or not series.covered.size:
+        return []
+    grid = account.witnesses[0]
+    is_sound = account.state[grid.at] == 0
+    if grid.costs(series, SOUND, 0)[is_sound].sum() < numbers.COMMON_FAULT:
+        return []
+    error = median(np.abs(series.misfit[grid.at[is_sound]]))
+    message = f"Values differ from the grid throughout, typically by {error:.0f} m"
+    finding = range_proposal("off-grid", series.name, "10", message, *series.rows[[0, -1]], "")
+    finding.evidence = {"size": error}
+    return [finding.referred("the grid is the only witness, and may be the one that is wrong")]
 
 
 def _other_turns(account: Account) -> list[Finding]:
@@ -61,6 +82,9 @@ def _crossovers(account: Account, witness: Witness) -> list[Finding]:
     size = np.abs(error)
     stark = chosen & (size > _STARK_CROSSOVER * witness.sigma)
     stark &= size > _STARK_SIZE * series.least[witness.at]
+    for k in np.flatnonzero(stark):
+        ends = [witness.at[k], *([] if witness.other_at is None else [witness.other_at[k]])]
+        stark[k] = size[k] > _TIMES_RELIEF * max(_relief_round(series, at) for at in ends)
     if not stark.any():
         return []
     passes = 1 if witness.other_at is None else 2
@@ -74,3 +98,10 @@ def _crossovers(account: Account, witness: Witness) -> list[Finding]:
     finding = referral("crossing", series.name, message, reason, records)
     finding.evidence = {"size": float(size[stark].mean())}
     return [finding]
+
+
+def _relief_round(series: Series, at: int) -> float:
+    """Return the range of the values within the worst error of position from one of them."""
+    reach = _WORST_FIX * fix_error(series.survey)
+    start, end = np.searchsorted(series.km, series.km[at] + np.array([-reach, reach]))
+    return float(np.ptp(series.values[max(start - 1, 0) : end + 1]))

@@ -12,6 +12,13 @@ _MAY_EXCEED = {"mag": 3.0, "faa": 1.3}  # times the limits
 _ENOUGH_VALUES = 10  # distinct ones; fewer could be round, or of one sign, by chance
 _LARGEST_FAA = 999.8
 _QUALITY = (1, 2, 3, 4, 5, 6, 9)
+_BAD, _DOUBTED = 4, (3, 5, 6)  # whole cruises of good fixes are called suspect, so those stay
+_JUDGED_BY = {
+    "nqc": ("lat",),
+    "bqc": ("depth", "twt"),
+    "mqc": ("mag", "mtf1", "mtf2"),
+    "gqc": ("faa", "gobs"),
+}
 _CODES = {
     "drt": (3, 5),
     "ptc": (1, 3, 4, 9),
@@ -77,6 +84,20 @@ def check_codes(survey: Survey) -> list[Finding]:
         findings += value_findings(
             survey, "code", name, wrong, "is not a valid code", "only the code is lost"
         )
+    return findings
+
+
+def check_quality_codes(survey: Survey) -> list[Finding]:
+    """Return the removal of values that the file calls bad, and a warning of those it doubts."""
+    findings = []
+    for code in filter(survey.has, _JUDGED_BY):
+        for name in filter(survey.has, _JUDGED_BY[code]):
+            bad = (survey[code] == _BAD) & np.isfinite(survey[name])
+            what, reason = f"has the quality code {_BAD}, bad", "the file's own makers say so"
+            findings += value_findings(survey, "quality", name, bad, what, reason)
+        if count := int(np.isin(survey[code], _DOUBTED).sum()):
+            message = f"{count} records have a code 3, 5 or 6, for poor or suspect, and are kept"
+            findings.append(remark("quality-doubt", code, "", message))
     return findings
 
 

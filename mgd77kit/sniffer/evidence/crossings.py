@@ -66,7 +66,7 @@ def crossings_of(series: Series) -> Crossings:
             least = np.hypot(least, nature.datum)
         # A false slope on one pass must not excuse it, so the gentler pass counts for more.
         gentle, steep = np.sort(np.nan_to_num(np.abs([slope, other_slope])), axis=0)
-        sigma = np.hypot(least, _fix_error(survey) * (2 * gentle + steep) / 2)
+        sigma = np.hypot(least, fix_error(survey) * (2 * gentle + steep) / 2)
         at, other_at = (_nearest(series, each) for each in (km, other_km))
         if neighbour >= 0:
             other_at = np.full(len(km), -1)
@@ -80,7 +80,8 @@ def _nearest(series: Series, km: np.ndarray) -> np.ndarray:
     return np.asarray(np.rint(np.interp(km, series.km, np.arange(len(series))))).astype(int)
 
 
-def _fix_error(survey: Survey) -> float:
+def fix_error(survey: Survey) -> float:
+    """Return the km by which two passes over one place commonly miss each other."""
     some = survey.good_time[:: survey.size // 100 + 1]
     return _FIX_ERROR if median(some[np.isfinite(some)]) > _GPS else _OLD_FIX_ERROR
 

@@ -8,8 +8,8 @@ from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.regression import robust_scatter
 from mgd77kit.sniffer.evidence.crossings import crossings_of
 from mgd77kit.sniffer.evidence.series import Series
-from mgd77kit.sniffer.review.faults import Fault
-from mgd77kit.sniffer.review.numbers import LOUDEST_VOICE, VOICE_ON_JUNK, surprise
+from mgd77kit.sniffer.review.faults import FATHOM, Fault
+from mgd77kit.sniffer.review.numbers import LOUDEST_VOICE, VOICE_ON_JUNK, voice
 
 _MOST_SCATTER = 3.0  # times what a grid leaves unresolved; values that stray more may be at fault
 _FEWEST_CELLS = 8  # that show how far a cruise scatters about its grid
@@ -37,17 +37,14 @@ class Witness:
             undone = fault.undone(self.says, eotvos[self.other_at])
             misfit = np.minimum(np.abs(ship - self.says), np.abs(ship - undone))
         cost = voice(misfit / self.sigma) + cost_of_shrinking(fault)
+        if fault.factor == FATHOM:  # between two faults, the larger values may misfit by more
+            cost -= np.log(FATHOM) * (voice((self.ship - self.says) / self.sigma) == LOUDEST_VOICE)
         return np.asarray(self.weight * (cost - VOICE_ON_JUNK))
 
 
 def cost_of_shrinking(fault: Fault) -> float:
-    """Return what each voice adds for a scale below 1, since a tenth of anything is nearer to 0."""
+    """Return what a scale below 1 adds to each voice, since smaller values have smaller misfits."""
     return max(-float(np.log(abs(fault.factor))), 0.0)
-
-
-def voice(sigmas: np.ndarray) -> np.ndarray:
-    """Return the cost of one witness being off by so many of its standard deviations."""
-    return np.asarray(np.minimum(surprise(sigmas), LOUDEST_VOICE))
 
 
 def witnesses_of(series: Series) -> list[Witness]:

@@ -63,10 +63,14 @@ class Account:
 
     @cached_property
     def certainty(self) -> np.ndarray:
-        """For each value, the extra cost of the best account that keeps it in another state."""
+        """For each value, the extra cost of the best account in which it is sound."""
+        return np.repeat(self._paths.margins[:, 0], self.pieces.sizes)
+
+    @cached_property
+    def rivalry(self) -> np.ndarray:
+        """For each value, the extra cost of the best account in which it has another fault."""
         margins, states = self._paths.margins.copy(), self._paths.states
-        kept = np.flatnonzero(states != JUNK)
-        margins[kept, states[kept]] = np.inf
+        margins[:, 0] = margins[np.arange(len(states)), np.maximum(states, 0)] = np.inf
         return np.repeat(margins.min(1), self.pieces.sizes)
 
     def runs(self) -> list[Run]:

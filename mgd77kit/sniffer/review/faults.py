@@ -42,6 +42,7 @@ class Fault:
 
 
 SOUND = Fault("sound", 0)
+IN_FATHOMS = Fault("in fathoms", COMMON_FAULT, FATHOM)
 _TENFOLD = (
     Fault("ten times too large", COMMON_FAULT, 0.1),
     Fault("a tenth of their size", COMMON_FAULT, 10),
@@ -56,7 +57,7 @@ _OF_SOUNDINGS = (
             ("two seconds", 2 * METRES_PER_SECOND, RARE_FAULT),
         )
     ),
-    Fault("in fathoms", COMMON_FAULT, FATHOM),
+    IN_FATHOMS,
     Fault("converted from fathoms twice", RARE_FAULT, round(1 / FATHOM, 5)),
     Fault("in feet", RARE_FAULT, FOOT),
     *_TENFOLD,

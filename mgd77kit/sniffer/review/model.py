@@ -25,6 +25,7 @@ class Rarity(NamedTuple):
     """The cost that a run of junk begins, for the kinds that a column can be prone to."""
 
     spike: float = numbers.JUNK
+    longer: float = numbers.JUNK
     in_turn: float = numbers.JUNK_WHEN_UNSETTLED
 
     def of_run(
@@ -32,7 +33,7 @@ class Rarity(NamedTuple):
     ) -> np.ndarray:
         """Return the cost that there is a run of junk of some length, at some level."""
         unsettled = np.where(at_gap, numbers.JUNK_WHEN_UNSETTLED, np.inf)
-        anywhere = np.where(np.less_equal(size, numbers.WIDEST_SPIKE), self.spike, numbers.JUNK)
+        anywhere = np.where(np.less_equal(size, numbers.WIDEST_SPIKE), self.spike, self.longer)
         begins = np.minimum(np.where(in_turn, self.in_turn, unsettled), anywhere)
         return np.asarray(begins + numbers.ANY_VALUE + numbers.JUNK_LENGTH * np.log(size))
 

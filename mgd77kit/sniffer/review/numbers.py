@@ -65,7 +65,7 @@ JUNK_LENGTH = 2.0  # times the logarithm of the number of values: long runs are 
 WIDEST_SPIKE = 3  # values
 JUNK_PER_KM = 0.02
 ODD_SHAPE = 3.0  # that a sounder sees a narrow pit, or a peak narrower than its own beam
-KNOWN_SIZE = 2.0  # less for a spike, where sure ones show how large the spikes of a column are
+KNOWN_SIZE = 2.0  # less for junk, where sure runs show how far the junk of a column leaps
 COMMON_FAULT, RARE_FAULT = 13.0, 15.0  # that a known fault begins, and ends
 FAULT_PER_KM = 0.001
 UNTIED = 2.0  # more, that a gravimeter is off when it sails, since it has just been tied
@@ -78,10 +78,11 @@ WRONG_DATUM = 8.0  # the most that the level of a whole column costs
 
 # Verdicts.
 MARGIN_TO_ACT = 5.0
-MARGIN_TO_ASK = 3.0
+MARGIN_TO_ASK = 2.0
 STEPS_FOR_REPAIR = 8.0  # that closing the steps at its ends must save
 WITNESS_FOR_REPAIR = 2.0  # that witnesses other than the two steps must save
-WORTH_ASKING = 3.0  # times the least error that is worth an edit
+SHARE_OVER_RIVAL = 0.1  # of what the witnesses save, by which a repair must beat any other
+WORTH_ASKING = 2.0  # times the least error that is worth an edit
 MOST_REMOVED = 0.5  # share of a column; more is for a person to decide
 SHORTEST_REPAIR = 20  # values; fewer fit some repair by chance, and cannot show their character
 SHORTEST_LEG = 50.0  # km; nobody changes a unit for less
@@ -91,3 +92,8 @@ ROUGHER = 3.0  # times rougher or calmer than the rest, from which values do not
 def surprise(sigmas: np.ndarray | float) -> np.ndarray:
     """Return the cost of a misfit of so many standard deviations: 0.6 for 1, and 8 for 10."""
     return np.asarray((FREEDOM + 1) / 2 * np.log1p(np.square(sigmas) / FREEDOM))
+
+
+def voice(sigmas: np.ndarray) -> np.ndarray:
+    """Return the cost of one witness being off by so many of its standard deviations."""
+    return np.asarray(np.minimum(surprise(sigmas), LOUDEST_VOICE))

@@ -26,6 +26,7 @@ _CLOSED = 3.5  # standard deviations within which a repair must close the step a
 _BESIDE = 50  # values on each side that show how rough sound data are there
 # A burst has this many lulls, of at most so many values, and at least this share of it is junk.
 _LULLS_IN_A_BURST, _LONGEST_LULL, _JUNK_IN_A_BURST = 3, 25, 0.25
+_NOISE_LIKE = 1.6  # bends over steps; a random walk has 1.41
 _MOSTLY = 0.9  # share of a run's values
 
 
@@ -79,11 +80,11 @@ def _lulls(rulings: list[Ruling]) -> list[Ruling]:
 def _as_found(model: Model, rulings: list[Ruling]) -> Rarity:
     """Return how rare junk is in a column. One run is not counted, lest it vouch for itself."""
     removed = [ruling.run for ruling in rulings if ruling.action == "remove"]
-    spikes = sum(run.size <= numbers.WIDEST_SPIKE for run in removed) - 1
-    swings, usual = sum(run.in_turn for run in removed) - 1, Rarity()
-    of_spike = np.log(len(model.series) / spikes) - numbers.KNOWN_SIZE if spikes > 0 else np.inf
-    in_turn = np.log(max(len(model.pieces.turns), 1) / swings) if swings > 0 else np.inf
-    return Rarity(*np.clip([of_spike, in_turn], 0, usual).tolist())
+    spikes = sum(run.size <= numbers.WIDEST_SPIKE for run in removed)
+    counts = np.array([spikes, len(removed) - spikes, sum(run.in_turn for run in removed)]) - 1
+    chances = np.array([len(model.series), len(model.series), max(len(model.pieces.turns), 1)])
+    found = np.minimum(np.log(chances / np.maximum(counts, 1)), Rarity()) - numbers.KNOWN_SIZE
+    return Rarity(*np.where(counts > 0, np.maximum(found, 0), Rarity()).tolist())
 
 
 def _rule(trial: Trial) -> Ruling | None:
@@ -166,9 +167,10 @@ def _is_unlike_data(trial: Trial, fault: Fault) -> str:
         fault.factor != 1 and trial.km < numbers.SHORTEST_LEG
     ):
         return "they are too few to prove a repair"
-    if sum(each.saved for each in trial.edges()) < numbers.NEW_FEATURE:
+    steps = [each.saved for each in trial.edges()]
+    if sum(steps) < numbers.NEW_FEATURE or min(steps) < -_DISSENT / 2:
         return "no step shows where the fault would begin"
-    if any(each.saved < -_DISSENT for each in trial.levels()):
+    if any(each.saved < -_DISSENT / 2 for each in trial.levels()):
         return "other data would fit a repair worse"
     left, sigmas = _left_at_the_ends(trial)
     slack = numbers.FAULT_SLACK * np.abs(trial.change).max()
@@ -178,11 +180,16 @@ def _is_unlike_data(trial: Trial, fault: Fault) -> str:
         return "a repair would leave the steps at its ends"
     first, end = np.searchsorted(trial.kept, [run.start, run.end])
     sides = trial.kept[max(first - _BESIDE, 0) : first], trial.kept[end : end + _BESIDE]
-    beside = max(_roughness(trial.account.mended[side]) for side in sides)
+    mended = trial.account.mended
+    beside = max(_roughness(mended[side]) for side in sides)
     ends = trial.edited[:_BESIDE], trial.edited[-_BESIDE:]
     if min(map(_roughness, ends)) > numbers.ROUGHER * max(beside, series.nature.quietest):
         return "repaired, they would be far rougher than their neighbours"
-    if not np.diff(trial.recorded).any() or len(trial.inside) < run.size * _MOSTLY**2:
+    if _jaggedness(trial.edited) > max(_NOISE_LIKE, *(1.25 * _jaggedness(mended[x]) for x in sides)):
+        return "they are noise at any scale"
+    logged = [median(np.diff(series.rows[each])) for each in (trial.inside, *sides) if len(each) > 1]
+    is_failing = logged[0] > numbers.ROUGHER * max(logged[1:], default=np.inf)
+    if is_failing or np.mean(np.diff(trial.recorded) == 0) > _MOSTLY:
         return "the instrument was stuck or failing"
     return ""
 
@@ -190,6 +197,12 @@ def _is_unlike_data(trial: Trial, fault: Fault) -> str:
 def _roughness(values: np.ndarray) -> float:
     """Return by how much a step typically differs from the one before; 0 if too few tell."""
     return median(np.abs(np.diff(values, 2))) if len(values) > 3 else 0.0
+
+
+def _jaggedness(values: np.ndarray) -> float:
+    """Return the mean bend over the mean step: 1.73 for white noise, and less for a smooth field."""
+    steps = np.diff(values)
+    return float(np.abs(np.diff(steps)).mean() / np.abs(steps).mean()) if steps[1:].any() else 0.0
 
 
 def _why_not_removed(
@@ -202,8 +215,13 @@ def _why_not_removed(
     but_the_grid = inner + sum(x.saved for x in edges + witnesses if x.witness != series.yardstick)
     # It is another matter if one fault explains both a step and the misfit to the grid.
     needed = trial.account.rarity.of_run(run.size, run.at_gap, run.in_turn)
-    if but_the_grid < (numbers.NEW_FEATURE if run.fault else needed):
+    if run.fault and sum(each.saved for each in witnesses) > 2 * numbers.MARGIN_TO_ACT:
+        needed = np.array(numbers.NEW_FEATURE)
+    if but_the_grid < needed:
         return f"a real feature can be missing from {series.yardstick}"
+    has_soft_end = min(each.saved for each in edges) < numbers.NEW_FEATURE and not run.at_gap
+    if has_soft_end and inner < numbers.MARGIN_TO_ACT and trial.km > 2 * series.cell:
+        return "nothing sharp shows where the fault ends"
     # The largest step suggests the removal, and cannot tell which of its sides is the wrong one.
     steps = sorted(each.saved for each in edges)
     others = sum(steps[:-1]) + inner + sum(each.saved for each in witnesses)

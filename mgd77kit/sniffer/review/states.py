@@ -6,7 +6,7 @@ from mgd77kit.sniffer.evidence.steps import End, Steps
 from mgd77kit.sniffer.evidence.witnesses import Witness, level_of
 from mgd77kit.sniffer.review import faults
 from mgd77kit.sniffer.review.faults import SOUND, Fault
-from mgd77kit.sniffer.review.numbers import ANY_VALUE, FAULT_SLACK, NEW_FEATURE
+from mgd77kit.sniffer.review.numbers import ANY_VALUE, COMMON_FAULT, FAULT_SLACK, NEW_FEATURE
 from mgd77kit.sniffer.review.pieces import SOLID, Pieces
 
 _MOST_KNOWN, _MOST_TARES, _MOST_DATUMS = 4, 3, 4
@@ -36,8 +36,11 @@ def states_for(steps: Steps, pieces: Pieces, witnesses: list[Witness]) -> list[F
     promises = {fault: promise(fault) for fault in faults.KNOWN_FAULTS[series.name]}
     known = [x for x in sorted(promises, key=lambda x: -promises[x]) if promises[x] > 0]
     known = known[:_MOST_KNOWN]
-    scales, shifts = [x for x in known if x.factor == faults.FATHOM], [x for x in known if x.offset]
-    states = [SOUND, *known, *(faults.both(scale, shift) for scale in scales for shift in shifts)]
+    states = [SOUND, *known]
+    if faults.IN_FATHOMS in known:  # a leg is long enough to overlap a slip
+        slips = [x for x in promises if x.offset and x.rarity == COMMON_FAULT]
+        states += [x for x in slips if x not in known]
+        states += [faults.both(faults.IN_FATHOMS, slip) for slip in slips]
     if series.name in faults.MAY_SHIFT_FREELY:
         odd = np.flatnonzero(as_they_are > NEW_FEATURE)
         sizes = np.abs(series.values[after] - series.values[before])[odd]

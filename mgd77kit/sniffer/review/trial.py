@@ -9,9 +9,10 @@ from mgd77kit.geophysics.runs import runs
 from mgd77kit.sniffer.evidence import gravimeter
 from mgd77kit.sniffer.evidence.steepest import soundings_of
 from mgd77kit.sniffer.evidence.steps import End
-from mgd77kit.sniffer.evidence.witnesses import Witness, cost_of_shrinking, voice
+from mgd77kit.sniffer.evidence.witnesses import Witness, cost_of_shrinking
 from mgd77kit.sniffer.review import numbers
 from mgd77kit.sniffer.review.account import Account, Run
+from mgd77kit.sniffer.review.numbers import voice
 from mgd77kit.sniffer.review.states import cost_between
 
 _SAME_PLACE = 0.5  # km between two passes that should measure much the same
@@ -115,7 +116,10 @@ class Trial:
         Another state fits them nearly as well, or a crossover and the grid still object to them.
         """
         account, run = self.account, self.run
-        unsure = (account.certainty < numbers.MARGIN_TO_ACT) | np.isnan(account.mended)
+        # A grid errs alike in many cells, so it must prefer this fault to another by a share.
+        saved = sum(each.saved for each in self.levels())
+        unsure = account.rivalry < numbers.MARGIN_TO_ACT + numbers.SHARE_OVER_RIVAL * saved
+        unsure |= (account.certainty < numbers.MARGIN_TO_ACT) | np.isnan(account.mended)
         off_grid = account.mended - self.series.expected - account.datum
         for witness in account.witnesses:
             if witness.name == self.series.yardstick:
