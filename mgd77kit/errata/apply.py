@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mgd77kit.errata import directives, matching, twins, wording
+from mgd77kit.errata import directives, holding, matching, twins, wording
 from mgd77kit.errata.table import HeaderLine, RecordLine, Table
 from mgd77kit.model.cruise import Adjust, Correction, Cruise
 from mgd77kit.model.errors import ErrataError, did_you_mean
@@ -52,7 +52,8 @@ def apply_table(
     """Apply `table` in place of any earlier one. `cruise` itself is not changed.
 
     `unreviewed` accepts an unverified table and takes ? as Y. `ignore` holds letters of `PARTS`.
-    `match_time` finds records by time stamp, which suits a table for another version.
+    `match_time` finds records by time stamp, which suits a table for another version. A line
+    whose values have changed since the table was made is held back, with a warning.
     """
     matching.check_identity(table, cruise)
     matching.check_not_applied(table, cruise)
@@ -74,12 +75,19 @@ def apply_table(
     if conflict:
         rows = matching.by_time(record_lines, cruise)
         _report_other_version(outcome, table, header_lines, record_lines, rows)
+        held = holding.held_back_by_time(table, cruise, record_lines, rows)
+        record_lines, rows = _still_fitting(outcome, held, record_lines, rows)
     else:
         rows = matching.by_number(record_lines, cruise)
+        held = holding.held_back(table, cruise, header_lines, record_lines, rows)
+        record_lines, rows = _still_fitting(outcome, held, record_lines, rows)
+        header_lines = [line for line in header_lines if line not in held.header]
         passed_over = _check_wording(outcome, table, header_lines, record_lines, rows)
         header_lines = [line for line in header_lines if line not in passed_over]
         _apply_header_lines(outcome, table, header_lines)
-        _complain(outcome, table, twins.complaints(table, header_lines, outcome.cruise))
+        # A repair whose twin is held back is no mistake of the table's.
+        paired = [line for line in header_lines if not held.overlaps(line, cruise.size)]
+        _complain(outcome, table, twins.complaints(table, paired, header_lines, outcome.cruise))
         _note_stored_eot(outcome, table, header_lines)
     _flag_records(outcome, record_lines, rows, ignore)
     if undecided := sum(line.flag not in (*accepted, "N") for line in table.record_lines):
@@ -95,6 +103,15 @@ def _without_errata(cruise: Cruise) -> Cruise:
         extra_flags={}, corrections={}, repairs=(), wrap_period=0.0,
         attributes=dict(cruise.attributes),
     )  # fmt: skip
+
+
+def _still_fitting(
+    outcome: Outcome, held: holding.Held, lines: list[RecordLine], rows: np.ndarray
+) -> tuple[list[RecordLine], np.ndarray]:
+    """Warn of what is held back, and return what is left of the record lines, with their rows."""
+    outcome.warnings += held.warnings
+    left = [held.records.get(line, line) for line in lines]
+    return list(filter(None, left)), rows[[line is not None for line in left]]
 
 
 def _check_wording(

@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mgd77kit.errata import directives, notes
+from mgd77kit.errata import directives, memory, notes
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.apply import apply_table
 from mgd77kit.errata.matching import version_of
@@ -87,6 +87,7 @@ def _rebuilt(cruise: Cruise) -> e77.Table:
         e77.HeaderLine("Y", "E", *parts)
         for parts in (*_items(cruise), *_fixes(cruise), *_repairs(cruise), *_ranges(cruise))
     ]
+    table.remembered = memory.memory_of(table, cruise)
     if "edited by a person" not in how:
         table.seal()
     return table

@@ -24,6 +24,10 @@ _UNFLAGGED_RECORD_LINE = re.compile(rf"\S\S+\s+\S+\s+\d+\s+{_GROUPS}(\s|$)")
 _ANSWER = re.compile(r"(.*?) ?\[([^\[\]]*)\]")
 _CHECKSUM = "# Checksum when written: "
 _FOLLOWS = "# Follows corrections: "
+VALUES = "# Values of "  # how the lines of `Table.remembered` begin
+_MEMORY_HEADING = "# Checksums of the values that this table was made for"
+_MEMORY_LINE = re.compile(rf"{VALUES}(\w+(?: by \d+: [0-9a-f]+|:(?: [-\d]+=[0-9a-f]+)+))")
+NEEDS_A_PERSON = "Needs a person: "  # how a comment with an open question begins
 AUTOMATIC_REVIEWER = "mgd77kit automatic review"
 BY_HAND = "By hand: "  # how the lines that the review page adds begin
 
@@ -72,6 +76,7 @@ class Table:
     follows: str = ""  # the mark of the corrections that were in the values already
     sealed: int | None = None  # its decisions as mgd77kit left them; None if they are not known
     text: str = field(default="", repr=False, compare=False)  # that it was read from, if any
+    remembered: list[str] = field(default_factory=list, repr=False)  # see errata/memory.py
 
     def seal(self) -> None:
         """Note the decisions as they stand, so that any later change to them shows."""
@@ -140,6 +145,10 @@ def _parse_line(table: Table, number: int, line: str) -> None:
             table.comments.append(line.removeprefix("# "))
         elif line.startswith(_FOLLOWS):
             table.follows = line.removeprefix(_FOLLOWS).strip()
+        elif line.startswith(f"# {NEEDS_A_PERSON}"):
+            table.comments.append(line.removeprefix("# "))
+        elif found := _MEMORY_LINE.fullmatch(_words(line)):
+            table.remembered.append(found[1])
     elif found := _HEADER_LINE.fullmatch(line):
         flag, kind, named, name, code, text = found.groups()
         name = name.upper() if re.fullmatch(r"[Hh]\d\d", name) else name.lower()
@@ -186,6 +195,7 @@ def render(table: Table) -> str:
         lines.append(f"{flag}-{kind}-{name}-{column}-{code}: {text}{ending}")
     lines.append("# Errata: Data")
     lines += [record_text(name, line) for line in table.record_lines]
+    lines += memory_lines(table.remembered)
     lines = [line.replace("\n", " ").replace("\r", " ") for line in lines]
     if not table.is_edited:  # or a person's work would pass for mgd77kit's, and be replaced
         lines.insert(1 + len(table.comments), _CHECKSUM + _digest(map(_words, lines)))
@@ -195,6 +205,18 @@ def render(table: Table) -> str:
 def record_text(cruise: str, line: RecordLine) -> str:
     flag, stamp, record, nav, val, grad, text, _ = line
     return f"{flag}\t{cruise}\t{stamp}\t{record}\t{nav or 0}-{val or 0}-{grad or 0}\t {text}"
+
+
+def memory_lines(remembered: list[str]) -> list[str]:
+    """Return the comments that end a table, where they are least in a reader's way."""
+    return [_MEMORY_HEADING, *(VALUES + words for words in remembered)] if remembered else []
+
+
+def is_memory(line: str) -> bool:
+    """Whether this is one of `memory_lines`."""
+    return "#" in line and bool(
+        _words(line) == _MEMORY_HEADING or _MEMORY_LINE.fullmatch(_words(line))
+    )
 
 
 def is_unedited(text: str) -> bool:

@@ -9,10 +9,12 @@ from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.repairs import Repair
 
 
-def complaints(table: Table, lines: list[HeaderLine], cruise: Cruise) -> list[Complaint]:
-    """Return what is wrong with the repairs among `lines`, which `cruise` has had applied."""
+def complaints(
+    table: Table, checked: list[HeaderLine], lines: list[HeaderLine], cruise: Cruise
+) -> list[Complaint]:
+    """Return what is wrong with the repairs among `checked`. `cruise` has had `lines` applied."""
     found = []
-    for line in lines:
+    for line in checked:
         if repair := directives.repair_of(line):
             found.append(_overridden(line, repair, cruise))
             found.append(_twin_missing(table, line, repair, lines, cruise))

@@ -9,6 +9,7 @@ import numpy as np
 from mgd77kit.errata import matching
 from mgd77kit.errata.apply import flag_bits, lacks_only_time
 from mgd77kit.errata.directives import range_of, repair_of
+from mgd77kit.errata.questions import Asked, questions_in
 from mgd77kit.errata.table import BY_HAND, HeaderLine, RecordLine, Table
 from mgd77kit.errata.wording import RANGE_CODES, is_item
 from mgd77kit.model.cruise import Cruise
@@ -16,11 +17,9 @@ from mgd77kit.model.errors import ErrataError
 from mgd77kit.model.fields import FLAG_BIT
 from mgd77kit.sniffer.evidence.twins import FAMILY
 from mgd77kit.sniffer.finding import Finding
-from mgd77kit.sniffer.output.to_errata import NEEDS_A_PERSON
 
 _NEAR = 3  # records; findings of one kind this close together are one stretch
 _GROSS = ("02", "03", "13")  # scale, offset and wrap: the whole column is wrong
-_QUESTION = re.compile(rf"# {NEEDS_A_PERSON}(\w+)(?: in records ([-\d, ]+)(?: and more)?)?: (.*)")
 _OF_FIXES = ("nav", "lat", "lon")
 
 
@@ -45,6 +44,7 @@ class Kind:
     reason: str = ""
     is_gross: bool = False
     questions: list[int] = field(default_factory=list)  # the comments that ask for a person
+    asks: str = ""  # why the first of those does
 
     @property
     def is_live(self) -> bool:
@@ -72,7 +72,7 @@ def kinds_of(cruise: Cruise, table: Table, findings: list[Finding]) -> list[Kind
     """Return first what needs a person, then whole columns, then what is undecided."""
     kinds = _header_kinds(cruise, table.header_lines, findings)
     kinds += _record_kinds(cruise, table.record_lines, [f for f in findings if f.per_record])
-    kinds += _questions(cruise, table, kinds)
+    kinds += _questions(table, kinds)
 
     def rank(kind: Kind) -> tuple[bool, ...]:
         is_open = any(each.flag == "?" for each in kind.stretches)
@@ -146,32 +146,25 @@ def _record_kinds(cruise: Cruise, lines: list[RecordLine], findings: list[Findin
     return kinds
 
 
-def _questions(cruise: Cruise, table: Table, kinds: list[Kind]) -> list[Kind]:
+def _questions(table: Table, kinds: list[Kind]) -> list[Kind]:
     """Give each open question to the kind that proposes its remedy, and return the rest."""
     alone = []
-    for number, line in enumerate(table.text.split("\n"), 1):
-        found = _QUESTION.search(line)
-        if not found:
-            continue
-        column, words = "nav" if found[1] in _OF_FIXES else found[1], found[3].strip()
-        ends = re.findall(r"(\d+)(?:-(\d+))?", found[2] or "")
-        spans = [(int(first) - 1, int(last or first) - 1) for first, last in ends]
-        spans = [span for span in spans if 0 <= span[0] <= span[1] < cruise.size]
-        proposal = next((x for x in kinds if _is_about(x, column, words, spans)), None)
-        if proposal:
-            proposal.questions.append(number)
+    for asked in questions_in(table):
+        column = "nav" if asked.field in _OF_FIXES else asked.field
+        if proposal := next((x for x in kinds if _is_about(x, column, asked)), None):
+            proposal.questions.append(asked.line)
+            proposal.asks = proposal.asks or asked.words.rpartition("; ")[2]
         else:
-            stretches = [Stretch("", [], span) for span in spans] or [Stretch("", [])]
-            alone.append(Kind(words, column, stretches, questions=[number]))
+            stretches = [Stretch("", [], span) for span in asked.spans] or [Stretch("", [])]
+            alone.append(Kind(asked.words, column, stretches, questions=[asked.line]))
     return alone
 
 
-def _is_about(kind: Kind, column: str, words: str, spans: list[tuple[int, int]]) -> bool:
+def _is_about(kind: Kind, column: str, asked: Asked) -> bool:
     """A question begins with the words of its finding, and names the same records."""
-    opening = re.split(r"[;{]|\. ", words)[0].strip()
     places = [each.span for each in kind.stretches if each.span]
-    is_there = not spans or any(first <= spans[0][0] <= last for first, last in places)
-    return column in kind.column.split(", ") and opening in kind.title and is_there
+    is_there = not asked.spans or any(first <= asked.spans[0][0] <= last for first, last in places)
+    return column in kind.column.split(", ") and asked.opening in kind.title and is_there
 
 
 def records_in_doubt(size: int, kinds: list[Kind]) -> int:

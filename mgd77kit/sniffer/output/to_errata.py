@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from mgd77kit.errata import notes
+from mgd77kit.errata import memory, notes
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.matching import version_of
 from mgd77kit.formats.mgd77plus.netcdf_writer import user_name
@@ -14,7 +14,6 @@ from mgd77kit.model.fields import STANDARD
 from mgd77kit.sniffer.finding import Finding
 from mgd77kit.sniffer.survey import Settings, Survey
 
-NEEDS_A_PERSON = "Needs a person: "
 _GROUPS = ("NAV", "VAL", "GRAD")
 _PLACES_NAMED = 10  # GMT reads lines of limited length
 
@@ -35,7 +34,7 @@ def make_table(survey: Survey, findings: list[Finding], arguments: str = "") -> 
         settings_comment(survey.settings),
         *(f"Note on {f.field}: {f.message}" for f in findings if f.group == "note"),
         # A comment, since the flag of a line cannot say more than that it is rejected.
-        *(f"{NEEDS_A_PERSON}{question(f)}" for f in findings if f.needs_person),
+        *(f"{e77.NEEDS_A_PERSON}{question(f)}" for f in findings if f.needs_person),
     ]
     table.header_lines = [
         e77.HeaderLine(f.verdict, f.kind, f.field, f.code, f.message, f.answer)
@@ -44,6 +43,7 @@ def make_table(survey: Survey, findings: list[Finding], arguments: str = "") -> 
     ]
     table.record_lines = _record_lines(survey, [f for f in findings if f.per_record])
     table.examined_by, table.follows = "mgd77kit", notes.mark_of(cruise.header.original())
+    table.remembered = memory.memory_of(table, cruise)
     table.seal()
     return table
 
