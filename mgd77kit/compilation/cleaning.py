@@ -1,59 +1,34 @@
 """Reviewing one cruise, and writing its table, its page and its corrected MGD77+ copy."""
 
+import time
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
+from mgd77kit.compilation.history import History
+from mgd77kit.compilation.questions import Question, left_open
+from mgd77kit.compilation.silence import with_proposals
 from mgd77kit.compilation.study import Study, content_of, digest, key_of, state_of
-from mgd77kit.compilation.tables import Reviewed, persons_review, subject_of
+from mgd77kit.compilation.tables import Reviewed, Saved, on_lost_edits, persons_review
 from mgd77kit.compilation.undecided import decided, open_records
 from mgd77kit.crossovers.tracks import Track
+from mgd77kit.errata import memory
 from mgd77kit.errata import table as e77
+from mgd77kit.errata.questions import questions_in
+from mgd77kit.errata.reopening import reopened
 from mgd77kit.errata.storing import ErrataRequest, add_errata
 from mgd77kit.formats.mgd77plus import netcdf_writer
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import Cruise
-from mgd77kit.model.region import Region
 from mgd77kit.reports.pages import write_page
-from mgd77kit.sniffer.evidence.twins import FAMILY
-from mgd77kit.sniffer.finding import Finding
 from mgd77kit.sniffer.output import to_errata
 from mgd77kit.sniffer.run import examine
-from mgd77kit.sniffer.survey import Settings, Survey
+from mgd77kit.sniffer.survey import Settings
 from mgd77kit.storage.files import read_text, write_bytes
 
 Reviewer = Literal["automatic", "person", "published"]
-
-
-_PLACES = 100  # that stand for the records of a question
-
-
-class Question(NamedTuple):
-    """What a person is asked to settle."""
-
-    field: str
-    words: str
-    places: list[list[float]]  # some longitudes and latitudes; none if it is of a whole column
-    is_of_level: bool  # whether it asks only about a constant offset
-
-    @classmethod
-    def of(cls, finding: Finding, cruise: Cruise) -> "Question":
-        rows = finding.records[:: len(finding.records) // _PLACES + 1]
-        places = np.column_stack([cruise["lon"][rows], cruise["lat"][rows]])
-        known = places[np.isfinite(places).all(1)]
-        return cls(finding.field, to_errata.question(finding), known.tolist(), finding.code == "03")
-
-    def bears_on(self, name: str, region: Region) -> bool:
-        """Whether the answer could change the values of a field in the region."""
-        if self.field in ("nav", "lat", "lon"):  # the fixes in doubt may belong anywhere
-            return True
-        is_related = self.field == "time" or FAMILY.get(self.field, self.field) == FAMILY.get(
-            name, name
-        )
-        is_inside = not self.places or region.contains(*np.array(self.places).T).any()
-        return is_related and bool(is_inside)
 
 
 @dataclass
@@ -80,31 +55,50 @@ class Cleaning:
     arguments: str
 
     def __call__(self, cruise: Cruise) -> CompiledCruise:
-        reviewed, noted = persons_review(cruise, self.study), self.study.recall(subject_of(cruise))
-        others = () if reviewed.table else self.neighbours.get(cruise.name, ())
+        reviewed, noted = persons_review(cruise, self.study), self.study.recall_cruise(cruise.name)
+        reviewed.notes += self._keep(cruise, reviewed)
+        needs_witnesses = reviewed.table is None or reviewed.is_from_gmt
+        others = self.neighbours.get(cruise.name, ()) if needs_witnesses else ()
         settings = replace(self.settings, neighbours=others)
-        text = reviewed.table.text if reviewed.table else None
-        how = reviewed.is_published, reviewed.has_draft
-        key = key_of(settings.key, text, how, content_of(cruise))
+        texts = [table.text if table else None for table in (reviewed.table, reviewed.draft)]
+        how = reviewed.is_published, reviewed.is_in_study, reviewed.is_place_taken
+        key = key_of(settings.key, texts, how, content_of(cruise))
         results = self._results(cruise, reviewed)
         if noted.get("key") == key and noted.get("files") == state_of(*results):
             done = CompiledCruise(**noted["cruise"] | {"is_redone": False})
             done.questions = [Question(*each) for each in done.questions]
         else:
             done = self._clean(cruise, reviewed, settings, results[0])
+            written = digest(read_text(results[0]))
             note = {"key": key, "files": state_of(*results), "cruise": asdict(done)}
-            is_copy = reviewed.table and not (reviewed.is_in_study or reviewed.has_draft)
-            copied = digest(read_text(results[0])) if is_copy else ""
-            self.study.note(subject_of(cruise), note | {"copied": copied})
+            copied = written if reviewed.table and not reviewed.is_place_taken else ""
+            self.study.note_cruise(cruise.name, note | {"copied": copied, "written": [written]})
         done.warnings = [*self.warnings.get(cruise.name, []), *reviewed.notes, *done.warnings]
         for warning in done.warnings:
             messages.warn(f"{cruise.name}: {warning}")
         return done
 
+    def _keep(self, cruise: Cruise, reviewed: Reviewed) -> list[str]:
+        """Keep a person's table in the history. Return a note if it drops edits of the last one."""
+        history, saved = History(self.study, cruise.name), reviewed.saved
+        history.note("passed over", [each.mark for each in reviewed.passed_over])
+        if not (saved and reviewed.table):
+            history.end()
+            return []
+        last = history.last_in_use()
+        earlier = [Saved.read(last)] if last else []
+        history.keep(saved.text, saved.seconds if np.isfinite(saved.seconds) else time.time())
+        if saved.file and saved.file != last:
+            history.note("file", saved.file.name)
+        history.learn(reviewed.table, cruise)
+        named = [each.text for each in reviewed.passed_over]  # which have their notes already
+        return on_lost_edits(saved, [each for each in earlier if each.text not in named])
+
     def _results(self, cruise: Cruise, reviewed: Reviewed) -> list[Path]:
         """Return the table in use, the page and the MGD77+ file."""
         study, name = self.study, cruise.name
-        table = study.stand_in_table(name) if reviewed.has_draft else study.table(name)
+        stands_in = reviewed.is_place_taken and not reviewed.is_in_study
+        table = study.stand_in_table(name) if stands_in else study.table(name)
         return [table, study.page(name), study.cleaned(name)]
 
     def _clean(
@@ -112,14 +106,23 @@ class Cleaning:
     ) -> CompiledCruise:
         survey, findings = examine(cruise, settings)
         warnings = [each.message for each in findings if each.check == "grid-problem"]
-        table, questions = self._table(cruise, reviewed, survey, findings, file)
-        findings = [] if reviewed.table else findings
-        if not reviewed.is_in_study:
-            write_bytes(file, table.text.encode(errors="replace"))
-        if not reviewed.has_draft:
+        text = e77.render(to_errata.make_table(survey, findings, self.arguments))
+        table = e77.parse(text, str(file))
+        questions = [Question.of(each, cruise) for each in findings if each.needs_person]
+        if reviewed.table:
+            table, findings = _completed(reviewed, table, cruise), []
+            questions = left_open(reopened(table, cruise), cruise)
+            if records := open_records(table):
+                words = f"its table leaves lines undecided, the first for record {records[0]}"
+                questions.append(Question("nav", words, [], False))
+        if not reviewed.is_in_study:  # which is never rewritten
+            self._write_table(cruise.name, table, file, is_copy=reviewed.table is not None)
+        if file != self.study.stand_in_table(cruise.name):
             self.study.stand_in_table(cruise.name).unlink(missing_ok=True)
-        write_page(survey, findings, table, self.study.page(cruise.name), "")
-        warnings += add_errata(cruise, ErrataRequest(table, force=True))[1]
+        write_page(survey, findings, reviewed.draft or table, self.study.page(cruise.name), "")
+        # Messages give the numbers of lines, so they must be those of the file that they name.
+        in_use = reviewed.table if reviewed.is_in_study else replace(table, source=str(file))
+        warnings += add_errata(cruise, ErrataRequest(in_use, force=True))[1]
         netcdf_writer.write(cruise, self.study.cleaned(cruise.name))
         reviewer: Reviewer = "published" if reviewed.is_published else "person"
         return CompiledCruise(
@@ -131,27 +134,27 @@ class Cleaning:
             warnings,
         )
 
-    def _table(
-        self,
-        cruise: Cruise,
-        reviewed: Reviewed,
-        survey: Survey,
-        findings: list[Finding],
-        file: Path,
-    ) -> tuple[e77.Table, list[Question]]:
-        """Return the table to use, and what it leaves for a person to settle."""
-        asked = [each for each in findings if each.needs_person]
-        if reviewed.table is None:
-            return self._automatic(survey, findings, file), [Question.of(x, cruise) for x in asked]
-        if not (records := open_records(reviewed.table)):
-            return reviewed.table, []
-        if reviewed.is_in_study:  # which is never rewritten
-            words = f"its table leaves lines undecided, the first for record {records[0]}"
-            return reviewed.table, [Question("nav", words, [], False)]
-        table = decided(reviewed.table, self._automatic(survey, findings, file), cruise)
-        asked = [each for each in asked if np.isin(each.records + 1, records).any()]
-        return table, [Question.of(each, cruise) for each in asked]
+    def _write_table(self, cruise: str, table: e77.Table, file: Path, is_copy: bool) -> None:
+        """The note comes first, or after a kill the file would pass for a person's work."""
+        noted, written = self.study.recall_cruise(cruise), digest(table.text)
+        noted |= {"key": "", "written": [*noted.get("written", []), written]}
+        noted["copying"] = written if is_copy and file == self.study.table(cruise) else ""
+        self.study.note_cruise(cruise, noted)
+        write_bytes(file, table.text.encode(errors="replace"))
 
-    def _automatic(self, survey: Survey, findings: list[Finding], file: Path) -> e77.Table:
-        text = e77.render(to_errata.make_table(survey, findings, self.arguments))
-        return e77.parse(text, str(file))
+
+def _completed(reviewed: Reviewed, automatic: e77.Table, cruise: Cruise) -> e77.Table:
+    """Return a person's table with what the automatic review has to decide or to ask."""
+    table = reviewed.table
+    assert table is not None
+    if (records := open_records(table)) and not reviewed.is_in_study:
+        asked = [
+            f"# {e77.NEEDS_A_PERSON}{each.text}\n"
+            for each in questions_in(automatic)
+            if each.text not in table.text and np.isin(each.rows + 1, records).any()
+        ]
+        text = decided(table, automatic, cruise).text.rstrip() + "\n" + "".join(asked)
+        table = e77.parse(text, table.source)
+    if reviewed.is_from_gmt:
+        table = with_proposals(table, automatic, cruise)
+    return table if table.remembered else memory.remembering(table, cruise)

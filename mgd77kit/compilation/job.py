@@ -12,6 +12,7 @@ import numpy as np
 from mgd77kit.compilation.cleaning import Cleaning, CompiledCruise
 from mgd77kit.compilation.fields import FieldJob, files_of
 from mgd77kit.compilation.gridding import SOUNDED
+from mgd77kit.compilation.history import History
 from mgd77kit.compilation.mesh import Mesh, parse_spacing, region_round
 from mgd77kit.compilation.neighbours import neighbours_of
 from mgd77kit.compilation.page import write_index
@@ -159,6 +160,8 @@ def _held(hold: str | Sequence[str], run: Run) -> set[str]:
 
 def _review(run: Run, study: Study, settings: Settings, command: str) -> list[CompiledCruise]:
     run.refuse_namesakes()
+    for name in study.earlier_cruises():
+        History(study, name).rescue()
     study = study.with_strays(run.cruise_names)
     messages.tell(f"reviewing {counted(len(run), 'cruise')}")
     cleaning = Cleaning(study, settings, *neighbours_of(run, study, settings), command)

@@ -9,11 +9,12 @@ from urllib.parse import quote
 
 from mgd77kit.compilation.method import method_of
 from mgd77kit.compilation.results import STAGES, Compilation, CompiledField
-from mgd77kit.compilation.study import CORRECTIONS, ERRATA, INDEX, PAGES
+from mgd77kit.compilation.study import CORRECTIONS, INDEX
 from mgd77kit.gmt.grids.grid import Grid
 from mgd77kit.model.fields import FIELDS
 from mgd77kit.reports.pages import asset, page_name
 from mgd77kit.storage.files import write_bytes
+from mgd77kit.storage.studies import ERRATA, PAGES
 
 _REVIEWS = {"automatic": "automatic", "person": "a person", "published": "published table"}
 

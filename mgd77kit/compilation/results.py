@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mgd77kit.compilation.cleaning import CompiledCruise, Question
+from mgd77kit.compilation.cleaning import CompiledCruise
 from mgd77kit.compilation.mesh import Mesh
+from mgd77kit.compilation.questions import Question
 from mgd77kit.compilation.study import INDEX
 from mgd77kit.compilation.tally import Tally
 from mgd77kit.crossovers.levelling import FEW_CROSSINGS, Correction

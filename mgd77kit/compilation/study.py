@@ -21,8 +21,8 @@ from mgd77kit.reports.pages import page_name
 from mgd77kit.storage import bundles
 from mgd77kit.storage.archive import STUDY_NOTES
 from mgd77kit.storage.files import read_text, write_bytes
+from mgd77kit.storage.studies import CLEANED, ERRATA, PAGES
 
-ERRATA, CLEANED, PAGES = "errata", "cleaned", "pages"
 CORRECTIONS, INDEX = "corrections.txt", "index.html"
 
 
@@ -32,20 +32,23 @@ class Study:
     strays: tuple[tuple[Path, Title], ...] = ()  # tables in its errata that have no cruise's name
 
     def with_strays(self, cruises: list[str]) -> "Study":
-        """Return the study with its `strays`, the newest first, such as a browser's x (1).e77."""
+        """Return the study with its `strays`, such as a browser's x (1).e77."""
         known = {file for x in cruises for file in (self.table(x), self.stand_in_table(x))}
         files = set((self.folder / ERRATA).glob("*.[eE]77")) - known
-        newest_first = sorted(files, key=lambda x: -x.stat().st_mtime_ns)
         return replace(
-            self, strays=tuple((x, title) for x in newest_first if (title := title_of(x)))
+            self, strays=tuple((x, title) for x in sorted(files) if (title := title_of(x)))
         )
 
     def table(self, cruise: str) -> Path:
         return self.folder / ERRATA / f"{cruise}.e77"
 
     def stand_in_table(self, cruise: str) -> Path:
-        """Return where the table in use goes while a person's draft has its place."""
+        """Return where the table in use goes while a draft or an older table has its place."""
         return self.folder / ERRATA / f"{cruise}.in-use.e77"
+
+    def signed_tables(self, cruise: str) -> Path:
+        """Return the folder that keeps each signed table that has been used."""
+        return self.folder / ERRATA / "signed" / cruise
 
     def cleaned(self, cruise: str) -> Path:
         return self.folder / CLEANED / f"{cruise}.nc"
@@ -63,6 +66,16 @@ class Study:
             noted = json.loads((self.notes / f"{subject}.json").read_text())
             return noted if isinstance(noted, dict) else {}
         return {}
+
+    def earlier_cruises(self) -> set[str]:
+        """Return the names of the cruises that have results here."""
+        return {note.stem.removeprefix("cruise-") for note in self.notes.glob("cruise-*.json")}
+
+    def recall_cruise(self, cruise: str) -> dict[str, Any]:
+        return self.recall(f"cruise-{cruise}")
+
+    def note_cruise(self, cruise: str, content: dict[str, Any]) -> None:
+        self.note(f"cruise-{cruise}", content)
 
     def note(self, subject: str, content: dict[str, Any]) -> None:
         write_bytes(self.notes / f"{subject}.json", json.dumps(content).encode())
@@ -105,16 +118,13 @@ class Study:
 
     def forget_all_but(self, cruises: set[str]) -> None:
         """Remove what earlier runs wrote for other cruises. A person's table stays."""
-        for note in self.notes.glob("cruise-*.json"):
-            name = note.stem.removeprefix("cruise-")
-            if name in cruises:
-                continue
-            table, noted = self.table(name), self.recall(note.stem)
+        for name in self.earlier_cruises() - cruises:
+            table, noted = self.table(name), self.recall_cruise(name)
             text = read_text(table) if table.is_file() else ""
             is_published = digest(text) == noted.get("copied") and not is_by_person(noted)
             if is_published or not holds_a_review(text):
                 table.unlink(missing_ok=True)
-            notes = note, self.notes / f"alone-{name}.json"
+            notes = (self.notes / f"{subject}-{name}.json" for subject in ("cruise", "alone"))
             for file in (self.cleaned(name), self.page(name), self.stand_in_table(name), *notes):
                 file.unlink(missing_ok=True)
 

@@ -64,7 +64,7 @@ def held_back(
         if row == NO_RECORD and spans and then.state(Span("time", number, number)) != State.SAME:
             held.records[record_line] = None  # its stamp is no longer that of the record
         elif changed := {span.column for span in spans if then.state(span) != State.SAME}:
-            held.records[record_line] = _without(record_line, changed)
+            held.records[record_line] = without_columns(record_line, changed)
     _warn_of_records(held, table)
     return held
 
@@ -88,7 +88,7 @@ def held_back_by_time(
     for line, _ in pairs:
         spans = memory.record_spans(line, table.size)
         if changed := {span.column for span in spans if then.state(span) == State.CHANGED}:
-            held.records[line] = _without(line, changed)
+            held.records[line] = without_columns(line, changed)
     _warn_of_records(held, table)
     return held
 
@@ -131,7 +131,7 @@ def _few_changes(blocks: dict[Span, bool], now: Checksums) -> np.ndarray | None:
     return np.concatenate([np.arange(block.first, block.last + 1) for block in changed])
 
 
-def _without(line: e77.RecordLine, columns: set[str]) -> e77.RecordLine | None:
+def without_columns(line: e77.RecordLine, columns: set[str]) -> e77.RecordLine | None:
     """Return the line without its letters for these columns, or None if it then has none."""
     nav, val, grad = (
         "".join(x for x in letters if columns.isdisjoint(memory.columns_of_letter(x, is_nav)))

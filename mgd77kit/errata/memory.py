@@ -85,6 +85,10 @@ class Memory:
             found[block] = self._now.of(*block) == checksums[number]
         return found
 
+    def has(self, span: Span) -> bool:
+        """Whether the span has a checksum of its own."""
+        return span in self._spans
+
     def _is_confirmed(self, span: Span) -> bool:
         return span in self._spans and self._now.of(*span) in self._spans[span]
 

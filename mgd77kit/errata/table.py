@@ -190,9 +190,7 @@ def render(table: Table) -> str:
     ]
     if table.follows:
         lines.insert(1 + len(table.comments), _FOLLOWS + table.follows)
-    for flag, kind, column, code, text, answer, _ in table.header_lines:
-        ending = "" if answer is None else f" [{answer}]"
-        lines.append(f"{flag}-{kind}-{name}-{column}-{code}: {text}{ending}")
+    lines += [header_text(name, line) for line in table.header_lines]
     lines.append("# Errata: Data")
     lines += [record_text(name, line) for line in table.record_lines]
     lines += memory_lines(table.remembered)
@@ -200,6 +198,12 @@ def render(table: Table) -> str:
     if not table.is_edited:  # or a person's work would pass for mgd77kit's, and be replaced
         lines.insert(1 + len(table.comments), _CHECKSUM + _digest(map(_words, lines)))
     return "\n".join(lines) + "\n"
+
+
+def header_text(cruise: str, line: HeaderLine) -> str:
+    flag, kind, column, code, text, answer, _ = line
+    ending = "" if answer is None else f" [{answer}]"
+    return f"{flag}-{kind}-{cruise}-{column}-{code}: {text}{ending}"
 
 
 def record_text(cruise: str, line: RecordLine) -> str:

@@ -24,6 +24,7 @@ from mgd77kit.model.cruise import Cruise, FilePath
 from mgd77kit.model.errors import UsageError, letters_of, one_letter
 from mgd77kit.model.region import RegionLike
 from mgd77kit.parallel.run import Cruises, Run, RunOptions
+from mgd77kit.storage.studies import ERRATA, study_of
 
 WHAT_TO_ADD = (
     "E77 (or e) applies a verified errata table, and E an unreviewed one; then h, f, n, v or s "
@@ -166,6 +167,11 @@ class _Task:
             done, warnings = self._change(edit.cruise)
         if edit.new_source:
             done.insert(0, f"took the records again from {edit.new_source.name}")
+        if study := study_of(edit.target):
+            warnings.append(
+                f"compile will write {edit.target} again, without this change; a table that is to "
+                f"last goes into {study / ERRATA}"
+            )
         for warning in [*(f"{edit.target}: {line}" for line in edit.dropped), *warnings]:
             messages.warn(warning)
         messages.tell("; ".join([f"wrote {edit.target}", *done]))

@@ -21,7 +21,7 @@ def earlier_review(cruise: Cruise) -> e77.Table | None:
     They are: a person's table that is newer than the MGD77+ file; the table in that file; any
     other in the current folder or beside the cruise; and a published one.
     """
-    stored, files = _mgd77plus_of(cruise), tables_for(cruise)
+    stored, files = mgd77plus_of(cruise), tables_for(cruise)
     places: list[Path | None] = [None, *files]
     if stored and stored.path:
         newer = [x for x in files if is_newer(x, stored.path) and not is_published(x)]
@@ -60,7 +60,7 @@ def _read(file: Path | None, stored: Cruise | None) -> e77.Table | None:
     )
 
 
-def _mgd77plus_of(cruise: Cruise) -> Cruise | None:
+def mgd77plus_of(cruise: Cruise) -> Cruise | None:
     """Return the cruise itself if it can hold errata, or else the file that `manage` made of it."""
     if cruise.format == "MGD77+" or cruise.flags is not None or not cruise.path:
         return cruise

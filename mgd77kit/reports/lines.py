@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 
-from mgd77kit.errata import directives, matching, wording
+from mgd77kit.errata import checksums, directives, matching, wording
 from mgd77kit.errata.apply import NAV_BITS
 from mgd77kit.errata.table import HeaderLine, Table
 from mgd77kit.model.cruise import Cruise
@@ -26,7 +26,7 @@ def lines_of(cruise: Cruise, table: Table) -> dict[str, object]:
         "text": text,
         "cruise": table.cruise,
         "statusLine": table.status_line,
-        "endOfHeader": _end_of_header(table, text),
+        "endOfHeader": end_of_header(table),
         "header": [_header_line(cruise, table, line) for line in table.header_lines],
         "records": [
             [
@@ -42,13 +42,15 @@ def lines_of(cruise: Cruise, table: Table) -> dict[str, object]:
         ],
         "navBits": NAV_BITS,
         "letterBits": letters,
+        "steps": checksums.STEPS,
     }
 
 
-def _end_of_header(table: Table, text: list[str]) -> int:
+def end_of_header(table: Table) -> int:
     """Return the line after which new header lines go. GMT wants them before the record lines."""
     if table.header_lines:
         return table.header_lines[-1].line
+    text = table.text.split("\n")
     marks = [n for n, line in enumerate(text) if line.strip().lower().startswith("# errata: data")]
     firsts = [line.line - 1 for line in table.record_lines[:1]]
     return max(min([*marks, *firsts, len(table.text.rstrip().split("\n"))]), 1)

@@ -10,10 +10,13 @@ from string import Template
 from urllib.parse import quote
 
 from mgd77kit.errata import table as e77
+from mgd77kit.errata.reopening import held_in, reopened
+from mgd77kit.model import messages
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error
 from mgd77kit.reports.content import content_of
 from mgd77kit.reports.decisions import check_fits, kinds_of, records_in_doubt
+from mgd77kit.reports.next_step import next_step
 from mgd77kit.sniffer.finding import Finding
 from mgd77kit.sniffer.output import to_errata
 from mgd77kit.sniffer.run import examine
@@ -23,8 +26,8 @@ from mgd77kit.storage.files import is_newer, write_bytes
 INDEX = "index.html"
 _ASSETS = Path(__file__).with_name("assets")
 _SCRIPTS = (
-    "arrays", "corrections", "review", "edits", "saving", "scale", "plot", "dots", "profiles",
-    "map", "charts", "findings", "witnesses", "editor", "main",
+    "arrays", "corrections", "review", "edits", "checksums", "saving", "scale", "plot", "dots",
+    "profiles", "map", "charts", "findings", "witnesses", "editor", "main",
 )  # fmt: skip
 _OURS = b'<meta name="generator" content="mgd77kit">'
 
@@ -59,6 +62,10 @@ def write_review(
     if table is None:
         text = e77.render(to_errata.make_table(survey, findings, arguments))
         table = e77.parse(text, "the findings")
+    else:
+        check_fits(cruise, table)
+        for warning in held_in(table, cruise).warnings:
+            messages.warn(warning)
     return write_page(survey, findings, table, path, key)
 
 
@@ -74,8 +81,10 @@ def write_page(
     _check_ours(path)
     cruise = survey.cruise
     check_fits(cruise, table)
+    table = reopened(table, cruise)
     kinds = kinds_of(cruise, table, findings)
-    data = json.dumps(content_of(survey, table, kinds), separators=(",", ":"))
+    content = content_of(survey, table, kinds) | {"next": next_step(cruise, path)}
+    data = json.dumps(content, separators=(",", ":"))
     live = [kind for kind in kinds if kind.is_live]
     gross, in_doubt = (
         sorted({x.column for x in live if x.is_gross}),

@@ -145,8 +145,8 @@ def test_a_second_run_redoes_only_what_depends_on_an_edit(kit):
     edited, before = add_line("e0", "faa-10: far from any crossing [127-127]"), written()
     compiled(kit)
     assert changed_since(before) == [
-        "cleaned/e0.nc", "corrections.txt", "faa.csv", "faa.nc", "faa.png", "faa_before_after.png",
-        "index.html", "pages/e0.html",
+        "cleaned/e0.nc", "corrections.txt", "errata/signed/e0/1.e77", "faa.csv", "faa.nc",
+        "faa.png", "faa_before_after.png", "index.html", "pages/e0.html",
     ]  # fmt: skip
     assert Path("study/errata/e0.e77").read_text() == edited
     values = pandas.read_csv("study/faa.csv")
@@ -201,7 +201,11 @@ def test_a_persons_table_takes_the_place_of_the_automatic_review(kit, monkeypatc
     else:
         Path(place).mkdir(parents=True, exist_ok=True)
         table = table.rename(Path(place, table.name))
-    assert dropped(kit)[0] == [5, 6] and Path("study/errata/99010001.e77").read_text() == text
+    assert dropped(kit)[0] == [5, 6]
+    copy = Path("study/errata/99010001.e77").read_text()
+    assert copy.startswith(text) and {line[0] for line in copy[len(text) :].splitlines()} == (
+        {"#", "N"} if place == "home/E77" else {"#"}
+    )
     assert ("published table" in Path("study/index.html").read_text()) == (place == "home/E77")
     if place != "inside":  # the copy in the study does not hide a change to the original
         table.write_text(text.replace("5-6", "7-8"))
@@ -359,15 +363,16 @@ def test_the_automatic_review_decides_what_a_published_table_left_open(kit, monk
     assert "should look at 99010001" in kit("compile", "in", "--output", "study").out
 
 
-def test_a_table_that_a_browser_renamed_is_used_or_named(kit):
+def test_a_table_that_a_browser_renamed_is_used_while_it_is_the_newer(kit):
     columns = one_cruise()
     dropped(kit)
     write_errata(columns, ["Y-E-faa-10: mine [5-6]"]).rename("study/errata/99010001 (1).e77")
     assert dropped(kit)[0] == [5, 6]
-    add_line("99010001", "faa-10: more [9-9]")
+    edited = add_line("99010001", "faa-10: more [9-9]")
     os.utime("study/errata/99010001.e77", (0, 0))
     records, said = dropped(kit)
-    assert records == [5, 6, 9] and "99010001 (1).e77 is newer than" in said
+    assert records == [5, 6] and "(1).e77 takes the place of study/errata/99010001.e77" in said
+    assert Path("study/errata/99010001.e77").read_text() == edited
 
 
 def test_a_second_copy_of_a_cruise_is_left_out(kit):

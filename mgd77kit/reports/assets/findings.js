@@ -44,9 +44,8 @@ class Findings {
 
   // Accepts or rejects a stop. For a question that proposes nothing, either says that it has been looked at.
   decide({ kind, stretches }, flag) {
-    const isLast = stretches.includes(kind.stretches.at(-1));
     if (!stretches[0].lines.length && !this.review.isOpen(kind)) this.review.reopen(kind);
-    else this.review.decide(stretches.map((stretch) => [stretch, flag]), isLast || !stretches[0].lines.length ? [kind] : []);
+    else this.review.decide(stretches.map((stretch) => [stretch, flag]), kind);
     this.onChange();
   }
 
@@ -101,6 +100,9 @@ class Findings {
     root.firstChild.firstChild.title = kind.title;
     if (kind.advice && !kind.title.includes(kind.reason || "(")) {
       details.append(element("p", "advice", `Advice: ${kind.advice === "Y" ? "accept" : "reject"}${kind.reason && `; ${kind.reason}`}.`));
+    }
+    if (kind.asks && !kind.title.includes(kind.asks) && !kind.reason.includes(kind.asks)) {
+      details.append(element("p", "advice", `Needs a person: ${kind.asks}.`));
     }
     const more = stretches.length > 1 ? element("button", "more") : null;
     details.append(more ?? element("p", "advice", this.place(stretches[0])));

@@ -58,10 +58,11 @@ async function start() {
     }
     const text = tableText(review, byId("reviewer").value, isSigned);
     const url = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
-    Object.assign(document.createElement("a"), { href: url, download: `${data.name}.e77` }).click();
+    Object.assign(document.createElement("a"), { href: url, download: fileNameOf(data, isSigned) }).click();
     review.saved = review.state;
-    const next = isSigned ? `manage ${data.name} -A E77+f` : `report ${data.name}`;
-    byId("saved").textContent = `Saved to your downloads. Next: mgd77kit ${next} --errata FILE`;
+    const asked = isSigned && data.kinds.filter((kind) => review.isOpen(kind)).length;
+    const open = asked ? `, with ${count(asked, "question")} still open` : "";
+    byId("saved").textContent = `Saved to your downloads${open}. Next: ${nextStepOf(data, isSigned)}`;
   }
 
   byId("about").textContent = data.about;

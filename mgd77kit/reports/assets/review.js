@@ -1,7 +1,8 @@
 // The state of the review: each line's flag, the lines added by hand, their history, and their effect.
 //
 // A state is never changed, so undoing is going back to an earlier one. It holds `flags` for the table's own
-// lines, the `added` lines, the `settled` questions by their line numbers, and a `log` of the edits in words.
+// lines, the `added` lines, the lines `seen` by a person and the `settled` questions by their line numbers,
+// and a `log` of the edits in words.
 
 class Review {
   constructor(data, arrays) {
@@ -16,7 +17,7 @@ class Review {
     this.flags = new Int32Array(data.size); // of the accepted lines, a bit for each column
     this.undecided = new Int32Array(data.size);
     const flags = this.lines.map(({ flag }) => ("YN".includes(flag) ? flag : "?"));
-    this.state = this.saved = { flags, added: [], settled: [], log: [] };
+    this.state = this.saved = { flags, added: [], seen: [], settled: [], log: [] };
     this.update();
   }
 
@@ -65,11 +66,14 @@ class Review {
 
   isOpen(kind) { return kind.questions.some((line) => !this.state.settled.includes(line)); }
 
-  // `choices` are pairs of a stretch and its new flag. Deciding the whole of a kind answers its questions.
-  decide(choices, kinds = []) {
+  // `choices` are pairs of a stretch and its new flag. `kind` is given where a person has looked at them,
+  // and its questions are answered once that goes for every one of its stretches.
+  decide(choices, kind) {
     const flags = [...this.state.flags];
     for (const [{ lines }, flag] of choices) for (const line of lines) flags[this.indexOfLine.get(line)] = flag;
-    this.commit({ ...this.state, flags, settled: [...this.state.settled, ...kinds.flatMap((kind) => kind.questions)] });
+    const seen = new Set([...this.state.seen, ...(kind ? choices.flatMap(([{ lines }]) => lines) : [])]);
+    const isAnswered = kind?.stretches.every(({ lines }) => lines.every((line) => seen.has(line)));
+    this.commit({ ...this.state, flags, seen: [...seen], settled: [...this.state.settled, ...(isAnswered ? kind.questions : [])] });
   }
 
   reopen(kind) {

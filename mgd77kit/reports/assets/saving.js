@@ -48,7 +48,29 @@ function tableText(review, reviewer, isSigned) {
   if (table.statusLine) lines[table.statusLine - 1] = signature;
   else lines[0] += `\n${signature}`;
   for (const line of added) lines[line.after - 1] += `\n${textOfLine(line, table)}`;
-  return lines.join("\n").replace(/\n*$/, "\n");
+  return withTimeOfSaving([lines.join("\n").trimEnd(), ...memoryOf(review, added)].join("\n"));
+}
+
+// Copying a file changes its time, so the table carries its own. The checksum, which is Adler's, shows
+// whether someone has typed in it since; see errata/editions.py.
+function withTimeOfSaving(whole) {
+  const text = whole.replace(/\n[ \t"]*# Saved: \S+ checksum .*/g, ""), letters = text.replace(/[^!-~]/g, "");
+  let low = 1, high = 0;
+  for (let k = 0; k < letters.length; k++) {
+    low = (low + letters.charCodeAt(k)) % 65521;
+    high = (high + low) % 65521;
+  }
+  return `${text}\n# Saved: ${new Date().toISOString()} checksum ${(high * 65536 + low).toString(16).padStart(8, "0")}\n`;
+}
+
+// In a study a draft has a name of its own, so that it cannot take the place of a signed table.
+function fileNameOf({ name, next }, isSigned) { return `${name}${next.errata && !isSigned ? ".draft" : ""}.e77`; }
+
+// The step that puts the saved table to use. `compile` writes a study's MGD77+ files itself, from its tables.
+function nextStepOf({ next }, isSigned) {
+  if (!next.errata) return `mgd77kit ${isSigned ? `manage ${next.cruise} -A E77+f` : `report ${next.cruise}`} --errata FILE`;
+  const folder = decodeURIComponent(new URL(next.errata, location.href).pathname).replace(/^\/([A-Za-z]:)/, "$1");
+  return `move it into ${folder} and run the same mgd77kit compile again${isSigned ? "" : ", which opens this page on the draft"}.`;
 }
 
 // Why `manage` would refuse the accepted lines together, as errata/wording.py and twins.py do; or empty.
