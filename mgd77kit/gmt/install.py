@@ -1,6 +1,7 @@
 """Finding the installed GMT and the tables that come with it."""
 
 import os
+import re
 from functools import cache
 from pathlib import Path
 
@@ -28,6 +29,16 @@ def ask(option: str, needed_for: str) -> str:
     from mgd77kit.gmt.program import run
 
     return run([program(needed_for), option], f"gmt {option}").stdout.strip()
+
+
+def version() -> str:
+    """The installed GMT's version, such as 6.5.0."""
+    return ask("--version", "grids and figures")
+
+
+def release(version: str) -> tuple[int, ...]:
+    """The first two numbers of a version, for comparing."""
+    return tuple(map(int, re.findall(r"\d+", version)[:2]))
 
 
 @cache

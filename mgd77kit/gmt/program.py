@@ -34,17 +34,25 @@ def private_folder(online: bool = False) -> Iterator[Path]:
         yield Path(name)
 
 
-def run(command: list[str], label: str, folder: Path | None = None) -> Finished:
+def run(
+    command: list[str],
+    label: str,
+    folder: Path | None = None,
+    settings: dict[str, str | None] | None = None,
+) -> Finished:
     """The exit status and output of a command, which `label` names if it has to be stopped.
 
-    Calls that make one figure share a `private_folder`. Any other call gets its own.
+    Calls that make one figure share a `private_folder`. Any other call gets its own. `settings`
+    are environment variables, of which None unsets one.
     """
     if folder is None:
         with private_folder() as own:
-            return run(command, label, own)
+            return run(command, label, own, settings)
     # GMT would take on the region and projection of a session that the user or PyGMT has open.
-    environment = os.environ | {"GMT_SESSION_NAME": "mgd77kit", "GMT_SESSIONDIR": str(folder)}
-    environment.pop("GMT_TMPDIR", None)  # one more place for a gmt.conf
+    session = {"GMT_SESSION_NAME": "mgd77kit", "GMT_SESSIONDIR": str(folder)}
+    # $GMT_TMPDIR is one more place for a gmt.conf.
+    variables = {**os.environ, **session, "GMT_TMPDIR": None, **(settings or {})}
+    environment = {name: value for name, value in variables.items() if value is not None}
     seconds = _time_limit()
     try:
         return subprocess.run(

@@ -9,15 +9,10 @@ import json
 import os
 import re
 import sys
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stderr
-from functools import cache
-from io import StringIO
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mgd77kit.gmt import install, program
+from mgd77kit.gmt import install, program, pygmt_library
 from mgd77kit.model.errors import GmtError
 
 Call = tuple[str, list[str]]  # a module and its arguments
@@ -34,10 +29,15 @@ class Said(NamedTuple):
     warnings: tuple[str, ...]
 
 
-def run_module(module: str, arguments: list[str], needed_for: str) -> Said:
-    """Run a module through the `gmt` program. Paths must be absolute; `->FILE` comes last."""
+def run_module(
+    module: str, arguments: list[str], needed_for: str, folder: Path | None = None
+) -> Said:
+    """Run a module through the `gmt` program. `->FILE` comes last.
+
+    Paths are absolute, or else lie in `folder`, which is a `program.private_folder`.
+    """
     command = [install.program(needed_for), module, *_with_common_options(arguments, "-Vw")]
-    done = program.run(command, f"gmt {module}")
+    done = program.run(command, f"gmt {module}", folder)
     if done.returncode:
         raise GmtError(_first_complaint(done.stderr, module))
     # GMT reports some errors and carries on. GDAL, inside it, has its own form of warning.
@@ -50,30 +50,26 @@ def draw(calls: list[Call]) -> None:
     run_together([("figure", ["mgd77kit", "-"]), *calls], "figures")
 
 
-def run_together(calls: list[Call], needed_for: str) -> None:
-    """Run some calls in one new session: through PyGMT, or else through the program."""
+def run_together(calls: list[Call], needed_for: str) -> bool:
+    """Run some calls in one new session. Return whether PyGMT ran them, and not the program."""
     gmt = install.program(needed_for)
     calls = [
         (module, words if module == "figure" else _with_common_options(words, "-Ve"))
         for module, words in calls
     ]
     if not os.environ.get("MGD77KIT_NO_PYGMT") and _drawn_by_pygmt(calls):
-        return
+        return True
     with program.private_folder() as folder:  # the session is kept in it, so it needs no `end`
         for module, arguments in [("begin", []), *calls]:
             done = program.run([gmt, module, *arguments], f"gmt {module}", folder)
             if done.returncode:
                 raise GmtError(_first_complaint(done.stderr, module))
+    return False
 
 
 def draw_here(calls: list[Call]) -> Any:
     """Return a PyGMT figure of this process with the calls drawn on it, for the user to go on."""
-    install.program("figures")
-    session = _pygmt_session()
-    if session is None:
-        raise GmtError(
-            "PyGMT will not load; with GMT 6.4 it must be pygmt 0.16. `save_plot` needs no PyGMT"
-        )
+    session = pygmt_library.require()
     import pygmt
 
     figure = pygmt.Figure()
@@ -108,7 +104,7 @@ def _drawn_by_pygmt(calls: list[Call]) -> bool:
 
 def _draw_in_this_process() -> int:
     """Run the calls in the current folder's calls.json, and return an exit status."""
-    session = _pygmt_session()
+    session = pygmt_library.session_class()
     if session is None:
         return _NO_PYGMT
     from pygmt.exceptions import GMTError
@@ -121,37 +117,6 @@ def _draw_in_this_process() -> int:
             print(module)
             return _CALL_FAILED
     return 0
-
-
-@cache
-def _pygmt_session() -> Any:
-    """PyGMT's session class, or None. PyGMT 0.17 and later refuse GMT before 6.5."""
-    if os.environ.get("MGD77KIT_NO_PYGMT"):
-        return None
-    try:
-        with _library_on_path(), redirect_stderr(StringIO()):
-            from pygmt.clib import Session
-    except Exception:  # PyGMT's own error classes cannot be imported either
-        for name in [name for name in sys.modules if name.partition(".")[0] == "pygmt"]:
-            del sys.modules[name]
-        return None
-    return Session
-
-
-@contextmanager
-def _library_on_path() -> Iterator[None]:
-    """PyGMT looks for libgmt.so, and Debian has only libgmt.so.6 without its -dev package."""
-    if "GMT_LIBRARY_PATH" in os.environ or "pygmt" in sys.modules or sys.platform != "linux":
-        yield
-        return
-    named = Path(install.ask("--show-library", "PyGMT"))
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "libgmt.so").symlink_to(min(named.parent.glob(f"{named.name}*")))
-        os.environ["GMT_LIBRARY_PATH"] = folder
-        try:
-            yield
-        finally:
-            del os.environ["GMT_LIBRARY_PATH"]
 
 
 if __name__ == "__main__":

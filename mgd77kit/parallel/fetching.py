@@ -6,6 +6,7 @@ from pathlib import Path
 
 from mgd77kit.formats import read_all
 from mgd77kit.gmt.grids.grid import Grid
+from mgd77kit.gmt.grids.remote import fetch_together
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.parallel.workers import Lost, Workers
 
@@ -20,9 +21,9 @@ def fetch_grids(
     if not named:
         return
     needs = [_needs(named, in_memory), *workers.in_order(partial(_needs_of_file, named), paths)]
-    for k, grid in enumerate(named):
-        assert grid.remote is not None
-        grid.remote.fetch({x for each in needs if not isinstance(each, Lost) for x in each[k]})
+    known = [each for each in needs if not isinstance(each, Lost)]
+    files = [set().union(*of_one_grid) for of_one_grid in zip(*known, strict=True)]
+    fetch_together([(grid.remote, x) for grid, x in zip(named, files, strict=True) if grid.remote])
 
 
 def _needs_of_file(grids: Sequence[Grid], path: Path) -> Needs:

@@ -57,22 +57,30 @@ def sample_ahead(grids: Sequence[Grid], tracks: list[list[Track]]) -> list[Known
     if not every:
         return known
     keys = [track_key(*track) for track in every]
-    lon, lat = (np.concatenate(each) for each in zip(*every, strict=True))
-    starts = np.cumsum([0, *(len(track[0]) for track in every)])
 
     def sample(grid: Grid) -> None:
+        chosen = [k for k, track in enumerate(every) if _is_fetched(grid, track)]
+        if not chosen:
+            return
+        lon, lat = (np.concatenate([every[k][axis] for k in chosen]) for axis in (0, 1))
         try:
             samples = grid.read_at(lon, lat)
         except GmtTimeoutError as error:  # or every cruise would wait as long again
-            for owner, key in zip(owners, keys, strict=True):
-                owner[grid, key] = error
+            for k in chosen:
+                owners[k][grid, keys[k]] = error
         except Mgd77Error:  # each cruise will meet it again, and report it
             pass
         else:
-            for k, (owner, key) in enumerate(zip(owners, keys, strict=True)):
-                owner[grid, key] = samples.part(slice(starts[k], starts[k + 1]))
+            starts = np.cumsum([0, *(len(every[k][0]) for k in chosen)])
+            for k, start, stop in zip(chosen, starts[:-1], starts[1:], strict=True):
+                owners[k][grid, keys[k]] = samples.part(slice(start, stop))
 
     are_small = all(grid.version[0] < _SMALL_GRID for grid in grids)
     with ThreadPoolExecutor(len(grids) if are_small else 1) as threads:
         list(threads.map(sample, dict.fromkeys(grids)))
     return known
+
+
+def _is_fetched(grid: Grid, track: Track) -> bool:
+    """A named grid was not fetched for a cruise that lacks its field, and is seldom asked there."""
+    return not (grid.remote and grid.remote.lacking(grid.files_for(*track)))

@@ -11,7 +11,7 @@ from mgd77kit.description.choosing import ChoosingOptions, choose, take_criteria
 from mgd77kit.errata.storing import ErrataRequest, add_errata
 from mgd77kit.errata.table import Table
 from mgd77kit.formats.safeguards import check_output
-from mgd77kit.gmt import canvas, install
+from mgd77kit.gmt import canvas, install, pygmt_library
 from mgd77kit.gmt.grids.grid import Grid, GridSource, checked
 from mgd77kit.gmt.maps import WIDTH
 from mgd77kit.model import messages, units
@@ -48,6 +48,7 @@ class PlotOptions(ChoosingOptions, total=False):
 
 def plot(cruises: Cruises = None, **options: Unpack[PlotOptions]) -> "pygmt.Figure":
     """Return a PyGMT figure of the cruises. Whatever is drawn on it next goes on its map."""
+    pygmt_library.require()  # before any cruise is read
     gathered, draw = _prepared(cruises, None, **options)
     if not gathered:
         raise Mgd77Error("no cruise could be read, so there is nothing to draw")

@@ -9,7 +9,7 @@ import xarray
 from helpers import ROOT, START, assert_same_columns, track, write_cruise, write_errata, write_grid
 
 import mgd77kit
-from mgd77kit.gmt import session
+from mgd77kit.gmt import pygmt_library
 
 COLUMNS = track(5, tz=3, twt=5.5, faa=[1, 2, 3, 4, 5])
 
@@ -63,7 +63,7 @@ def test_tables_are_corrected_unless_asked_not_to_be(corrected):
 @pytest.mark.usefixtures("gmt")
 @pytest.mark.parametrize("form", ["to_pandas", "to_xarray"])
 def test_tables_go_straight_into_pygmt(corrected, form):
-    if session._pygmt_session() is None:
+    if pygmt_library.session_class() is None:
         pytest.skip("this PyGMT does not load with the installed GMT")
     import pygmt
 

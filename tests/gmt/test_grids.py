@@ -9,7 +9,7 @@ import pytest
 from helpers import json_findings, track, write_cruise, write_grid
 
 import mgd77kit
-from mgd77kit.gmt import session
+from mgd77kit.gmt import pygmt_library
 from mgd77kit.gmt.grids.grid import Grid
 
 pytestmark = pytest.mark.usefixtures("gmt")
@@ -26,7 +26,7 @@ def slope_grid(name="slope.nc"):
 
 
 def test_pygmt_loads_in_the_development_environment():
-    assert session._pygmt_session().__module__.startswith("pygmt")
+    assert pygmt_library.session_class().__module__.startswith("pygmt")
 
 
 @pytest.mark.parametrize("interpolation", ["", "l", "n", "b+a"])

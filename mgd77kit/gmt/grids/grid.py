@@ -7,7 +7,6 @@ does so otherwise, and wherever a no-data number is near.
 import hashlib
 import os
 import re
-import tempfile
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -19,7 +18,7 @@ from typing import TYPE_CHECKING, Union
 import numpy as np
 
 from mgd77kit.geophysics.track import KM_PER_DEGREE, has_position
-from mgd77kit.gmt import install
+from mgd77kit.gmt import install, program
 from mgd77kit.gmt.grids import grid_files, grid_no_data, grid_sampling, in_memory, remote, tiles
 from mgd77kit.gmt.grids.grid_layout import Layout
 from mgd77kit.gmt.grids.grid_sampling import Samples
@@ -151,7 +150,10 @@ class Grid:
         return samples.values.copy(), warnings
 
     def read_at(self, lon: np.ndarray, lat: np.ndarray) -> Samples:
-        """Sample the file now, in a form that can be cut into the tracks of several cruises."""
+        """Sample the file now, in a form that can be cut into the tracks of several cruises.
+
+        A named grid must have been fetched for these places.
+        """
         wanted = has_position(lon, lat)
         if self.region:
             wanted = wanted & self.region.contains(lon, lat)
@@ -180,8 +182,10 @@ class Grid:
         """
         if self.img:
             return np.full(len(lon), np.nan)
+        if self.remote:
+            self.remote.fetch(self.remote.files_for(lon, lat))
         with self._named_in_errors():
-            layout = self._layout()
+            layout = self._layout_at(lon, lat)
             x, y = layout.projection.forward(lon, lat) if layout.projection else (lon, lat)
             east, north = np.meshgrid([-1, 0, 1], [-1, 0, 1])
             x = x + layout.x.step * east.reshape(-1, 1)
@@ -191,9 +195,16 @@ class Grid:
         around = np.ma.masked_invalid(around.reshape(x.shape))
         return np.asarray(around.std(axis=0).filled(np.nan))
 
-    def _layout(self) -> Layout:
+    def _layout_at(self, lon: np.ndarray, lat: np.ndarray) -> Layout:
+        """Return a layout whose nodes can be read round these places."""
+        needed = self.remote.files_for(lon, lat) if self.remote else set()
+        if self.remote:
+            self.remote.require(needed)
+        return self._layout(needed)
+
+    def _layout(self, needed: Iterable[Path] = ()) -> Layout:
         if self.remote and self.remote.tile:
-            return tiles.layout_of(self.remote, self.modifiers)
+            return tiles.layout_of(self.remote, self.modifiers, set(needed))
         layout = grid_files.describe(self.path, self.modifiers)
         # At the seam of a global grid of cells, GMT 6.4's -nl takes a node from the wrong row.
         has_seam = layout.projection is None and layout.x.cells and layout.x.nodes_round_the_earth()
@@ -202,7 +213,7 @@ class Grid:
         return layout
 
     def _sample_grid(self, lon: np.ndarray, lat: np.ndarray) -> Samples:
-        layout = self._layout()
+        layout = self._layout_at(lon, lat)
         x, y = layout.projection.forward(lon, lat) if layout.projection else (lon, lat)
         if not layout.suits_gmt:
             with layout.open_nodes() as read:
@@ -240,10 +251,10 @@ class Grid:
         self, x: np.ndarray, y: np.ndarray, suffix: str, in_degrees: bool = True
     ) -> tuple[np.ndarray, tuple[str, ...]]:
         """The values and the warnings of GMT's grdtrack."""
-        with tempfile.TemporaryDirectory() as folder:
-            given, found = Path(folder, "in"), Path(folder, "out")
+        with program.private_folder() as folder:
+            given, found = folder / "in", folder / "out"
             np.column_stack([x, y]).astype(float, copy=False).tofile(given)
-            name = grid_files.name_for_gmt(self.path, Path(folder))
+            name = grid_files.name_for_gmt(self.path, folder)
             options = [f"-G{name}{suffix}", "-N", "-bi2d", "-bo3d"]
             if in_degrees:
                 options.append("-fg")
@@ -251,7 +262,8 @@ class Grid:
                 options.append(f"-n{self.interpolation}")
             if self.region and in_degrees and not self.img:  # GMT 6.4 would misplace IMG cells
                 options.append(f"-R{self.region}")
-            said = run_module("grdtrack", [str(given), *options, f"->{found}"], "grids")
+            words = [given.name, *options, f"->{found.name}"]
+            said = run_module("grdtrack", words, "grids", folder)
             if not found.exists() or not found.stat().st_size:
                 raise GmtError(grid_files.UNREADABLE)
             sampled = np.fromfile(found).reshape(-1, 3)

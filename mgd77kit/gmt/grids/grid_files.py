@@ -1,13 +1,16 @@
 """Opening and describing a grid file: netCDF by its attributes, any other kind through GMT."""
 
+import os
 import re
+import shutil
+import stat
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import lru_cache, partial
-from pathlib import Path
-from typing import NamedTuple
+from pathlib import Path, PurePath
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -15,13 +18,13 @@ from mgd77kit.gmt.grids import grid_netcdf, grid_no_data
 from mgd77kit.gmt.grids.grid_axes import meaning_of
 from mgd77kit.gmt.grids.grid_layout import Axis, Layout, NodeReader, require_degrees
 from mgd77kit.gmt.grids.grid_projection import recorded_projection
-from mgd77kit.gmt.program import GmtTimeoutError
+from mgd77kit.gmt.program import GmtTimeoutError, private_folder
 from mgd77kit.gmt.session import run_module
 from mgd77kit.model.errors import GmtError
 
 # GMT reports success for a file that it could not read, but then writes nothing.
 UNREADABLE = "GMT cannot read it; `gmt grdinfo` on it says why"
-_PLAIN_PATH = re.compile(r"[\w/.-]+", re.ASCII)
+_PLAIN_PATH = re.compile(r"([A-Za-z]:)?[\w/.~-]+", re.ASCII)  # perhaps with a Windows drive
 _LONGEST_PATH = 200  # characters; GMT keeps a grid's name and modifiers in 256
 _QUICKLY_READ = 5_000_000  # nodes, which GMT reads in about a tenth of a second
 _NATIVE_HEADER = 892  # bytes before the values in GMT's native binary format
@@ -50,13 +53,40 @@ def gmt_warning(text: str) -> str:
 
 
 def name_for_gmt(path: Path, folder: Path) -> str:
-    """A name that GMT cannot take for an option or a URL: if need be, a link in `folder`."""
+    """Return a name that GMT, run in `folder`, cannot split or take for an option or a URL.
+
+    If need be it is that of a stand-in within `folder`, whose own path may have a blank too.
+    """
     file = path.absolute()
-    if _PLAIN_PATH.fullmatch(str(file)) and len(str(file)) <= _LONGEST_PATH:
-        return str(file)
-    link = folder / f"grid{file.suffix if _PLAIN_PATH.fullmatch(file.suffix) else ''}"
-    link.symlink_to(file)
-    return str(link)
+    if is_plain(file):
+        return file.as_posix()
+    name = f"./users_grid{file.suffix if _PLAIN_PATH.fullmatch(file.suffix) else ''}"
+    _link_or_copy(file, folder / name)
+    return name
+
+
+def is_plain(file: PurePath) -> bool:
+    """Whether GMT reads this absolute path rightly, once it is written with forward slashes."""
+    return bool(_PLAIN_PATH.fullmatch(file.as_posix())) and len(str(file)) <= _LONGEST_PATH
+
+
+def _link_or_copy(file: Path, stand_in: Path) -> None:
+    """On Windows a symbolic link needs a privilege, and a hard link stays within one drive."""
+    with suppress(OSError):
+        stand_in.symlink_to(file)
+        return
+    with suppress(OSError):
+        # Windows deletes a hard link to a read-only file only once the file is made writable.
+        if file.stat().st_mode & stat.S_IWUSR:
+            os.link(file.resolve(), stand_in)
+            return
+    try:
+        shutil.copyfile(file, stand_in)
+    except OSError as error:
+        raise GmtError(
+            f"GMT cannot take its path, and it could not be copied to {tempfile.gettempdir()} "
+            f"({error.strerror}); give it a path of letters, digits, - and _ alone"
+        ) from error
 
 
 @lru_cache(maxsize=32)
@@ -89,10 +119,10 @@ class _Header(NamedTuple):
 
 
 def _header(path: Path, modifiers: str, *options: str) -> _Header:
-    with tempfile.TemporaryDirectory() as folder:
-        name = name_for_gmt(path, Path(folder))
+    with private_folder() as folder:
+        name = name_for_gmt(path, folder)
         arguments = [name + modifiers, *options, "--FORMAT_FLOAT_OUT=%.17g"]
-        said = run_module("grdinfo", arguments, "grids")
+        said = run_module("grdinfo", arguments, "grids", folder)
     report = said.output.replace(name, "")
     axes = []
     for letter in "xy":
@@ -141,10 +171,23 @@ def _layout_from_gmt(path: Path, modifiers: str) -> Layout:
 
 @contextmanager
 def _copied_nodes(path: Path, modifiers: str, shape: tuple[int, int]) -> Iterator[NodeReader]:
-    with tempfile.TemporaryDirectory() as folder:
-        name, copy = name_for_gmt(path, Path(folder)), Path(folder, "nodes")
-        run_module("grdconvert", [name + modifiers, f"-G{copy}=bf"], "grids")
+    with private_folder() as folder:
+        name, copy = name_for_gmt(path, folder), folder / "nodes"
+        run_module("grdconvert", [name + modifiers, f"-G{copy.name}=bf"], "grids", folder)
         if not copy.exists() or copy.stat().st_size != _NATIVE_HEADER + 4 * shape[0] * shape[1]:
             raise GmtError(f"GMT could not copy it to {tempfile.gettempdir()}; is there room?")
-        from_south = np.memmap(copy, "f4", "r", _NATIVE_HEADER, shape)[::-1]
-        yield lambda rows, columns: np.array(from_south[rows, columns], float)
+        with copy.open("rb") as file:  # Windows cannot delete a file that is still open or mapped
+            yield partial(_native_nodes, file, shape)
+
+
+def _native_nodes(
+    file: BinaryIO, shape: tuple[int, int], rows: slice, columns: slice
+) -> np.ndarray:
+    """Return some nodes of a native binary grid, with rows from the south. The file's run south."""
+    wanted = range(shape[0] - 1, -1, -1)[rows]
+    first, stop, _ = columns.indices(shape[1])
+    nodes = np.empty((len(wanted), stop - first))
+    for k, row in enumerate(wanted):
+        file.seek(_NATIVE_HEADER + 4 * (row * shape[1] + first))
+        nodes[k] = np.frombuffer(file.read(4 * (stop - first)), "f4")
+    return nodes

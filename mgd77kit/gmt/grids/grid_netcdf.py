@@ -37,6 +37,21 @@ def describe(path: Path, modifiers: str) -> Layout | None:
         return _layout(path, dataset, modifiers)
 
 
+def is_complete(path: Path) -> bool:
+    """False for a netCDF file that is cut short. Any other file needs only not to be empty."""
+    with path.open("rb") as file:
+        signature = file.read(4)
+        try:
+            if signature in netcdf_header.CLASSIC:
+                _require_whole(file)
+            elif signature == _HDF:
+                with _opened(path):  # the library compares its length with that in its header
+                    pass
+        except GmtError:
+            return False
+    return len(signature) == len(_HDF)
+
+
 def _require_whole(file: BinaryIO) -> None:
     """GMT and the netCDF library both read the missing part of a classic file as zeros."""
     with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:

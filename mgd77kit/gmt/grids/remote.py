@@ -1,30 +1,26 @@
 """GMT's named grids, such as @earth_relief_02m: where they lie in its cache, and fetching them.
 
-This is the only code that lets GMT reach the network. It does so only for a file that is not in
-the cache, so whatever has been fetched once works offline.
+The server is asked only when a file is not whole in the cache, so whatever has been fetched once
+works offline.
 """
 
-import os
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from mgd77kit.geophysics.track import has_position
-from mgd77kit.gmt import install, program
+from mgd77kit.gmt.grids import data_server, whole_files
 from mgd77kit.model import messages
 from mgd77kit.model.errors import GmtError, UsageError, did_you_mean
-from mgd77kit.storage.files import locked
 
 # What --references stands for.
 REFERENCES = {"depth": "@earth_relief_02m", "faa": "@earth_faa_02m"}
 NAME = re.compile(r"@\w[\w.-]*", re.ASCII)
-_CATALOGUE = "server/gmt_data_server.txt"
-_STEP = re.compile(r"(\d+)([dms])")
 _DEGREES = {"d": 1.0, "m": 1 / 60, "s": 1 / 3600}
 _REACH = 2  # nodes on each side of a place that go into its value
-_COLUMNS = 13  # of a row of the catalogue
 
 
 @dataclass(frozen=True)
@@ -38,6 +34,11 @@ class RemoteGrid:
     step: float = 0.0  # degrees between nodes
     cells: bool = False  # whether the nodes are the middles of cells
     credit: str = ""  # the server's words on its source
+
+    @property
+    def side(self) -> int:
+        """The nodes along a tile, or 0 for one file. Tiles of gridline nodes share their edges."""
+        return round(self.tile / self.step) + (not self.cells) if self.tile else 0
 
     def tile_file(self, row: int, column: int) -> Path:
         """Return where a tile is cached. Rows count from the south, and columns from 180 W."""
@@ -59,94 +60,95 @@ class RemoteGrid:
                 is_needed[row, column] = True
         return {self.tile_file(row, column) for row, column in np.argwhere(is_needed).tolist()}
 
-    def fetch(self, files: set[Path]) -> None:
-        """Have GMT download those of the files that its cache lacks."""
-        # GMT may renew its catalogue as it fetches, and then deletes outdated tiles.
-        for _ in range(2):
-            missing = sorted(file for file in files if not file.is_file())
-            if not missing:
-                return
-            corners = ", ".join(file.name.partition(".")[0] for file in missing)
-            what = f" (tile{'s' * (len(missing) > 1)} {corners})" if self.tile else ""
-            messages.tell(f"fetching {self.name}{what} from GMT's data server")
-            for file in missing:
-                self._download(file)
+    def lacking(self, files: set[Path]) -> list[Path]:
+        """Return those of the files that are not in the cache, or not whole."""
+        return sorted(file for file in files if not whole_files.is_whole(file, self.side))
 
-    def _download(self, file: Path) -> None:
-        with locked(_user_folder() / "server"):  # two runs must not write one file at once
-            complaint = "" if file.is_file() else _ask_server(f"@{file.name}", download=True)
-        if not file.is_file():
-            raise _unreachable(self.name, f"{file} is not there", complaint)
+    def fetch(self, files: set[Path]) -> None:
+        """Download those of the files that the cache lacks."""
+        fetch_together([(self, files)])
+
+    def require(self, files: set[Path]) -> None:
+        """Raise GmtError unless all the files are whole in the cache."""
+        if lacking := self.lacking(files):
+            raise GmtError(f"{_fault_of(lacking[0])}; run this again, and it is fetched anew")
+
+
+def fetch_together(needs: Sequence[tuple[RemoteGrid, set[Path]]]) -> None:
+    """Bring the files of several grids into the cache, or raise GmtError.
+
+    Renewing the catalogue deletes the outdated tiles of every grid, so it comes first.
+    """
+    lacking = [file for grid, files in needs for file in grid.lacking(files)]
+    if not lacking:
+        return
+    with data_server.visit(data_server.user_folder()) as server:
+        server.renew_catalogue(f"@{lacking[0].name}")
+        for grid, files in needs:
+            _download(grid, grid.lacking(files), server)
+        for grid, files in needs:  # the user's own GMT does not heed the lock
+            grid.require(files)
+
+
+def _download(grid: RemoteGrid, files: list[Path], server: data_server.Server) -> None:
+    if files:
+        corners = ", ".join(file.name.partition(".")[0] for file in files)
+        what = f" (tile{'s' * (len(files) > 1)} {corners})" if grid.tile else ""
+        messages.tell(f"fetching {grid.name}{what} from GMT's data server")
+    for file in files:
+        download = server.download(file)
+        if not whole_files.keep_if_whole(download, file, grid.side):
+            damage = ["what the server sent is damaged"] * download.file.exists()
+            raise _unreachable(grid.name, _fault_of(file), damage + download.complaints)
+        download.file.unlink()  # a whole grid's tiles might fill the scratch folder
 
 
 def look_up(name: str) -> RemoteGrid:
     """Return the grid of that name. Without _g or _p it is the gridline one, as for grdtrack."""
-    folder = _user_folder()
-    if found := _in_catalogue(name, _catalogue(folder)):
+    folder = data_server.user_folder()
+    if found := _in_catalogue(name, folder):
         return found
     if Path(name).suffix and not name.startswith("@earth_"):  # one of GMT's example files
         return RemoteGrid(name, name[1:], folder / "cache" / name[1:])
     messages.tell(f"asking GMT's data server for its list of grids, to find {name}")
-    with locked(folder / "server"):
-        complaint = _ask_server(name, download=False)
-    grids = _catalogue(folder)
-    if found := _in_catalogue(name, grids):
+    with data_server.visit(folder) as server:
+        complaints = server.renew_catalogue(name)
+    if found := _in_catalogue(name, folder):
         return found
+    grids = data_server.catalogue(folder)
     if not grids:
-        raise _unreachable(name, f"{folder / _CATALOGUE} is not there", complaint)
+        raise _unreachable(name, f"{folder} has no whole {data_server.CATALOGUE}", complaints)
     known = dict.fromkeys(f"@{re.sub('_[gp]$', '', stem)}" for stem in grids)
     raise UsageError(f"{name}: GMT's data server lists no such grid; {did_you_mean(name, known)}")
 
 
-def _in_catalogue(name: str, grids: dict[str, list[str]]) -> RemoteGrid | None:
-    asked = re.sub(r"\.(grd|nc)$", "", name[1:])
+def present_credit(grid: RemoteGrid) -> str:
+    """Return the server's words on the grid's source. A fetch may have brought a newer release."""
+    return (_in_catalogue(grid.name, data_server.user_folder()) or grid).credit
+
+
+def _in_catalogue(name: str, folder: Path) -> RemoteGrid | None:
+    grids, asked = data_server.catalogue(folder), re.sub(r"\.(grd|nc)$", "", name[1:])
     stem = next((each for each in (asked, f"{asked}_g", f"{asked}_p") if each in grids), None)
     if stem is None:
         return None
-    folder, file, step, registration, _, _, _, tile, _, coverage, *_, credit = grids[stem]
-    if coverage != "-":
+    entry = grids[stem]
+    if entry.coverage != "-":
         raise UsageError(f"{name} has tiles of the land alone; at sea, use its 15s grid")
-    size = _STEP.fullmatch(step)
+    size = data_server.STEP.fullmatch(entry.step)
     assert size is not None
-    place = _user_folder() / folder.strip("/") / file.strip("/")
-    degrees = int(size[1]) * _DEGREES[size[2]]
-    return RemoteGrid(name, stem, place, int(tile), degrees, registration == "p", credit)
+    degrees, cells = int(size[1]) * _DEGREES[size[2]], entry.registration == "p"
+    return RemoteGrid(
+        name, stem, entry.place(folder), int(entry.tile), degrees, cells, entry.credit
+    )
 
 
-def _catalogue(folder: Path) -> dict[str, list[str]]:
-    """Return the cells of each grid's row in the cached catalogue, by the grid's name."""
-    file = folder / _CATALOGUE
-    lines = file.read_text(errors="replace").splitlines() if file.is_file() else []
-    rows = (line.split(maxsplit=_COLUMNS - 1) for line in lines if line.startswith("/"))
-    return {
-        row[1].removesuffix("/").removesuffix(".grd"): row
-        for row in rows
-        if len(row) == _COLUMNS and _STEP.fullmatch(row[2]) and row[7].isdigit()
-    }
+def _fault_of(file: Path) -> str:
+    return f"{file} is {'damaged' if file.exists() else 'not there'}"
 
 
-def _user_folder() -> Path:
-    """Return GMT's folder for this user. GMT would pass over a $GMT_USERDIR that is not there."""
-    named = os.environ.get("GMT_USERDIR")
-    folder = Path(named or install.ask("--show-userdir", "its named grids") or Path.home() / ".gmt")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise GmtError(f"{folder}: cannot keep GMT's grids there: {error.strerror}") from error
-    return folder.absolute()
-
-
-def _ask_server(name: str, download: bool) -> str:
-    """Let GMT renew its catalogue and perhaps download a file. Return its first complaint."""
-    command = [install.program("its named grids"), "gmtwhich", *["-Ga"] * download, name]
-    with program.private_folder(online=True) as folder:
-        done = program.run(command, f"fetching {name}", folder)
-    found = re.search(r"\[ERROR\]: *(.*\S)", done.stderr)
-    return found[1] if found else ""
-
-
-def _unreachable(name: str, lack: str, complaint: str) -> GmtError:
-    cause = f" (GMT says: {complaint})" if complaint else ""
+def _unreachable(name: str, lack: str, complaints: list[str]) -> GmtError:
+    cause = f" ({complaints[0]})" if complaints else ""
     return GmtError(
         f"{name} is not in GMT's cache, as {lack}, and it could not be fetched{cause}. "
         "Run this once with a network, or name a grid file with -G"

@@ -13,20 +13,22 @@ from mgd77kit.gmt.grids.remote import RemoteGrid
 from mgd77kit.model.errors import GmtError
 
 
-def layout_of(remote: RemoteGrid, modifiers: str) -> Layout:
-    """Return the layout of the whole grid, in which a tile that is not cached is NaN."""
+def layout_of(remote: RemoteGrid, modifiers: str, needed: set[Path]) -> Layout:
+    """Return the layout of the whole grid. Only the `needed` tiles are read, and must be there.
+
+    Nodes are read in blocks, whose corners may reach other tiles. Those are NaN, cached or not.
+    """
 
     def axis(start: float, degrees: int) -> Axis:
         count = round(degrees / remote.step) + (not remote.cells)
         return Axis(start + (np.arange(count) + 0.5 * remote.cells) * remote.step, remote.cells)
 
-    return Layout(axis(-180, 360), axis(-90, 180), partial(_open_tiles, remote, modifiers))
+    return Layout(axis(-180, 360), axis(-90, 180), partial(_open_tiles, remote, modifiers, needed))
 
 
 @contextmanager
-def _open_tiles(remote: RemoteGrid, modifiers: str) -> Iterator[NodeReader]:
-    side = round(remote.tile / remote.step)
-    size = side + (not remote.cells)  # tiles of gridline nodes share their edges
+def _open_tiles(remote: RemoteGrid, modifiers: str, needed: set[Path]) -> Iterator[NodeReader]:
+    side, size = round(remote.tile / remote.step), remote.side
     with ExitStack() as files:
         readers: dict[Path, NodeReader] = {}
 
@@ -35,8 +37,8 @@ def _open_tiles(remote: RemoteGrid, modifiers: str) -> Iterator[NodeReader]:
             for row, down, from_rows in _parts(rows, side, size, 180 // remote.tile):
                 for column, across, from_columns in _parts(columns, side, size, 360 // remote.tile):
                     file = remote.tile_file(row, column)
-                    if file not in readers and file.is_file():
-                        layout = _described(file, modifiers, size)
+                    if file in needed and file not in readers:
+                        layout = _described(file, modifiers)
                         readers[file] = files.enter_context(layout.open_nodes())
                     if file in readers:
                         nodes[down, across] = readers[file](from_rows, from_columns)
@@ -55,11 +57,11 @@ def _parts(wanted: slice, side: int, size: int, tiles: int) -> Iterator[tuple[in
             yield tile, in_result, slice(start - first, stop - first)
 
 
-def _described(file: Path, modifiers: str, size: int) -> Layout:
+def _described(file: Path, modifiers: str) -> Layout:
     try:
         layout = grid_netcdf.describe(file, modifiers)
-    except GmtError:
-        layout = None
-    if layout is None or (len(layout.x.nodes), len(layout.y.nodes)) != (size, size):
-        raise GmtError(f"its tile {file} is damaged; delete that file, and it is fetched again")
+    except OSError as error:  # another GMT has just renewed the cache
+        raise GmtError(f"its tile {file} has gone ({error.strerror}); run this again") from error
+    if layout is None:
+        raise GmtError(f"its tile {file} is damaged; run this again, and it is fetched anew")
     return layout
