@@ -62,7 +62,7 @@ class FieldJob:
     def result(self, run_of: Callable[[list[Path]], Run]) -> CompiledField:
         """Return the field's figures, and write its files unless an earlier run's still hold."""
         files = [self.study.folder / name for name in files_of(self.name, self.parquet)]
-        settings = self.region, self.mesh, self.hold, self.constant_only
+        settings = self.region, self.mesh, self.hold, self.constant_only, gridding.FORM
         key = key_of(self.tallies, settings, [(grid, grid.version) for grid in self.grids])
         noted = self.study.recall(f"field-{self.name}")
         if noted.get("key") == key and noted.get("files") == state_of(*files):
@@ -97,7 +97,8 @@ class FieldJob:
         with tempfile.TemporaryDirectory() as scratch:
             points = [Path(scratch, "raw"), Path(scratch, "levelled")]
             self._write_values(run, corrections, points)
-            self._write_grid_and_maps(*gridding.gridded(points, self.mesh, name))
+            (before, after), makers = gridding.gridded(points, self.mesh, name)
+            self._write_grid_and_maps(before, after, makers)
         messages.tell(f"wrote {', '.join(files_of(name, self.parquet))} in {folder}")
         return {
             "misfits": {
@@ -135,7 +136,7 @@ class FieldJob:
 
             run.each(partial(_raw_and_levelled, self.name, self.region, corrections), take)
 
-    def _write_grid_and_maps(self, before: np.ndarray, after: np.ndarray) -> None:
+    def _write_grid_and_maps(self, before: np.ndarray, after: np.ndarray, makers: str) -> None:
         name, folder, mesh = self.name, self.study.folder, self.mesh
         title = f"{FIELDS[name].long_name} from {counted(len(self.tallies), 'cruise')}"
         about = {
@@ -143,6 +144,7 @@ class FieldJob:
             "source": f"Ship tracks, cleaned, levelled and gridded by mgd77kit {__version__}",
             "comment": f"Blank on land, and further than {mesh.reach:g} km from a measurement",
             "cruises": " ".join(each.cruise for each in self.tallies),
+            gridding.MAKERS: makers,
         }
         gridding.write_grid(folder / f"{name}.nc", after, mesh, name, about)
         draw_maps(folder / f"{name}.png", {title: after}, mesh, name)

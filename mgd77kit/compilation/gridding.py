@@ -8,13 +8,16 @@ import numpy as np
 from mgd77kit.compilation.mesh import Mesh
 from mgd77kit.formats.mgd77plus.netcdf_file import LIBRARY_LOCK
 from mgd77kit.geophysics import track
-from mgd77kit.gmt import coast
+from mgd77kit.gmt import coast, install, pygmt_library
+from mgd77kit.gmt.grids.grid_crs import record_wgs84
 from mgd77kit.gmt.session import Call, run_together
 from mgd77kit.model.errors import GmtError
 from mgd77kit.model.fields import FIELDS
 from mgd77kit.storage.files import replacing
 
 SOUNDED = ("depth", "twt")
+MAKERS = "gridded_with"  # the global attribute that names the programs which made a grid
+FORM = 2  # of a grid's file; a study's grids of an earlier form are made again
 _FEWEST_BLOCKS = 4  # cells with a value; a spline cannot be laid through fewer
 
 
@@ -23,10 +26,11 @@ def tension_for(field: str) -> float:
     return 0.35 if field in SOUNDED else 0.25
 
 
-def gridded(points: list[Path], mesh: Mesh, field: str) -> list[np.ndarray]:
-    """Return a grid for each file of longitude, latitude and value in doubles; rows run north.
+def gridded(points: list[Path], mesh: Mesh, field: str) -> tuple[list[np.ndarray], str]:
+    """Return a grid for each file of longitude, latitude and value in doubles, and what made them.
 
-    Each cell takes the median of its values, and a spline in tension is laid through those.
+    Each cell takes the median of its values, and a spline in tension is laid through those. Rows
+    run north. The makers are such words as "GMT 6.4.0 through PyGMT 0.16.0".
     """
     frame = [
         "-R{:.15g}/{:.15g}/{:.15g}/{:.15g}".format(*mesh.region),
@@ -40,7 +44,7 @@ def gridded(points: list[Path], mesh: Mesh, field: str) -> list[np.ndarray]:
             ("blockmedian", [str(given), *frame, "-Q", "-bo3d", f"->{blocks}"])
             for given, (blocks, _) in zip(points, files, strict=True)
         ]
-        run_together(medians, "grids")
+        by_pygmt = run_together(medians, "grids")
         places = [np.fromfile(blocks).reshape(-1, 3) for blocks, _ in files]
         # -Am allows for the shorter degree of longitude, and -L keeps it within the values' range.
         options = [*frame, f"-T{tension_for(field)}", "-Am", "-Lld", "-Lud"]
@@ -49,8 +53,19 @@ def gridded(points: list[Path], mesh: Mesh, field: str) -> list[np.ndarray]:
             for (blocks, grid), known in zip(files, places, strict=True)
             if _needs_spline(known)
         ]
-        run_together(splines, "grids")
-        return [_masked(known, grid, mesh) for (_, grid), known in zip(files, places, strict=True)]
+        if splines:
+            by_pygmt = run_together(splines, "grids")
+        grids = [_masked(known, grid, mesh) for (_, grid), known in zip(files, places, strict=True)]
+    makers = f"GMT {install.version()}"
+    return grids, f"{makers} through PyGMT {pygmt_library.version()}" if by_pygmt else makers
+
+
+def makers_of(path: Path) -> str:
+    """Return the words of `gridded` that were written into a grid, perhaps by an earlier run."""
+    import netCDF4
+
+    with LIBRARY_LOCK, netCDF4.Dataset(path) as grid:
+        return str(grid.getncattr(MAKERS))
 
 
 def _needs_spline(blocks: np.ndarray) -> bool:
@@ -108,6 +123,7 @@ def write_grid(
         kind = "f8" if field == "gobs" else "f4"
         variable = file.createVariable(field, kind, ("lat", "lon"), zlib=True, fill_value=np.nan)
         variable.setncatts({"long_name": FIELDS[field].long_name, "units": FIELDS[field].units})
+        record_wgs84(file, variable)
         if field == "depth":
             variable.standard_name = "sea_floor_depth_below_sea_surface"
             variable.comment = "Positive down"

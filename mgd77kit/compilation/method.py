@@ -1,12 +1,10 @@
 """A paragraph on how the study was made, with its citations, to put in a paper."""
 
-from importlib import metadata
-
 from mgd77kit import __version__
-from mgd77kit.compilation.gridding import tension_for
+from mgd77kit.compilation.gridding import makers_of, tension_for
 from mgd77kit.compilation.results import Compilation, CompiledField, counted
-from mgd77kit.gmt import install
 from mgd77kit.gmt.grids.grid import Grid
+from mgd77kit.gmt.grids.remote import present_credit
 from mgd77kit.model.fields import FIELDS
 
 _THESIS = (
@@ -36,12 +34,20 @@ _TERMS = {
 def method_of(study: Compilation, grids: tuple[tuple[str, Grid], ...]) -> tuple[str, list[str]]:
     """Return the paragraph, and the works that it cites."""
     sentences = [_review(study, grids), *map(_field, study.fields.values())]
+    makers = {name: makers_of(study.folder / f"{name}.nc") for name in study.fields}
     sentences.append(
         "Each grid is a spline in tension (Smith and Wessel, 1990) through the median of each "
-        f"cell, made with GMT {install.ask('--version', 'grids')} (Wessel et al., 2019), with "
-        f"PyGMT {metadata.version('pygmt')} as its interface where that loads."
+        f"cell, made with {_programs(makers)} (Wessel et al., 2019)."
     )
-    return " ".join(sentences), [_THESIS, _ERRATA, _PYGMT, _SPLINE, _GMT]
+    pygmt = [_PYGMT] * any("PyGMT" in each for each in makers.values())
+    return " ".join(sentences), [_THESIS, _ERRATA, *pygmt, _SPLINE, _GMT]
+
+
+def _programs(makers: dict[str, str]) -> str:
+    """Name what made each field's grid. One that is kept from an earlier run may differ."""
+    if len(set(makers.values())) == 1:
+        return next(iter(makers.values()))
+    return _listed([f"{words} for {name}" for name, words in makers.items()])
 
 
 def _review(study: Compilation, grids: tuple[tuple[str, Grid], ...]) -> str:
@@ -71,8 +77,8 @@ def _review(study: Compilation, grids: tuple[tuple[str, Grid], ...]) -> str:
 
 
 def _credited(name: str, grid: Grid) -> str:
-    credit = f" ({grid.remote.credit})" if grid.remote and grid.remote.credit else ""
-    return f"the grid {grid.name} for {name}{credit}"
+    credit = present_credit(grid.remote) if grid.remote else ""
+    return f"the grid {grid.name} for {name}" + (f" ({credit})" if credit else "")
 
 
 def _field(field: CompiledField) -> str:

@@ -4,6 +4,7 @@ import numpy as np
 
 from mgd77kit.formats.mgd77plus.netcdf_file import LIBRARY_LOCK
 from mgd77kit.geophysics import gravity, igrf, track
+from mgd77kit.gmt.grids.grid_crs import record_wgs84
 from mgd77kit.model import clock
 from mgd77kit.model.cruise import Columns, Cruise
 from mgd77kit.model.header import DATE_PARTS, Header
@@ -40,6 +41,7 @@ def relief_grid() -> bytes:
             axis[:], axis.units, axis.actual_range = values, f"degrees_{side}", values[[0, -1]]
         relief = grid.createVariable("z", "f4", ("lat", "lon"))
         relief[:], relief.units = np.round(-sea_floor(*np.meshgrid(*axes.values()))), "m"
+        record_wgs84(grid, relief)
         return bytes(grid.close())
 
 
