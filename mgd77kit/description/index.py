@@ -113,10 +113,9 @@ def load(
     wanted, changed = {os.fsencode(file): file for file in files}, set()
     details = "details" if with_details else "''"
     query = f"SELECT file, stamp, name, survey, footprint, {details}, answers FROM surveys"
+    read_only = f"{index.absolute().as_uri()}?mode=ro"
     try:
-        with closing(
-            sqlite3.connect(f"{index.absolute().as_uri()}?mode=ro", _WAIT, uri=True)
-        ) as db:
+        with closing(sqlite3.connect(read_only, timeout=_WAIT, uri=True)) as db:
             for key, stamp, name, survey, footprint, packed, answers in db.execute(query):
                 if file := wanted.get(key):
                     known = json.loads(answers) if answers else {}
@@ -154,7 +153,7 @@ def _replace_rows(db: sqlite3.Connection, read: dict[str, list[Entry]], stamps: 
 
 def _opened(index: Path) -> sqlite3.Connection:
     index.parent.mkdir(parents=True, exist_ok=True)
-    database = sqlite3.connect(index, _WAIT)
+    database = sqlite3.connect(index, timeout=_WAIT)
     try:
         is_sound = database.execute("PRAGMA quick_check").fetchone() == ("ok",)
     except sqlite3.OperationalError:  # such as a lock that is held too long
@@ -165,7 +164,7 @@ def _opened(index: Path) -> sqlite3.Connection:
     if not is_sound:
         database.close()
         index.unlink()
-        database = sqlite3.connect(index, _WAIT)
+        database = sqlite3.connect(index, timeout=_WAIT)
     database.execute(_TABLE)
     database.execute(_BY_FILE)
     return database

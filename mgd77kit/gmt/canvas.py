@@ -16,9 +16,9 @@ from mgd77kit.storage.files import write_bytes
 
 _FORMATS = {".png": "g", ".pdf": "f"}
 _MARGIN = 5.0  # cm of paper for the labels of the outer panels
+FONT_SIZES = {"FONT_ANNOT_PRIMARY": 8, "FONT_LABEL": 9}  # points
 _STYLE = (
-    "--FONT_ANNOT_PRIMARY=8p,Helvetica",
-    "--FONT_LABEL=9p,Helvetica",
+    *(f"--{name}={size}p,Helvetica" for name, size in FONT_SIZES.items()),
     "--MAP_FRAME_TYPE=plain",
     "--MAP_FRAME_PEN=0.6p",
     "--MAP_TICK_LENGTH_PRIMARY=3p/1.5p",

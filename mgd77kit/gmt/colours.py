@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mgd77kit.gmt.canvas import Canvas, literal
+from mgd77kit.gmt import install
+from mgd77kit.gmt.canvas import FONT_SIZES, Canvas, literal
 
 BAR = 7.0  # cm long
 _PERCENTILES = np.linspace(1, 99, 9)  # of the values; those beyond get the colours of the ends
@@ -28,11 +29,15 @@ def colour_scale(canvas: Canvas, field: str, values: np.ndarray, scale: str = ""
     if scale:
         options, steps = [f"-C{scale}"], np.linspace(steps[0], steps[-1], scale.count(",") + 1)
     file, breaks = canvas.new_file(".cpt"), ",".join(f"{step:.10g}" for step in steps)
-    canvas.calls.append(("makecpt", [*options, f"-T{breaks}", "-Z", "-D", "-H", f"->{file}"]))
+    options += [f"-T{breaks}", "-Z", "-D", "-M", "--COLOR_NAN=white", "-H"]
+    canvas.calls.append(("makecpt", [*options, f"->{file}"]))
     return str(file)
 
 
 def draw_colour_bar(canvas: Canvas, colours: str, label: str, shift: float = 0.0) -> None:
     """Draw the bar under the current map, `shift` cm right of its middle."""
     place = f"-DJBC+w{BAR:g}c/0.3c+o{shift:g}c/0.9c+h+e"
-    canvas.call("colorbar", f"-C{colours}", place, f"-Bxaf+l{literal(label)}")
+    # From 6.5 on, GMT shrinks the letters of a short bar by the root of its length over 15 cm.
+    larger = (15 / BAR) ** 0.5 if install.release(install.version()) >= (6, 5) else 1
+    fonts = [f"--{name}={size * larger:.3g}p,Helvetica" for name, size in FONT_SIZES.items()]
+    canvas.call("colorbar", f"-C{colours}", place, f"-Bxaf+l{literal(label)}", *fonts)

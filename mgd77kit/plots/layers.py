@@ -158,5 +158,6 @@ def draw_background(sheet: Sheet, grid: Grid, is_grey: bool) -> str:
     with sheet.on_paper():
         nodes = [canvas.frame[0], f"-I{columns}+n/{rows}+n", "-ZBLf", f"-G{image}"]
         canvas.calls.append(("xyz2grd", [str(table), *nodes]))
-        canvas.call("grdimage", str(image), f"-C{colours}", "-I+a-45+nt0.4", "-Q")
+        # GMT 6.5.0 draws nothing if -Q is added to -I, so holes get the colour of the paper.
+        canvas.call("grdimage", str(image), f"-C{colours}", "-I+a-45+nt0.4")
     return colours

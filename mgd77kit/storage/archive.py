@@ -1,5 +1,6 @@
-"""Finding cruises: by path, id, agency or vessel prefix, list file or folder."""
+"""Finding cruises: by path, id, agency or vessel prefix, pattern, list file or folder."""
 
+import glob
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -65,6 +66,9 @@ class Archive:
             if specifier.startswith("="):
                 for listed in _listed(Path(specifier[1:])):
                     yield from self._expand(listed.lstrip("="))
+            elif matches := _matching(specifier):
+                for name in matches:
+                    yield from self._expand(name)
             else:
                 yield from self._match(specifier)
         except Mgd77Error as error:
@@ -183,6 +187,17 @@ def _differ_in_length(file: Path, member: Path) -> bool:
     if bundle and bundles.member_size(bundle, member) == file.stat().st_size:
         return False
     return read_bytes(file).count(b"\n") != read_bytes(member).count(b"\n")
+
+
+def _matching(pattern: str) -> list[str]:
+    """The paths that a name with * or ? stands for, since the shells of Windows pass it as it is.
+
+    As on Windows, brackets are plain characters.
+    """
+    if not {"*", "?"} & set(pattern) or os.path.lexists(pattern):
+        return []
+    found = sorted(glob.glob(pattern.replace("[", "[[]")))  # noqa: PTH207  # it may be absolute
+    return [f"./{name}" if name.startswith("=") else name for name in found]
 
 
 def _listed(path: Path) -> list[str]:

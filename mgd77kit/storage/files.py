@@ -107,7 +107,7 @@ def replacing(target: Path) -> Iterator[Path]:
     real = Path(os.path.realpath(target))  # write through a link and leave the link in place
     if os.path.exists(target) and not os.path.isfile(target):  # noqa: PTH110, PTH113
         raise Mgd77Error(f"{target}: is not a plain file, so it is not replaced")
-    if real.parent.is_dir() and not real.parent.stat().st_mode & 0o222:  # which root could ignore
+    if _is_read_only(real.parent):
         raise Mgd77Error(f"{target}: cannot write it: its folder is read-only. Nothing was changed")
     temporary = _beside(real, f"{os.urandom(4).hex()}.tmp")
     try:
@@ -122,7 +122,17 @@ def replacing(target: Path) -> Iterator[Path]:
         raise Mgd77Error(f"{target}: cannot write it: {reason}. Nothing was changed") from error
     finally:
         with suppress(OSError):
+            temporary.chmod(0o600)  # Windows will not delete a read-only file
+        with suppress(OSError):
             temporary.unlink()
+
+
+def _is_read_only(folder: Path) -> bool:
+    """Whether nobody has leave to write there, which root could ignore.
+
+    On Windows that attribute only marks a folder with its own icon or view, such as Documents.
+    """
+    return sys.platform != "win32" and folder.is_dir() and not folder.stat().st_mode & 0o222
 
 
 def write_bytes(target: Path, data: bytes) -> None:
