@@ -59,6 +59,9 @@ def command(
     plot: Annotated[
         Path | None, option("--plot", "FILE", "Map the misfits, in a .png or .pdf.", OUTPUT)
     ] = None,
+    force: Annotated[
+        bool, option("--force", None, "Replace a file that cross did not write.", OUTPUT)
+    ] = False,
     ignore: IgnoredFormats = None,
     jobs: Jobs = 0,
     scheduler: Scheduler = None,
@@ -77,6 +80,7 @@ def command(
         corrections=corrections,
         output=output or console.emit,
         plot=plot,
+        overwrite=force,
         **console.running(jobs, scheduler, ignore),
     )
     console.show_report(str(crossings), beside_data=output is None)

@@ -79,6 +79,9 @@ def command(
             "--output", "FILE", "Write a catalogue as .csv, or with tracks as .geojson.", OUTPUT
         ),
     ] = None,
+    force: Annotated[
+        bool, option("--force", None, "Replace a file that info did not write.", OUTPUT)
+    ] = False,
     region: TrackRegion = "",
     dates: Dates = None,
     has: Has = "",
@@ -98,7 +101,7 @@ def command(
         raise UsageError("--output and --errata-table each take no other kind of output")
     if output:
         running = console.running(jobs, scheduler, ignore)
-        mgd77kit.write_catalogue(cruises, output, **chosen, **running)
+        mgd77kit.write_catalogue(cruises, output, overwrite=force, **chosen, **running)
         return
     if errata_table:
         running = console.running(jobs, scheduler, ignore, console.emit)

@@ -116,6 +116,9 @@ def command(
         Path | None,
         option("--output", "FILE", "Write .csv, .parquet, or else text, to this file.", OUTPUT),
     ] = None,
+    force: Annotated[
+        bool, option("--force", None, "Replace a file that list did not write.", OUTPUT)
+    ] = False,
     binary: Annotated[
         str, option("--binary", "TYPE", "Or -bo[TYPE]: binary records, as in GMT.", OUTPUT)
     ] = "",
@@ -169,6 +172,7 @@ def command(
         nodata=nodata,
         settings=settings,
         output=output or console.emit,
+        overwrite=force,
         binary=binary,
         header=header[:1] not in ("", "i"),
         segments=segments,

@@ -13,6 +13,7 @@ from mgd77kit.crossovers.levels import TITLE, Levels
 from mgd77kit.crossovers.misfit_map import draw_misfits
 from mgd77kit.crossovers.results import Crossings
 from mgd77kit.crossovers.tracks import DEFAULT_GAP, DEFAULT_MIN_SPEED
+from mgd77kit.formats.earlier_results import check_replaceable, column_names, is_figure
 from mgd77kit.formats.safeguards import check_output
 from mgd77kit.formats.tables import sinks
 from mgd77kit.formats.tables.style import Style
@@ -42,6 +43,7 @@ def cross(
     corrections: FilePath | None = None,
     output: FilePath | Callable[[bytes], object] | None = None,
     plot: FilePath | None = None,
+    overwrite: bool = False,
     **run_options: Unpack[RunOptions],
 ) -> Crossings:
     """Return the crossings between the cruises (`external`) and within each (`internal`).
@@ -49,7 +51,8 @@ def cross(
     `fields` are any of `list`'s columns, by default depth, mag and faa, with errata applied and
     the table `corrections` subtracted. No field is bridged over more than `gap` km, and a ship
     that makes under `min_speed` m/s is on station. `output` is a file for the rows, or a function
-    that takes their bytes, and `plot` a .png or .pdf for a map of the misfits.
+    that takes their bytes, and `plot` a .png or .pdf for a map of the misfits. `overwrite` lets
+    them replace files that `cross` did not write.
     """
     table = correction_table_path(corrections) if corrections else None
     terms = read_corrections(table) if table else None
@@ -57,9 +60,10 @@ def cross(
     run = Run(cruises, **run_options)
     if plot:
         canvas.check_format(Path(plot))
-    for file in (output, plot):
+    for file, is_earlier in ((output, _holds_crossings), (plot, is_figure)):
         if file and not callable(file):
             check_output(Path(file), [*run.inputs, *filter(None, [table])])
+            check_replaceable(Path(file), "cross", is_earlier, overwrite)
     found = crossings_of(run, reading, external, internal)
     result = Crossings(found.table)
     if output and run.any_done:
@@ -71,6 +75,10 @@ def cross(
     elif plot:
         messages.warn(f"there are no crossings, so {plot} is not drawn")
     return result
+
+
+def _holds_crossings(path: Path) -> bool:
+    return column_names(path)[:3] == ["field", "cruise_1", "cruise_2"]
 
 
 def _write_rows(result: Crossings, output: FilePath | Callable[[bytes], object]) -> None:

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 from mgd77kit.description.catalogue import COLUMNS
 from mgd77kit.description.choosing import ChoosingOptions, entries_of, take_criteria
 from mgd77kit.description.index import Entry
+from mgd77kit.formats.earlier_results import check_replaceable, column_names, start_of
 from mgd77kit.formats.safeguards import check_output
 from mgd77kit.formats.tables.text import csv_cell
 from mgd77kit.model import messages
@@ -15,11 +16,21 @@ from mgd77kit.model.errors import Mgd77Error, UsageError
 from mgd77kit.parallel.run import Cruises, Run
 from mgd77kit.storage.files import write_bytes
 
+_COLLECTION = '{"type":"FeatureCollection","features":[\n'
 _Survey = tuple[dict[str, object], list[list[list[float]]]]  # its row, and its track's lines
 
 
-def write_catalogue(cruises: Cruises, output: FilePath, **options: Unpack[ChoosingOptions]) -> Path:
-    """Write the catalogue of the chosen cruises as .csv or .geojson, and return its path."""
+def write_catalogue(
+    cruises: Cruises,
+    output: FilePath,
+    *,
+    overwrite: bool = False,
+    **options: Unpack[ChoosingOptions],
+) -> Path:
+    """Write the catalogue of the chosen cruises as .csv or .geojson, and return its path.
+
+    It replaces an earlier catalogue, and with `overwrite` any other file but one of data.
+    """
     path = Path(output)
     run_options: dict[str, Any] = dict(options)
     render = {".csv": _csv, ".geojson": _geojson, ".json": _geojson}.get(path.suffix.lower())
@@ -28,6 +39,7 @@ def write_catalogue(cruises: Cruises, output: FilePath, **options: Unpack[Choosi
     criteria = take_criteria(run_options)
     run = Run(cruises, **run_options)
     check_output(path, run.inputs)
+    check_replaceable(path, "info", _is_catalogue, overwrite)
     if not len(run):
         raise Mgd77Error(f"there is no cruise to describe, so {path} is not written")
     surveys = []
@@ -40,6 +52,16 @@ def write_catalogue(cruises: Cruises, output: FilePath, **options: Unpack[Choosi
     write_bytes(path, render(surveys))
     messages.tell(f"wrote {path}, with {len(surveys)} cruise{'s' * (len(surveys) != 1)}")
     return path
+
+
+def _is_catalogue(path: Path) -> bool:
+    """Whether it is as written here. With a column of someone's own, it is theirs."""
+    start = start_of(path).decode(errors="replace")
+    if not start.startswith(_COLLECTION):
+        names = column_names(path)
+        return names[:2] == list(COLUMNS[:2]) and set(names) <= set(COLUMNS)
+    first = start.removeprefix(_COLLECTION).lstrip()
+    return first.startswith(("]}", f'{{"type":"Feature","properties":{{"{COLUMNS[0]}":'))
 
 
 def _csv(surveys: list[_Survey]) -> bytes:
@@ -63,4 +85,4 @@ def _geojson(surveys: list[_Survey]) -> bytes:
         for row, lines in surveys
     )
     listed = ",\n".join(json.dumps(each, separators=(",", ":")) for each in features)
-    return f'{{"type":"FeatureCollection","features":[\n{listed}\n]}}\n'.encode()
+    return f"{_COLLECTION}{listed}\n]}}\n".encode()

@@ -10,10 +10,12 @@ import numpy as np
 
 from mgd77kit.columns import correction_table
 from mgd77kit.columns.correction_table import Row
+from mgd77kit.columns.derived import DERIVED
 from mgd77kit.columns.frames import for_frame
 from mgd77kit.columns.options import Options
 from mgd77kit.columns.selection import parse_selection
 from mgd77kit.columns.table import tabulate
+from mgd77kit.formats.earlier_results import check_replaceable, is_listing
 from mgd77kit.formats.safeguards import check_output
 from mgd77kit.formats.tables import sinks, style
 from mgd77kit.formats.tables.binary import BinaryLayout, replace_missing
@@ -25,6 +27,7 @@ from mgd77kit.model import messages, units
 from mgd77kit.model.clock import Time
 from mgd77kit.model.cruise import Cruise, FilePath
 from mgd77kit.model.errors import UsageError, letters_of, one_letter
+from mgd77kit.model.fields import FIELDS
 from mgd77kit.model.region import RegionLike
 from mgd77kit.parallel.run import Cruises, Run, RunOptions
 
@@ -68,6 +71,7 @@ def list_cruises(
     binary: str = "",
     header: bool = False,
     segments: bool = False,
+    overwrite: bool = False,
     **run_options: Unpack[RunOptions],
 ) -> "pandas.DataFrame | None":
     """Return the cruises as one table, corrected, and indexed by cruise and record number from 1.
@@ -79,7 +83,8 @@ def list_cruises(
     `settings` are GMT's, such as TIME_EPOCH.
 
     With `output`, a file or a function that takes bytes, the table goes there cruise by cruise and
-    None is returned. `binary`, `header` and `segments` are then -bo, -h and -n.
+    None is returned. `binary`, `header` and `segments` are then -bo, -h and -n. A file that does
+    not look like a listing is replaced only with `overwrite`.
     """
     settings = settings or {}
     for name in sorted(settings.keys() - set(SETTINGS)):
@@ -127,6 +132,9 @@ def list_cruises(
         header=header,
         marker=_marker(segments, header and len(run) > 1),
     )
+    if file:
+        known = [*FIELDS, *DERIVED]
+        check_replaceable(file, "list", lambda path: is_listing(path, layout, known), overwrite)
     if output is None:
         return _as_frame(run, options, layout)
     _write(run, options, layout, file or cast(Callable[[bytes], object], output))
