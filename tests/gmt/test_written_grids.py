@@ -50,8 +50,12 @@ def test_the_cf_record_is_wgs_84(written):
     assert (axis, 1 / flattening) == pytest.approx((6378137, pyproj.Geod(ellps="WGS84").f), 1e-12)
 
 
-@pytest.mark.skipif(not shutil.which("gdalinfo"), reason="GDAL's programs are not on PATH")
 def test_gdal_places_the_grid(written):
+    if not shutil.which("gdalinfo"):
+        pytest.skip("GDAL's programs are not on PATH; scripts/test installs them")
+    driver = subprocess.run(["gdalinfo", "--format", "netCDF"], capture_output=True, check=False)
+    if driver.returncode:
+        pytest.skip("this GDAL cannot read netCDF; on conda-forge that is libgdal-netcdf")
     (west, east, south, north), corner = written
     about = json.loads(subprocess.check_output(["gdalinfo", "-json", "grid.nc"]))
     assert pyproj.CRS(about["coordinateSystem"]["wkt"]).to_epsg() == 4326
