@@ -25,7 +25,10 @@ FIRST_YEAR, LAST_YEAR = 1960.0, 2002.7  # as GMT gives them
 _NEEDED_FOR = "the daily variation"
 _WOLF_RATIO = 14.85e-3  # per solar flux unit: CM4's ionosphere is in proportion to 1 + this x F10.7
 # mgd77magref's options for each source. An external one comes with the field that it induces.
-_MAIN, _MAGNETOSPHERE, _IONOSPHERE = ("-Fxyz/0",), ("-Fxyz/34",), ("-Fxyz/56", "-E0")
+# It sums the crust's field even when that is not asked for, so -S cuts it to one degree.
+_MAIN = ("-Fxyz/0",)
+_MAGNETOSPHERE = ("-Fxyz/34", "-Sl14/14")
+_IONOSPHERE = ("-Fxyz/56", "-Sl14/14", "-E0")
 # The s between the places at which a source is summed along a track, which takes 0.5 ms each.
 # The magnetosphere follows the hourly index Dst, and so needs fewer.
 _STEPS = {_MAIN: 300.0, _MAGNETOSPHERE: 900.0, _IONOSPHERE: 300.0}
