@@ -50,11 +50,12 @@ def read(path: FilePath) -> Cruise:
     """Read an MGD77, MGD77T or MGD77+ file, with the header file beside it if there is one.
 
     Values come back as stored. A damaged record keeps its place and its readable fields, and is
-    described in `Cruise.problems`. Raises `Mgd77Error` for a file that is not one cruise. An
-    MGD77+ file whose source has changed gives a `UserWarning`.
+    described in `Cruise.problems`. That gives a `UserWarning`, at the latest when the column is
+    first used, and so does an MGD77+ file whose source has changed. Raises `Mgd77Error` for a file
+    that is not one cruise.
     """
     cruise = Cruise.of(formats.read(path))
-    _warn_if_stale(cruise)
+    _warn_of_doubts(cruise)
     return cruise
 
 
@@ -62,11 +63,12 @@ def read_all(path: FilePath) -> list[Cruise]:
     """Read every survey in a cruise file, or in a zip or tar file. FILE/NAME picks one of them."""
     cruises = [Cruise.of(cruise) for cruise in formats.read_all(path)]
     for cruise in cruises:
-        _warn_if_stale(cruise)
+        _warn_of_doubts(cruise)
     return cruises
 
 
-def _warn_if_stale(cruise: Cruise) -> None:
+def _warn_of_doubts(cruise: Cruise) -> None:
+    cruise.tell_problems()
     if stale := origin.staleness(cruise):
         messages.warn(stale)
 

@@ -8,6 +8,7 @@ import numpy as np
 from mgd77kit.columns.corrected import Corrected, daily_variation, reference_field
 from mgd77kit.columns.options import Options
 from mgd77kit.columns.selection import SETS
+from mgd77kit.formats.records import without_nines
 from mgd77kit.geophysics import gravity, track
 from mgd77kit.gmt.install import carter_table
 from mgd77kit.model import clock, units
@@ -85,9 +86,30 @@ def _longitude(values: Values) -> np.ndarray:
     return np.where((lon > 180) & (lon <= 360), np.round(lon - 360, 10), lon)
 
 
+def note_impossible_times(cruise: Cruise) -> None:
+    """Note the stamps such as 30 February, which are NaN, unless errata have dealt with them."""
+    if not {"time", "src_date", "src_hhmm"} <= cruise.columns.keys():
+        return
+    rows = np.flatnonzero(np.isnan(cruise.columns["time"]) & ~cruise.flagged("time"))
+    if not rows.size:
+        return
+    date, hhmm = (cruise.columns[name][rows] for name in ("src_date", "src_hhmm"))
+    parts = without_nines(clock.split_stamp(date, hhmm))
+    wrong = np.flatnonzero(np.any(clock.impossible_parts(parts), 0))
+    if wrong.size:
+        first = wrong[0]
+        note = (
+            f"{cruise.name}, record {rows[first] + 1}: {date[first]:08.0f} {hhmm[first]:04g} is no "
+            "date and time, so its time is NaN"
+        ) + (f" ({wrong.size} records in all)" if wrong.size > 1 else "")
+        if note not in cruise.notes:
+            cruise.notes.append(note)
+
+
 def _time(values: Values) -> np.ndarray:
     """With -At, an untimed cruise sails evenly from its day of departure to its day of arrival."""
     cruise = values.cruise
+    note_impossible_times(cruise)
     if not values.options.recomputation.fake_times or cruise.has("time") or not values.size:
         return values.stored["time"]
     dates = [cruise.header.date(f"Survey_{end}") for end in ("Departure", "Arrival")]

@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from mgd77kit.columns.derived import Values
+from mgd77kit.columns.derived import Values, note_impossible_times
 from mgd77kit.columns.options import Options
 from mgd77kit.columns.selection import Selection
 from mgd77kit.model import cruise as model
-from mgd77kit.model import messages
 from mgd77kit.model.fields import FIELDS, MEASURED
 
 if TYPE_CHECKING:
@@ -31,10 +30,21 @@ class Cruise(model.Cruise):
     gravity in mGal. `len(cruise)` is the number of records.
     """
 
+    _has_checked_times = False
+
     @classmethod
     def of(cls, cruise: model.Cruise) -> Self:
         """Return the same cruise, sharing its columns, with the methods of this class."""
         return cls(**{field.name: getattr(cruise, field.name) for field in fields(model.Cruise)})
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        """A column is decoded when it is first asked for, and only then is its damage known."""
+        values = super().__getitem__(name)
+        if name == "time" and not self._has_checked_times:
+            self._has_checked_times = True
+            note_impossible_times(self)
+        self.tell_problems()
+        return values
 
     def to_pandas(
         self, columns: Sequence[str] | None = None, *, corrected: bool = True
@@ -73,12 +83,10 @@ class Cruise(model.Cruise):
             measured = (n for n in (*MEASURED, *self.extra_names) if self[n].dtype.kind == "f")
             names = ["lon", "lat", *filter(self.has, ("time", *measured))]
         names = names.split(",") if isinstance(names, str) else list(names)
-        known_problems = len(self.problems)
         selection = Selection(names, use_flags=corrected)
         values = Values(self, Options(selection, raw="" if corrected else "me"))
         arrays = {name: for_frame(name, values[name]) for name in names}
-        for problem in self.problems[known_problems:]:
-            messages.warn(problem)
+        self.tell_problems()
         return np.arange(1, self.size + 1)[values.stored.rows], arrays
 
     def _described(self, name: str) -> dict[str, object]:

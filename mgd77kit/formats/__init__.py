@@ -9,6 +9,7 @@ from mgd77kit.formats import lamont, plain, xyz
 from mgd77kit.formats.mgd77 import fixed
 from mgd77kit.formats.mgd77plus import netcdf, netcdf_file
 from mgd77kit.formats.mgd77t import tabbed
+from mgd77kit.formats.xyz.rows import is_bare
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import FormatError, did_you_mean
 from mgd77kit.storage import bundles, capacity
@@ -76,7 +77,7 @@ def _parse_file(path: Path, xyz_names: list[str] | None) -> list[Cruise]:
     layout = next((each for each in (plain, lamont, fixed, tabbed) if each.detect(text)), None)
     if layout is not fixed:  # whose records need no line ends
         capacity.check_lines(path, text if layout or b"\0" not in text[:4096] else b"")
-    is_named_table = xyz.has_names(text) and not (layout and xyz.has_only_mgd77t_names(text))
+    is_named_table = xyz.is_named_table(text, looks_like_cruise=layout is not None)
     is_table = is_named_table or (xyz_names and (layout is None or suffix_of(path) == ".xyz"))
     if is_table and layout in (None, tabbed):
         cruises = xyz.read(path, text, xyz_names)
@@ -111,7 +112,7 @@ def _what_it_is(path: Path, data: bytes) -> str:
         if suffix_of(path) == ".gmt":
             return "this is an old binary .gmt file, which is not supported; use its MGD77 source"
         return "this is a binary file, not an MGD77, MGD77T or MGD77+ cruise"
-    if xyz.is_bare(data):
+    if is_bare(data):
         return (
             "this is a table with no column names; name them once, as in "
             f"`mgd77kit convert {shlex.quote(str(path))} --xyz lon,lat,faa -Tc`"

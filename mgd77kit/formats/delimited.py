@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Callable
 from copy import copy
 from pathlib import Path
 
@@ -43,6 +44,7 @@ class Table:
     def __init__(self, path: Path, text: bytes, first_line: int = 1) -> None:
         self.path = path
         self.problems: list[str] = []
+        self.notes: list[str] = []
         self.decimal_comma = False
         self._bytes = np.frombuffer(text + b"\n", np.uint8)
         self._ends = np.flatnonzero((self._bytes == ord("\t")) | (self._bytes == ord("\n")))
@@ -67,7 +69,7 @@ class Table:
     def part(self, rows: np.ndarray) -> "Table":
         """A table of these rows alone, with no problems reported yet."""
         part = copy(self)
-        part.problems = []
+        part.problems, part.notes = [], []
         part.keep(rows)
         return part
 
@@ -77,6 +79,11 @@ class Table:
             message = records.damage_report(self.path, self.lines[rows], what)
             if message not in self.problems:
                 self.problems.append(message)
+
+    def note(self, doubt: str) -> None:
+        """Note, once, a doubt about how the table is read that is no damage to its rows."""
+        if (message := f"{self.path}: {doubt}") not in self.notes:
+            self.notes.append(message)
 
     def _span(self, column: int) -> tuple[np.ndarray, np.ndarray]:
         """Where each row's field starts, and its length."""
@@ -99,8 +106,14 @@ class Table:
             block[:, k] = self._bytes.take(starts + k, mode="clip") * (k < lengths)
         return records.text_column(block)
 
-    def numbers(self, column: int, name: str) -> np.ndarray:
-        """A column as floats: NaN where it is empty, and NaN with a report where it is damaged."""
+    def numbers(
+        self, column: int, name: str, parse: Callable[[bytes, bool], float] | None = None
+    ) -> np.ndarray:
+        """A column as floats: NaN where it is empty, and NaN with a report where it is damaged.
+
+        `parse` stands in for `parse_number` in the cells that are not plain decimals.
+        """
+        parse = parse or parse_number
         starts, lengths = self._span(column)
         values = np.full(len(self), np.nan)
         if not self.decimal_comma:
@@ -110,7 +123,7 @@ class Table:
             return values
         text = self.text(column)
         distinct, which = np.unique(text[filled], return_inverse=True)
-        values[filled] = np.array([parse_number(x, self.decimal_comma) for x in distinct])[which]
+        values[filled] = np.array([parse(x, self.decimal_comma) for x in distinct])[which]
         if (damaged := np.abs(values) > records.LARGEST).any():
             what = f"{name} {decode(text[damaged.argmax()])!r} is not a usable number"
             what += ", so it is taken as missing"

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mgd77kit.model import messages
 from mgd77kit.model.errors import UnknownColumnError, did_you_mean
 from mgd77kit.model.fields import FIELDS, FLAG_BIT
 from mgd77kit.model.header import Header
@@ -117,6 +118,8 @@ class Cruise:
     has_siblings: bool = False  # whether it was read with other surveys from one file
     files: tuple[Path, ...] = ()  # the absolute paths of its records and of any header file
     repairs: tuple[Repair, ...] = ()  # made in this order, after `corrections` and before flags
+    notes: list[str] = field(default_factory=list)  # doubts that are no damage; grows likewise
+    told: set[str] = field(default_factory=set, repr=False)  # what `tell_problems` has said
 
     def __len__(self) -> int:
         return self.size
@@ -132,6 +135,13 @@ class Cruise:
 
     def __repr__(self) -> str:
         return f"<Cruise {self.name}: {self.size} records>"
+
+    def tell_problems(self) -> None:
+        """Warn of each problem and note that has not been told yet."""
+        for text in (*self.notes, *self.problems):
+            if text not in self.told:
+                self.told.add(text)
+                messages.warn(text)
 
     def has(self, name: str) -> bool:
         """Whether any record holds a value in this column."""

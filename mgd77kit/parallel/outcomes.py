@@ -116,8 +116,7 @@ def outcome_of(job: Job, cruise: Cruise, path: Path | None) -> Outcome:
             result = BatchResult(cruise.name, path, job(cruise))
         except Exception as error:
             result = BatchResult(cruise.name, path, error=_sendable(error))
-        for problem in dict.fromkeys(cruise.problems):
-            messages.warn(problem)
+        cruise.tell_problems()
         warn_if_stale(cruise)
     return result, recorder.said
 

@@ -168,8 +168,9 @@ class Run:
 
 def _copy_of(cruise: Cruise) -> Cruise:
     """A job may change its cruise, and the caller's is to stay as it is."""
-    copy = replace(cruise, problems=list(cruise.problems), attributes=dict(cruise.attributes))
-    copy.columns = Columns({name: cruise[name] for name in cruise.columns})
+    columns = Columns(cruise.columns)  # which decodes them, and so finds their problems
+    copy = replace(cruise, columns=columns, attributes=dict(cruise.attributes), told=set())
+    copy.problems, copy.notes = list(cruise.problems), list(cruise.notes)
     copy.header, copy.corrections = deepcopy(cruise.header), deepcopy(cruise.corrections)
     copy.flags, copy.extra_flags = deepcopy(cruise.flags), dict(cruise.extra_flags)
     copy.storage = dict(cruise.storage)

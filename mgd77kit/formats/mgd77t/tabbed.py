@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from mgd77kit.formats import records
+from mgd77kit.formats.cells import positions, stamps
 from mgd77kit.formats.delimited import Table, parse_number, with_tabs
 from mgd77kit.formats.mgd77 import fixed_layout
 from mgd77kit.formats.mgd77t import tabbed_header
@@ -136,7 +137,12 @@ def _decoders(table: Table, position: dict[str, int]) -> dict[str, np.ndarray | 
     def number(name: str) -> np.ndarray:
         if name not in position:
             return np.full(len(table), np.nan)
-        values = table.numbers(position[name], name)
+        if name == "hhmm":
+            values = stamps.hhmm(table, position[name])
+        elif name in ("lon", "lat"):
+            values = positions.degrees(table, position[name], name)
+        else:
+            values = table.numbers(position[name], name)
         slot = fixed_layout.NUMBERS.get(name)
         if slot and not slot.keeps_nines:
             digits = slot.width - 1 if slot.signed else slot.width
@@ -146,7 +152,7 @@ def _decoders(table: Table, position: dict[str, int]) -> dict[str, np.ndarray | 
             values[(values >= _FILLER_FROM) & (values < 100_000)] = np.nan
         return values
 
-    def stamps() -> clock.Calendar:
+    def recorded() -> clock.Calendar:
         return records.without_nines(clock.split_stamp(number("date"), number("hhmm")))
 
     def text(column: int) -> np.ndarray:
@@ -157,7 +163,7 @@ def _decoders(table: Table, position: dict[str, int]) -> dict[str, np.ndarray | 
         numeric = not any(np.isinf(parse_number(x, table.decimal_comma)) for x in np.unique(cells))
         return table.numbers(column, "") if numeric else cells
 
-    columns = records.time_columns(stamps, partial(number, "tz"))
+    columns = records.time_columns(recorded, partial(number, "tz"))
     columns["drt"] = np.full(len(table), float(fixed_layout.RECORD))
     for name, column in position.items():
         if name in FIELDS:
