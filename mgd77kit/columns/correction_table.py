@@ -23,7 +23,8 @@ _VARIABLE = rf"(?P<name>[A-Za-z]\w*)(?:(?P<sign>[-+])(?P<origin>T|{_NUMBER}))?"
 _TERM = re.compile(
     rf"(?P<factor>{_NUMBER})"
     rf"(?:\*(?P<function>cos|sin|exp)?\((?:(?P<scale>{_NUMBER})\*?)?(?P<inner>\()?{_VARIABLE}"
-    rf"(?(inner)\))\)(?:\^(?P<power>{_NUMBER}))?)?"
+    rf"(?(inner)\))\)(?:\^(?P<power>{_NUMBER}))?)?",
+    re.IGNORECASE,
 )
 _FUNCTIONS: dict[str | None, Callable[[np.ndarray], np.ndarray]] = {
     None: lambda x: x,
@@ -76,6 +77,9 @@ def read_corrections(path: Path) -> CorrectionTable:
 def parse_corrections(text: str, path: Path) -> CorrectionTable:
     """Return the rows of a table. `path` is what messages call it."""
     table: CorrectionTable = {}
+    # A spreadsheet parts a comment's words, and a person may change their case.
+    letters = " ".join(re.findall("[a-z]+", text.lower()))
+    is_positive_down, is_in_km = (comment.lower() in letters for comment in (POSITIVE_DOWN, IN_KM))
     for number, cells in split_rows(text):
         where, words = f"{path}, line {number}", " ".join(cells).split()
         if len(cells) > 2:  # a name with blanks is in quotes, or in a cell of its own
@@ -92,7 +96,7 @@ def parse_corrections(text: str, path: Path) -> CorrectionTable:
         if column in rows:
             raise FormatError(f"{where}: {column} of {words[0]} has a row already; join the two")
         terms = tuple(_term(word, where) for word in words[2:])
-        rows[column] = Row(column, terms, where, POSITIVE_DOWN in text, IN_KM in text)
+        rows[column] = Row(column, terms, where, is_positive_down, is_in_km)
     if not table:
         raise FormatError(f"{path}: holds no corrections")
     return table
@@ -150,13 +154,13 @@ def _seems_mistyped(name: str, listed: list[str]) -> bool:
 
 
 def _term(text: str, where: str) -> Term:
-    found = _TERM.fullmatch(text)
-    if not found or (found["origin"] == "T" and found["sign"] == "+"):
+    found = _TERM.fullmatch(text.lower())
+    if not found or (found["origin"] == "t" and found["sign"] == "+"):
         raise FormatError(f"{where}: cannot read the term {text[:60]!r}; its form is {_FORM}")
-    origin = None if found["origin"] == "T" else float(found["origin"] or 0)
+    origin = None if found["origin"] == "t" else float(found["origin"] or 0)
     return Term(
         factor=float(found["factor"]),
-        column=found["name"] and found["name"].lower(),
+        column=found["name"],
         function=found["function"],
         scale=float(found["scale"] or 1),
         origin=-origin if origin and found["sign"] == "+" else origin,
