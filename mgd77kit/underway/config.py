@@ -16,7 +16,7 @@ import numpy as np
 from mgd77kit.model import clock
 from mgd77kit.model.errors import FormatError, did_you_mean
 from mgd77kit.model.header import ITEMS, as_number
-from mgd77kit.storage.files import read_text
+from mgd77kit.underway.code_pages import read_saved_text
 
 EWING_SCALE, EWING_BIAS = 5.0940744, 852645.3
 _OLDER = "Read for the sake of older configurations, and left out of the template."
@@ -246,7 +246,7 @@ def template(
 
 def read_config(path: Path) -> Config:
     try:
-        given = tomllib.loads(read_text(path))
+        given = tomllib.loads(read_saved_text(path))
     except tomllib.TOMLDecodeError as error:
         raise FormatError(f"{path}: is not TOML: {error}") from None
     _check_names(given, [*_SECTIONS, "header"], f"{path}: no section")
