@@ -24,6 +24,7 @@ class State:
     """What a test may change while the server runs."""
 
     release: str = "2020-01-01"  # the date of its grids
+    hides_last: bool = False  # whether its last grid is listed for GMT 6.5 and later alone
     formula: str = ""  # for grdmath, in place of the planes
     spoiled: str = "/"  # a word in the names of the files of which it sends only half
     # It then "stalls" until it is shut down, "hangs up", or "pretends" that the half was all.
@@ -37,6 +38,8 @@ def relief(lon, lat):
 def _content(file, state):
     if file == "gmt_data_server.txt":
         lines = [str(len(_ROWS)), "# 6.1.0 or later GMT required", *_ROWS, ""]
+        if state.hides_last:
+            lines[0], lines[-2] = str(len(_ROWS) - 1), f"#% {_ROWS[-1]}"
         return "\n".join(lines).format(release=state.release).encode()
     if file == "gmt_hash_server.txt":
         return b"1\nnothing.txt\t" + b"0" * 64 + b"\t1\n"

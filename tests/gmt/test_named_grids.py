@@ -222,6 +222,14 @@ def test_the_catalogue_is_found_where_any_gmt_keeps_it(kit, asked, monkeypatch, 
     assert sampled(kit) < 0.3
 
 
+def test_a_grid_listed_for_newer_gmt_alone_is_known_to_that(kit, gmt, asked, server):
+    server.hides_last = True
+    if gmt("--version").out < "6.5":
+        assert "lists no such grid" in sampled(kit, "@earth_relief_30m_p", status=2)
+    else:
+        assert sampled(kit, "@earth_relief_30m_p") < 0.3
+
+
 def test_a_new_release_replaces_the_tiles_of_every_grid_in_use(kit, asked, server, monkeypatch):
     monkeypatch.setattr("mgd77kit.compilation.fields.draw_maps", lambda path, *_: path.touch())
     sampled(kit)

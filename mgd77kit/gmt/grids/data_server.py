@@ -22,6 +22,7 @@ CATALOGUE = "gmt_data_server.txt"
 STEP = re.compile(r"(\d+)([dms])")
 _CATALOGUE_FOLDERS = ("", "server")  # within the cache: from GMT 6.5 on, and before that
 _SCRATCH_CACHE = "cache"
+_FOR_NEW_GMT = "#% "  # begins a row that GMT before 6.5 takes for a comment, and is not counted
 
 
 class Entry(NamedTuple):
@@ -143,7 +144,8 @@ def _rows(file: Path) -> list[list[str]]:
     """Return the rows of a catalogue; none if it has fewer than its first line promises."""
     with suppress(OSError, ValueError):
         count, *lines = file.read_text("utf-8", "replace").splitlines()
-        rows = [x.split(maxsplit=len(Entry._fields) - 1) for x in lines if x.startswith("/")]
-        if len(rows) >= int(count):
-            return rows
+        if sum(line.startswith("/") for line in lines) >= int(count):
+            if file.parent.name != "server":  # so it is that of GMT 6.5 or later
+                lines = [line.removeprefix(_FOR_NEW_GMT) for line in lines]
+            return [x.split(maxsplit=len(Entry._fields) - 1) for x in lines if x.startswith("/")]
     return []
