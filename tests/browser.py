@@ -39,9 +39,12 @@ class Page:
         self.all("#reviewer")[0].clear()
         self.all("#reviewer")[0].send_keys(name)
         self.all(button)[0].click()
+        return self.download().rename("saved.e77")
+
+    def download(self):
         saved = WebDriverWait(self.browser, 60).until(lambda _: list(self.downloads.glob("*.e77")))
         assert self.browser.get_log("browser") == []
-        return saved[0].rename("saved.e77")
+        return saved[0]
 
     def count_pixels(self, colour):
         """In the first profile."""

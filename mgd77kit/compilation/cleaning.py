@@ -149,12 +149,12 @@ def _completed(reviewed: Reviewed, automatic: e77.Table, cruise: Cruise) -> e77.
     assert table is not None
     if (records := open_records(table)) and not reviewed.is_in_study:
         asked = [
-            f"# {e77.NEEDS_A_PERSON}{each.text}\n"
+            f"# {e77.NEEDS_A_PERSON}{each.text}"
             for each in questions_in(automatic)
             if each.text not in table.text and np.isin(each.rows + 1, records).any()
         ]
-        text = decided(table, automatic, cruise).text.rstrip() + "\n" + "".join(asked)
-        table = e77.parse(text, table.source)
+        lines = decided(table, automatic, cruise).text.rstrip().split("\n")
+        table = e77.with_comments(lines, asked, table.source)
     if reviewed.is_from_gmt:
         table = with_proposals(table, automatic, cruise)
     return table if table.remembered else memory.remembering(table, cruise)

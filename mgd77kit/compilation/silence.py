@@ -45,7 +45,7 @@ def with_proposals(table: e77.Table, automatic: e77.Table, cruise: Cruise) -> e7
     at = end_of_header(table)
     lines[at:at] = [e77.header_text(table.cruise, x._replace(flag="N")) for x in header]
     lines += [e77.record_text(table.cruise, line._replace(flag="N")) for line in records]
-    return e77.parse("\n".join([*lines, *questions, ""]), table.source)
+    return e77.with_comments(lines, questions, table.source)
 
 
 def _changed(after: Cruise, column: str) -> np.ndarray:
@@ -76,7 +76,7 @@ def _header_proposals(
         rows, what = None, "correct the whole column"
         if line.code in RANGE_CODES:
             spans = memory.header_spans(line, table.size)
-            rows = _not_rejected(table, spans[0], changed) if spans else np.empty(0, int)
+            rows = _not_rejected(table, line, changed) if spans else np.empty(0, int)
             what = f"{'repair' if repair_of(line) else 'remove'} these values"
             is_asked = bool(rows.size)
         else:
@@ -90,13 +90,19 @@ def _header_proposals(
 
 
 def _not_rejected(
-    table: e77.Table, span: memory.Span, changed: dict[str, np.ndarray]
+    table: e77.Table, proposal: e77.HeaderLine, changed: dict[str, np.ndarray]
 ) -> np.ndarray:
-    """Return the indices that would change in the span, less those of a like range rejected."""
+    """Return the indices that the proposal would change, less those of a like one rejected.
+
+    Whoever refused to remove a stretch has not thereby refused to repair it.
+    """
+    span = memory.header_spans(proposal, table.size)[0]
     rows = span.first + np.flatnonzero(changed[span.column][span.first : span.last + 1])
     for line in table.header_lines:
-        is_rejected_range = line.flag == "N" and line.code in RANGE_CODES
-        for column, first, last in memory.header_spans(line, table.size)[:is_rejected_range]:
+        is_alike = line.code in RANGE_CODES and bool(repair_of(line)) == bool(repair_of(proposal))
+        if line.flag != "N" or not is_alike:
+            continue
+        for column, first, last in memory.header_spans(line, table.size)[:1]:
             shared = min(last, span.last) + 1 - max(first, span.first)
             if column == span.column and shared >= _SAME_STRETCH * (last + 1 - first):
                 rows = rows[(rows < first) | (rows > last)]

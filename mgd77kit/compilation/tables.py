@@ -11,7 +11,7 @@ from mgd77kit.errata import table as e77
 from mgd77kit.errata.apply import apply_table
 from mgd77kit.errata.editions import edits_lacking, time_of_saving
 from mgd77kit.errata.matching import is_published, tables_for
-from mgd77kit.errata.stored_table import stored_text
+from mgd77kit.errata.stored_table import REBUILT, stored_text
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import ErrataError, Mgd77Error
 from mgd77kit.reports.decisions import check_fits
@@ -63,7 +63,9 @@ class Reviewed:
     @property
     def is_from_gmt(self) -> bool:
         """Whether the table comes of a review that never saw what the automatic one finds."""
-        return bool(self.table and (self.is_published or self.table.examined_by == "GMT"))
+        if self.table is None:
+            return False
+        return self.is_published or self.table.examined_by == "GMT" or REBUILT in self.table.text
 
 
 def persons_review(cruise: Cruise, study: Study) -> Reviewed:

@@ -59,8 +59,12 @@ def apply_table(
     matching.check_not_applied(table, cruise)
     conflict = matching.version_conflict(table, cruise)
     if conflict and not match_time:
+        remedy = (
+            "If the records are the same ones, put the new date in its first line, and only edits "
+            "whose values have changed are held back. "
+        ) * bool(table.remembered and table.size == cruise.size and "created on" in conflict)
         raise ErrataError(
-            f"{table.source} was made for another version of the cruise: {conflict}. "
+            f"{table.source} was made for another version of the cruise: {conflict}. {remedy}"
             "Use --match time to apply its record lines by time stamp"
         )
     accepted = ("Y", "?") if unreviewed else ("Y",)

@@ -174,4 +174,4 @@ def remembering(table: e77.Table, cruise: Cruise) -> e77.Table:
     if remembered == table.remembered:
         return table
     lines = [line for line in table.text.rstrip().split("\n") if not e77.is_memory(line)]
-    return e77.parse("\n".join([*lines, *e77.memory_lines(remembered), ""]), table.source)
+    return e77.with_comments(lines, e77.memory_lines(remembered), table.source)

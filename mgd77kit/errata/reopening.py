@@ -28,14 +28,15 @@ def reopened(table: e77.Table, cruise: Cruise) -> e77.Table:
     nor applied unseen. A question that a person has answered by typing a line is closed.
     """
     lines, held = table.text.rstrip().split("\n"), held_in(table, cruise)
+    asked = []
     for line in held.header:
         lines[line.line - 1] = _rejected(lines[line.line - 1])
         span = memory.header_spans(line, table.size)[0]
         rows = None if memory.is_of_whole_column(line) else np.arange(span.first, span.last + 1)
-        lines.append(question_line(line.field, rows, f"{opening_of(line.text)}; {_HELD}"))
+        asked.append(question_line(line.field, rows, f"{opening_of(line.text)}; {_HELD}"))
     for line, rows in held.in_doubt.items():
         words = f"The values have changed since {line.field}-{line.code} [{line.answer}] was"
-        lines.append(question_line(line.field, rows, f"{words} accepted; it acts on them too"))
+        asked.append(question_line(line.field, rows, f"{words} accepted; it acts on them too"))
     by_column: dict[str, set[int]] = {}
     for record_line, rest in held.records.items():
         at = record_line.line - 1
@@ -46,10 +47,8 @@ def reopened(table: e77.Table, cruise: Cruise) -> e77.Table:
         for span in [x for x in memory.record_spans(record_line, table.size) if x not in kept][:1]:
             by_column.setdefault(span.column, set()).add(span.first)
     for column, records in by_column.items():
-        lines.append(question_line(column, np.array(sorted(records)), f"Flags are {_HELD}"))
-    result = table
-    if held.warnings:
-        result = e77.parse("\n".join([*lines, ""]), table.source)
+        asked.append(question_line(column, np.array(sorted(records)), f"Flags are {_HELD}"))
+    result = e77.with_comments(lines, asked, table.source) if held.warnings else table
     if e77.holds_a_review(table.text):
         result = _with_answers(result, cruise)
     return memory.remembering(result, cruise)

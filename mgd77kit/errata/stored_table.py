@@ -24,6 +24,7 @@ from mgd77kit.model.header import ITEM_OF_CODE
 
 STATUS = "E77"  # the attribute by which GMT knows a corrected file
 TEXT = "E77_table_zlib_base64"  # packed, since a table may have a hundred thousand lines
+REBUILT = "Made from the errata in the MGD77+ file, which does not hold their reasons"
 _LARGEST = 2**28  # bytes of text; more can only come of damage
 _CODE_OF = {
     Adjust.DEPTH_FROM_TWT: "14",
@@ -81,7 +82,7 @@ def _rebuilt(cruise: Cruise) -> e77.Table:
     reviewer = re.search(r"\(verified by ([^;]*?)(;|\)$)", how)
     table = e77.Table(*names, version_of(cruise), cruise.size, verified="(unverified" not in how)
     table.verified_by = reviewer[1] if reviewer else ""
-    table.comments = ["Made from the errata in the MGD77+ file, which does not hold their reasons"]
+    table.comments = [REBUILT]
     table.follows = notes.mark_of(cruise.header.original())
     table.header_lines = [
         e77.HeaderLine("Y", "E", *parts)

@@ -191,9 +191,8 @@ def render(table: Table) -> str:
     if table.follows:
         lines.insert(1 + len(table.comments), _FOLLOWS + table.follows)
     lines += [header_text(name, line) for line in table.header_lines]
-    lines.append("# Errata: Data")
+    lines += [*memory_lines(table.remembered), "# Errata: Data"]
     lines += [record_text(name, line) for line in table.record_lines]
-    lines += memory_lines(table.remembered)
     lines = [line.replace("\n", " ").replace("\r", " ") for line in lines]
     if not table.is_edited:  # or a person's work would pass for mgd77kit's, and be replaced
         lines.insert(1 + len(table.comments), _CHECKSUM + _digest(map(_words, lines)))
@@ -211,8 +210,22 @@ def record_text(cruise: str, line: RecordLine) -> str:
     return f"{flag}\t{cruise}\t{stamp}\t{record}\t{nav or 0}-{val or 0}-{grad or 0}\t {text}"
 
 
+def with_comments(lines: list[str], comments: list[str], source: str) -> Table:
+    """Return the table in these lines, with more comments before its record lines.
+
+    GMT takes a comment among those for a record of another cruise.
+    """
+    starts = (k for k, line in enumerate(lines) if _starts_records(_without_quotes(line.strip())))
+    at = next(starts, len(lines))
+    return parse("\n".join([*lines[:at], *comments, *lines[at:], ""]), source)
+
+
+def _starts_records(line: str) -> bool:
+    return line.lower().startswith("# errata: data") or bool(_RECORD_LINE.match(line))
+
+
 def memory_lines(remembered: list[str]) -> list[str]:
-    """Return the comments that end a table, where they are least in a reader's way."""
+    """Return the comments that hold a table's `remembered`."""
     return [_MEMORY_HEADING, *(VALUES + words for words in remembered)] if remembered else []
 
 

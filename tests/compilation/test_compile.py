@@ -202,10 +202,10 @@ def test_a_persons_table_takes_the_place_of_the_automatic_review(kit, monkeypatc
         Path(place).mkdir(parents=True, exist_ok=True)
         table = table.rename(Path(place, table.name))
     assert dropped(kit)[0] == [5, 6]
-    copy = Path("study/errata/99010001.e77").read_text()
-    assert copy.startswith(text) and {line[0] for line in copy[len(text) :].splitlines()} == (
-        {"#", "N"} if place == "home/E77" else {"#"}
-    )
+    copy, lines = Path("study/errata/99010001.e77").read_text().splitlines(), text.splitlines()
+    assert [line for line in copy if line in lines] == lines
+    added = {line[0] for line in copy if line not in lines}
+    assert added == ({"#", "N"} if place == "home/E77" else {"#"})
     assert ("published table" in Path("study/index.html").read_text()) == (place == "home/E77")
     if place != "inside":  # the copy in the study does not hide a change to the original
         table.write_text(text.replace("5-6", "7-8"))

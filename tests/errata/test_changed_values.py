@@ -130,6 +130,17 @@ def test_a_twin_that_is_held_back_does_not_stop_the_table(kit, gmt, mended):
     assert "held back" in said
 
 
+def test_a_table_can_be_given_the_date_of_a_mended_version(kit):
+    columns = measured()
+    table_for(kit, columns, "faa-10: junk [11-20]", "depth-10: off [1-1]")
+    columns["faa"][10:20] += 1
+    source = write_cruise(columns, header={1: "4TEST01  MGD7799010001    5551120200102"})
+    assert "put the new date in its first line" in kit("manage", source, "-AE77", status=1).err
+    TABLE.write_text(TABLE.read_text().replace("19900102", "20200102"))
+    said = kit("manage", source, "-AE77").err
+    assert "held back" in said and said.endswith("removed, depth flagged in 1\n")
+
+
 def test_a_table_that_remembers_nothing_applies_to_any_values(kit):
     columns = measured()
     write_errata(columns, ["Y-E-faa-10: tare {repair: add -3} [1-10]"])
@@ -162,7 +173,7 @@ def test_gmt_applies_a_table_that_remembers_and_its_file_matches(kit, gmt):
     table_for(kit, columns)
     gmt("mgd77convert", "99010001", "-Fa", "-Tc")
     assert "warning" not in kit("plot", "99010001.nc", "--errata", TABLE).err
-    gmt("mgd77manage", "99010001", "-Ae")
+    assert "ERROR" not in gmt("mgd77manage", "99010001", "-Ae").err
     faa = gmt("mgd77list", "99010001", "-Ffaa,depth").column
     assert np.flatnonzero(np.isnan(faa)).tolist() == [101]
 

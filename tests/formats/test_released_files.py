@@ -4,7 +4,7 @@ Format 1 is the first 520 records of the synthetic cruise with normal gravity ad
 that scales faa by 10, shifts it by -2 and flags mag in records 11 to 20.
 
 Format 2 is twelve made-up records with faa from 10 to 21, eot 30 and mag 5, and the table of
-repairs beside them.
+repairs beside them. Its folder `compiled` is a study; see compilation/test_persons_work.py.
 """
 
 import shutil

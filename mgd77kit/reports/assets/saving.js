@@ -48,7 +48,8 @@ function tableText(review, reviewer, isSigned) {
   if (table.statusLine) lines[table.statusLine - 1] = signature;
   else lines[0] += `\n${signature}`;
   for (const line of added) lines[line.after - 1] += `\n${textOfLine(line, table)}`;
-  return withTimeOfSaving([lines.join("\n").trimEnd(), ...memoryOf(review, added)].join("\n"));
+  lines[table.endOfHeader - 1] += memoryOf(review, added).map((comment) => `\n${comment}`).join("");
+  return withTimeOfSaving(lines.join("\n").replace(/\n*$/, "\n"));
 }
 
 // Copying a file changes its time, so the table carries its own. The checksum, which is Adler's, shows
@@ -60,7 +61,8 @@ function withTimeOfSaving(whole) {
     low = (low + letters.charCodeAt(k)) % 65521;
     high = (high + low) % 65521;
   }
-  return `${text}\n# Saved: ${new Date().toISOString()} checksum ${(high * 65536 + low).toString(16).padStart(8, "0")}\n`;
+  const checksum = (high * 65536 + low).toString(16).padStart(8, "0");
+  return text.replace("\n", `\n# Saved: ${new Date().toISOString()} checksum ${checksum}\n`);
 }
 
 // In a study a draft has a name of its own, so that it cannot take the place of a signed table.
