@@ -30,6 +30,9 @@ def command(
     output: Annotated[
         Path | None, option("--output", "FILE", "A .png or .pdf; by default CRUISE.png.", OUTPUT)
     ] = None,
+    force: Annotated[
+        bool, option("--force", None, "Replace a file that plot did not write.", OUTPUT)
+    ] = False,
     grids: Grids = None,
     references: References = False,
     regression: Annotated[
@@ -77,6 +80,7 @@ def command(
     mgd77kit.save_plot(
         cruises,
         output,
+        overwrite=force,
         grids=grid_pairs(grids),
         references=references,
         regression=regression,

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from mgd77kit.description.choosing import ChoosingOptions, choose, take_criteria
 from mgd77kit.errata.storing import ErrataRequest, add_errata
 from mgd77kit.errata.table import Table
+from mgd77kit.formats.earlier_results import check_replaceable, is_figure
 from mgd77kit.formats.safeguards import check_output
 from mgd77kit.gmt import canvas, install, pygmt_library
 from mgd77kit.gmt.grids.grid import Grid, GridSource, checked
@@ -56,17 +57,23 @@ def plot(cruises: Cruises = None, **options: Unpack[PlotOptions]) -> "pygmt.Figu
 
 
 def save_plot(
-    cruises: Cruises = None, output: FilePath | None = None, **options: Unpack[PlotOptions]
+    cruises: Cruises = None,
+    output: FilePath | None = None,
+    *,
+    overwrite: bool = False,
+    **options: Unpack[PlotOptions],
 ) -> Path | None:
     """Write the figure of `plot` as a .png or .pdf, by default CRUISE.png, and return its path.
 
-    It is drawn apart from any PyGMT session, and also where PyGMT will not load.
+    It is drawn apart from any PyGMT session, and also where PyGMT will not load. A file that
+    GMT did not draw is replaced only with `overwrite`.
     """
     canvas.check_format(Path(output or "figure.png"))
     gathered, draw = _prepared(cruises, Path(output) if output else None, **options)
     if not gathered:
         return None
     path = Path(output or f"{gathered[0].name if len(gathered) == 1 else 'cruises'}.png")
+    check_replaceable(path, "plot", is_figure, overwrite)
     with canvas.figure(path) as page:
         draw(page)
     messages.tell(f"wrote {path}")
