@@ -9,6 +9,7 @@ from mgd77kit.errata.table import NEEDS_A_PERSON, Table
 from mgd77kit.geophysics.runs import stretches
 
 LOOKED_AT = "A person has looked at "  # what takes the place of NEEDS_A_PERSON
+HELD_BACK = "held back, as the values have changed since this was decided"
 _QUESTION = re.compile(
     rf"# {NEEDS_A_PERSON}((\w+)(?: in records ([-\d, ]+?)( and more)?)?: (.*?))[\s\"]*$"
 )

@@ -1,14 +1,18 @@
 """Which values the lines of a table are about."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
 from mgd77kit.errata import memory
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.checksums import COLUMNS, NAV, column_of, parts_of
-from mgd77kit.errata.questions import Asked
+from mgd77kit.errata.directives import repair_of
+from mgd77kit.errata.questions import HELD_BACK, Asked
+from mgd77kit.errata.wording import is_sniffers_repair
 from mgd77kit.model.cruise import Cruise
+from mgd77kit.model.repairs import Repair
 
 
 def has_values(cruise: Cruise, column: str) -> np.ndarray:
@@ -34,18 +38,38 @@ def edited(table: e77.Table) -> dict[str, np.ndarray]:
 def answered(table: e77.Table, cruise: Cruise, questions: list[Asked]) -> list[Asked]:
     """Return the questions that the table answers by what it does, though their comments remain.
 
-    It flags or repairs every value in question, or accepts the correction of a whole column.
+    It accepts the correction of a whole column, or flags or repairs every value in question.
     """
-    masks, done = edited(table) if questions else {}, []
+    if not questions:
+        return []
+    others = [line for line in table.header_lines if not repair_of(line)]
+    flagged, done = edited(replace(table, header_lines=others)), []
     for question in questions:
-        column, rows = column_of(question.field), question.rows
+        column = column_of(question.field)
         if not question.spans:
-            is_done = any(line.flag == "Y" for line in remedies(table, question))
-        else:
-            is_left = column and (has_values(cruise, column) & ~masks[column])[rows].any()
-            is_done = bool(column) and not is_left and not question.has_more
-        done += [question] * is_done
+            done += [question] * any(line.flag == "Y" for line in remedies(table, question))
+        elif column and not question.has_more:
+            left = has_values(cruise, column) & ~flagged[column]
+            for repair in _repairs_that_answer(table, question):
+                left[repair.rows] = False
+            done += [question] * (not left[question.rows].any())
     return done
+
+
+def _repairs_that_answer(table: e77.Table, question: Asked) -> list[Repair]:
+    """A repair may have been made for another fault, and leave the values as doubtful as before.
+
+    So only the question's own counts, or one that a person typed. Beside an edit that is held back,
+    even that may be older than the question.
+    """
+    own = remedies(table, question)
+    lines = [
+        line
+        for line in table.header_lines
+        if (line.flag, line.field) == ("Y", question.field)
+        if line in own or not (is_sniffers_repair(line) or HELD_BACK in question.words)
+    ]
+    return list(filter(None, map(repair_of, lines)))
 
 
 def remedies(table: e77.Table, question: Asked) -> list[e77.HeaderLine]:

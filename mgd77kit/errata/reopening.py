@@ -7,10 +7,8 @@ import numpy as np
 from mgd77kit.errata import matching, memory, reach
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.holding import Held, held_back
-from mgd77kit.errata.questions import LOOKED_AT, opening_of, question_line, questions_in
+from mgd77kit.errata.questions import HELD_BACK, LOOKED_AT, opening_of, question_line, questions_in
 from mgd77kit.model.cruise import Cruise
-
-_HELD = "held back, as the values have changed since this was decided"
 
 
 def held_in(table: e77.Table, cruise: Cruise) -> Held:
@@ -33,7 +31,7 @@ def reopened(table: e77.Table, cruise: Cruise) -> e77.Table:
         lines[line.line - 1] = _rejected(lines[line.line - 1])
         span = memory.header_spans(line, table.size)[0]
         rows = None if memory.is_of_whole_column(line) else np.arange(span.first, span.last + 1)
-        asked.append(question_line(line.field, rows, f"{opening_of(line.text)}; {_HELD}"))
+        asked.append(question_line(line.field, rows, f"{opening_of(line.text)}; {HELD_BACK}"))
     for line, rows in held.in_doubt.items():
         words = f"The values have changed since {line.field}-{line.code} [{line.answer}] was"
         asked.append(question_line(line.field, rows, f"{words} accepted; it acts on them too"))
@@ -47,7 +45,7 @@ def reopened(table: e77.Table, cruise: Cruise) -> e77.Table:
         for span in [x for x in memory.record_spans(record_line, table.size) if x not in kept][:1]:
             by_column.setdefault(span.column, set()).add(span.first)
     for column, records in by_column.items():
-        asked.append(question_line(column, np.array(sorted(records)), f"Flags are {_HELD}"))
+        asked.append(question_line(column, np.array(sorted(records)), f"Flags are {HELD_BACK}"))
     result = e77.with_comments(lines, asked, table.source) if held.warnings else table
     if e77.holds_a_review(table.text):
         result = _with_answers(result, cruise)

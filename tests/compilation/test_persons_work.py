@@ -181,6 +181,10 @@ def test_a_question_stays_open_until_it_is_looked_at_or_its_values_are_edited(au
     assert Run().questions == [QUESTION]
     save(TABLE, text, "part of it [300-301]")
     assert Run().questions == [QUESTION]
+    save(TABLE, text, "Another fault {repair: add 2} (accepted: by the odds) [200-400]")
+    assert Run().questions == [QUESTION]
+    save(TABLE, text, "mine {repair: add 2} [300-302]")
+    assert Run().questions == []
     save(TABLE, text, "all of it [299-302]")
     assert Run().questions == []
     save(TABLE, text.replace("Needs a person:", "A person has looked at"))
