@@ -122,5 +122,6 @@ def _monthly_flux() -> tuple[np.ndarray, np.ndarray]:
         )
     year, month, tenths = rows.T
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    start, end = (each.astype("datetime64[s]").astype(float) for each in (months, months + 1))
+    following = months + np.timedelta64(1, "M")
+    start, end = (each.astype("datetime64[s]").astype(float) for each in (months, following))
     return (start + end) / 2, tenths / 10
