@@ -27,6 +27,7 @@ from mgd77kit.underway.streams import (
     stamped_lines,
     warn_of_no_numbers,
 )
+from mgd77kit.underway.titles import east_or_north
 
 KNOT = units.METRES_PER_SECOND["n"]
 # How the titles of columns name them.
@@ -157,7 +158,10 @@ def _from_columns(lines: Lines, columns: tuple[int, int], account: Account) -> R
     """Stamps, and degrees east and north."""
     cells = Cells(lines)
     wanted = after_stamp(cells, account, *columns)
-    lon, lat = (cells.numbers(column) for column in wanted)
+    lon, lat = (
+        east_or_north(lines, column, name, cells.numbers(column))
+        for column, name in zip(wanted, ("lon", "lat"), strict=True)
+    )
     is_read = np.isfinite(lon + lat)
     if not is_read.any():
         warn_of_no_numbers(lines, account, *columns)

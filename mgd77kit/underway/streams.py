@@ -13,7 +13,7 @@ from mgd77kit.formats.logs.stamped import Lines, blocks, first_lines
 from mgd77kit.geophysics.chain import longest_chain
 from mgd77kit.model import clock
 from mgd77kit.model.errors import FormatError
-from mgd77kit.underway import rollover
+from mgd77kit.underway import rollover, titles
 from mgd77kit.underway.account import Account, Rows
 from mgd77kit.underway.config import Config, Log, SpeedLog
 from mgd77kit.underway.counting import cells_in_stamp
@@ -54,7 +54,8 @@ def opening_lines(config: Config, log: Log, path: Path) -> Lines:
     """The first lines of a file, with `clock_offset` added to their times."""
     lines = Lines(first_lines(path), _notation(config, log), path)
     _take_own_times(lines, np.nan)
-    lines.names = forms.column_names(lines)
+    lines.stamp_names, lines.names = forms.column_names(lines)
+    titles.apply_zone(lines)
     lines.time += _clock_offset(config, lines) - _counted_twice(config, lines)
     return lines
 
@@ -96,7 +97,7 @@ def stamped_lines(config: Config, log: Log, account: Account) -> Iterator[Lines]
     for path in files_of(config, log):
         opening = opening_lines(config, log, path)
         starts[path] = first_time(rollover.restored(opening.time, config.latest_start))
-        names[path] = opening.names
+        names[path] = opening.stamp_names, opening.names
     before, reached = None, -np.inf  # the file before, and the time at which it ended
     for path in sorted(starts, key=starts.__getitem__):
         if reached - starts[path] > _OVERLAP and not isinstance(log, SpeedLog):
@@ -108,7 +109,7 @@ def stamped_lines(config: Config, log: Log, account: Account) -> Iterator[Lines]
         last, last_own, lines_before, example = np.nan, np.nan, 0, ""
         for block in blocks(path):
             lines = Lines(block, _notation(config, log), path, lines_before)
-            lines.names = names[path]
+            lines.stamp_names, lines.names = names[path]
             if lines.doubt:
                 if not (lines.doubt.is_read_as_value and _names_a_column(log)):
                     raise lines.refusal(lines.doubt)
@@ -117,6 +118,7 @@ def stamped_lines(config: Config, log: Log, account: Account) -> Iterator[Lines]
                     'not as a zone. Set after_stamp = "value" if that is right, or else "zone"'
                 )
             lines_before = lines.lines_so_far
+            titles.apply_zone(lines, account)
             if np.isnan(last) or np.isfinite(last_own):  # and not in the midst of a stamped file
                 logged = lines.time + config.cruise.clock_offset
                 _take_own_times(lines, last_own)

@@ -19,6 +19,7 @@ from mgd77kit.underway.fixes import position_columns
 from mgd77kit.underway.own_times import own_times
 from mgd77kit.underway.sensors import TOTAL_FIELD
 from mgd77kit.underway.streams import first_time, last_time
+from mgd77kit.underway.titles import apply_zone
 
 _FIXES, _DEPTHS = ("GGA", "RMC", "GNS", "GLL"), ("DPT", "DBT", "DBS")  # the best first
 _TOGETHER = 600.0  # s; files that begin so near each other are of two instruments
@@ -104,7 +105,8 @@ def _read_opening(path: Path) -> Stream:
     lines = Lines(text, path=path)
     if len(lines) and (times := own_times(lines, np.nan)) is not None:
         lines.time = times
-    lines.names = forms.column_names(lines)
+    lines.stamp_names, lines.names = forms.column_names(lines)
+    apply_zone(lines)
     if not np.isfinite(lines.time).any():
         is_nmea = len(lines) and forms.form_of(lines) == "NMEA"
         return Stream(

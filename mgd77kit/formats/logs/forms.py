@@ -25,7 +25,9 @@ _LOOKS: dict[Form, re.Pattern[bytes]] = {
 }
 _QUOTED_NUMBER = re.compile(rb'"( *[-+]?\d[\d.]*(?:,[\d.]+){1,2})"')
 _SENTENCE = re.compile(rb"\$([A-Z][A-Z\d]{2,})[,*]")
-_OF_STAMP = re.compile(r"(?i)^(iso_?|utc_?|log ?)?(date|time|date[_ ]?time|timestamp|utc)\b")
+_OF_STAMP = re.compile(
+    r"(?i)^(iso_?|utc_?|log ?|local[_ ]?)?(date|time|date[_ ]?time|timestamp|utc)\b"
+)
 _MOST_NAMED = 12  # sentences or columns in a message
 
 
@@ -59,8 +61,8 @@ def sentences_in(lines: Lines) -> list[str]:
     return [name.decode() for name, _ in counts.most_common()]
 
 
-def column_names(opening: Lines) -> list[str]:
-    """Return the names of the cells after the stamp, from the title above a file's first record.
+def column_names(opening: Lines) -> tuple[list[str], list[str]]:
+    """Return the names of the stamp, and of the cells after it, from the title above the records.
 
     It is the last line there that begins with a name for the time, as in R2R's and GeoCSV files.
     """
@@ -69,10 +71,13 @@ def column_names(opening: Lines) -> list[str]:
     for line in reversed(decode(opening.block[:end]).split("\n")):
         text = re.sub(r'^[#/\s"]*(field_\w+:)?', "", line).rstrip('\t;," ')
         mark = next((mark for mark in "\t;," if mark in text), None)
-        names = [name.strip(' "') for name in text.split(mark)]
+        # What is in brackets belongs to the name before it.
+        between = re.escape(mark) if mark else r"\s+(?![\s(\[])"
+        names = [name.strip(' "') for name in re.split(rf"{between}(?![^(\[]*[)\]])", text)]
         if len(names) > 1 and _OF_STAMP.match(names[0]):
-            return names[2:] if _OF_STAMP.match(names[1]) else names[1:]
-    return []
+            count = 2 if _OF_STAMP.match(names[1]) else 1
+            return names[:count], names[count:]
+    return [], []
 
 
 def column_named(lines: Lines, pattern: str) -> int:

@@ -97,6 +97,7 @@ class Lines:
         self.time, self.moved = stamps.time[stamped], stamps.moved[stamped]
         self.clock_ends = stamps.clock_ends
         self.names: list[str] = []  # of the cells after the stamp, if the file gives them
+        self.stamp_names: list[str] = []  # of the stamp itself, or of its date and its time
         self.is_self_timed = False  # whether `time` is the instrument's, and no logger's
         self.ahead_of_logger = np.nan  # s by which it is then later than the stamps, if any
 
