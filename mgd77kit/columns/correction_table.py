@@ -26,6 +26,10 @@ _TERM = re.compile(
     rf"(?(inner)\))\)(?:\^(?P<power>{_NUMBER}))?)?",
     re.IGNORECASE,
 )
+# A spreadsheet's cell like 1 234,5, whose parts would pass for two terms.
+_GROUPED_BY_BLANKS = re.compile(
+    r'[\t;|,"]([-+\N{MINUS SIGN}]?[1-9]\d{0,2}(?:[^\S\t]\d{3})+(?:[.,]\d+)?)(?:[\t;|,"]|$)'
+)
 _FUNCTIONS: dict[str | None, Callable[[np.ndarray], np.ndarray]] = {
     None: lambda x: x,
     "cos": lambda degrees: np.cos(np.radians(degrees)),
@@ -80,6 +84,7 @@ def parse_corrections(text: str, path: Path) -> CorrectionTable:
     # A spreadsheet parts a comment's words, and a person may change their case.
     letters = " ".join(re.findall("[a-z]+", text.lower()))
     is_positive_down, is_in_km = (comment.lower() in letters for comment in (POSITIVE_DOWN, IN_KM))
+    lines = text.split("\n")
     for number, cells in split_rows(text):
         where, words = f"{path}, line {number}", " ".join(cells).split()
         if len(cells) > 2:  # a name with blanks is in quotes, or in a cell of its own
@@ -95,6 +100,10 @@ def parse_corrections(text: str, path: Path) -> CorrectionTable:
         rows = table.setdefault(cruise, {})
         if column in rows:
             raise FormatError(f"{where}: {column} of {words[0]} has a row already; join the two")
+        if grouped := _GROUPED_BY_BLANKS.search(lines[number - 1]):
+            raise FormatError(
+                f"{where}: {grouped[1]!r} could be one number or a sum; write it without blanks"
+            )
         terms = tuple(_term(word, where) for word in words[2:])
         rows[column] = Row(column, terms, where, is_positive_down, is_in_km)
     if not table:

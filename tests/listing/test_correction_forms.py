@@ -1,4 +1,4 @@
-"""A correction table means the same in capitals."""
+"""A correction table means the same in capitals, or as a spreadsheet saves it."""
 
 from pathlib import Path
 
@@ -30,3 +30,9 @@ def test_functions_and_the_origin(listed, term, first):
 )
 def test_the_comment_that_gives_the_sign_of_depth(listed, comment):
     np.testing.assert_array_equal(listed(f"{comment}\na depth 10\n", "-Fdepth", "-Zn"), -3990)
+
+
+@pytest.mark.parametrize("row", ["a;depth;1 234,5", "a\tdepth\t-1\N{NARROW NO-BREAK SPACE}234.5"])
+def test_thousands_parted_by_a_blank_are_not_two_terms(kit, listed, row):
+    Path("c.txt").write_text(row, "utf-8")
+    assert "without blanks" in kit("list", "a.xyz", "-Lc.txt", "-Fdepth", status=1).err
