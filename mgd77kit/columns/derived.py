@@ -98,8 +98,10 @@ def note_impossible_times(cruise: Cruise) -> None:
     wrong = np.flatnonzero(np.any(clock.impossible_parts(parts), 0))
     if wrong.size:
         first = wrong[0]
+        written = ((date[first], "08.0f"), (hhmm[first], "04g"))
+        stamp = " ".join(format(part, form) for part, form in written if np.isfinite(part))
         note = (
-            f"{cruise.name}, record {rows[first] + 1}: {date[first]:08.0f} {hhmm[first]:04g} is no "
+            f"{cruise.name}, record {rows[first] + 1}: {stamp} is no "
             "date and time, so its time is NaN"
         ) + (f" ({wrong.size} records in all)" if wrong.size > 1 else "")
         if note not in cruise.notes:

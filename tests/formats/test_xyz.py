@@ -102,3 +102,14 @@ def test_a_date_that_reads_two_ways_is_left_out_with_a_warning(kit):
 )
 def test_a_named_table_works_in_other_commands(kit, command):
     kit(command, table("lon lat depth\n" + BARE))
+
+
+def test_decimal_commas_beside_positions_that_have_none():
+    cruise = mgd77kit.read(table("lon;lat;depth;faa\n80°30'W;1°15'S;4500,5;1,250\n"))
+    assert (cruise["depth"][0], cruise["faa"][0]) == (4500.5, 1.25)
+
+
+@pytest.mark.parametrize("ship", ["R/V\tVema", '"R/V\tVema"', '"R/V\nVema"'])
+def test_a_tab_or_a_line_break_in_a_text_does_not_shift_the_row(ship):
+    cruise = mgd77kit.read(table(f"lon,lat,ship,depth\n80.5,1.5,{ship},4500\n80.5,1.5,a,4510\n"))
+    assert cruise["depth"].tolist() == [4500, 4510]

@@ -147,6 +147,7 @@ def test_summer_time_and_the_hours_in_which_the_clocks_change():
         ("date,time", "20100603,086100", "086100"),
         ("date,time (s)", "20100603,1200", "a unit"),
         ("hhmm", "0819", "0819"),
+        ("time", "03.06.2010 08:19", "date (dd/mm/yyyy)"),
     ],
 )
 def test_a_time_in_doubt_is_left_out_with_a_warning(headings, cells, cause):
@@ -219,3 +220,9 @@ def test_xyz_gives_a_bare_table_its_zone(kit):
     Path("a.xyz").write_text("80 1 2010-06-03T08:19:00\n")
     kit("convert", "a.xyz", "--xyz", "lon,lat,time(UTC+10)", "-Tc")
     assert kit("list", "a.nc", "-Fatime").out == f"{BRISBANE}\n"
+
+
+def test_a_listing_s_tz_is_not_added_again_in_silence(kit):
+    Path("a.m77t").write_text("a\t-10\t20100603\t0819\t1\t2\n")
+    listing = kit("list", "a.m77t", "-Fdepth,tz,date,hhmm,lat,lon", "-h").out
+    assert "leave tz out" in times_of(listing)[1]

@@ -77,9 +77,6 @@ def read(path: Path, text: bytes, names: list[str] | None = None) -> list[Cruise
     table = rows.table_of(path, text, found.first, columns)
     if not len(table):
         return []
-    table.decimal_comma = any(
-        b"," in table.text(columns.index(name)).tobytes() for name in ("lon", "lat")
-    )
     cruise = Cruise(cruise_name(path), len(table), path=path, format="XYZ")
     cruise.problems, cruise.notes = table.problems, table.notes
     cruise.columns = Columns(_decoders(table, headings, found.title, cruise.name))

@@ -66,7 +66,18 @@ def table_of(path: Path, text: bytes, first: int, names: list[str]) -> Table:
     table = Table(path, (b"\n" + body).replace(b"\n>", b"\n#")[1:], first + 1)
     if len(table):
         _check_widths(table, len(names), is_delimited=bool(delimiter))
+        table.decimal_comma = _has_decimal_commas(table, names, sample)
     return table
+
+
+def _has_decimal_commas(table: Table, names: list[str], sample: list[str]) -> bool:
+    """The positions show the decimal mark. If they have none, a number like 4500,5 does."""
+    places = b"".join(table.text(names.index(name)).tobytes() for name in ("lon", "lat"))
+    if b"," in places or b"." in places:
+        return b"," in places
+    start = table.part(np.arange(min(len(table), len(sample))))
+    cells = (cell for column in range(len(names)) for cell in start.text(column).tolist())
+    return any(re.fullmatch(rb" *[-+]?\d+,(\d\d?|\d{4,})", cell) for cell in cells)
 
 
 def _delimiter(rows: list[str]) -> str:
@@ -82,8 +93,8 @@ def _delimiter(rows: list[str]) -> str:
 
 
 def _delimited_with_tabs(path: Path, body: bytes, delimiter: str, first: int) -> bytes:
-    if b'"' not in body:
-        return body.replace(delimiter.encode(), b"\t")
+    if b'"' not in body:  # with tabs as the delimiter, the later of the two rules holds
+        return body.translate(bytes.maketrans(b"\t" + delimiter.encode(), b" \t"))
     rows = csv.reader(io.StringIO(decode(body)), delimiter=delimiter, skipinitialspace=True)
     try:
         lines = ["\t".join(x.replace("\t", " ").replace("\n", " ") for x in row) for row in rows]

@@ -18,6 +18,7 @@ NAMES = ("time", "date", "hhmm")
 _OFFSET_NAMES = ("utc_offset", "gmt_offset", "utcoffset", "offset_from_utc")
 _ZONE_NAMES = ("tz", "time_zone", "zone", "zd", "tz_offset", *_OFFSET_NAMES)
 _SAMPLE = 1000  # cells, which show what kind a column holds
+_DAY_OR_MONTH_FIRST = re.compile(r" *\d\d?[-/.]\d\d?[-/.]\d{4}")
 _IN_TITLE = re.compile(r"(?:UTC|GMT) ?[-+] ?0?[1-9][\d:]*|(?i:local|ship'?s?) time")
 
 
@@ -78,11 +79,23 @@ class _Times:
         """Return the hours to add to get UTC, which are NaN where they are not given."""
         if "tz" not in self.column:
             return np.full(len(self.table), np.nan)
-        return self.table.numbers(self.column["tz"], "tz")
+        hours = self.table.numbers(self.column["tz"], "tz")
+        is_like_listing = {"tz", "hhmm"} <= {each.text for each in self.headings}
+        if is_like_listing and (np.abs(hours) % 99 > 0).any():
+            self.table.note(
+                "tz is added to date and hhmm, as in MGD77T; if `list` wrote them they are in UTC "
+                "already, so leave tz out"
+            )
+        return hours
 
     def utc(self) -> np.ndarray:
         """Return s since 1970. A time that is in doubt is NaN, and is reported."""
         local, tails = self._local()
+        has_order = "yyyy" in "".join(self.remarks).lower()
+        unread = self._shown(np.isinf(local)) if np.isinf(local).any() else ""
+        if _DAY_OR_MONTH_FIRST.match(unread) and not has_order:
+            why = "does not say which is the month, as a heading like date (dd/mm/yyyy) would"
+            self._leave_out(local, np.isinf(local), why)
         self._leave_out(local, np.isinf(local), "is no time like 2010-06-15T08:19:00")
         in_cells = [_ahead(tails, local), *self._zone_columns(local)]
         for ahead in in_cells:
@@ -155,10 +168,13 @@ class _Times:
     def _leave_out(self, seconds: np.ndarray, rows: np.ndarray, why: str) -> None:
         rows = rows & ~np.isnan(seconds)
         if rows.any():
-            first = self.table.part(rows.nonzero()[0][:1])
-            parts = (first.text(k)[0] for k in (self.date, self.clock) if k is not None)
-            self.table.report(rows, f"{decode(b' '.join(parts))!r} {why}, so it is left out")
+            self.table.report(rows, f"{self._shown(rows)!r} {why}, so it is left out")
             seconds[rows] = np.nan
+
+    def _shown(self, rows: np.ndarray) -> str:
+        """Return the stamp of the first of these rows, as it is written."""
+        first = self.table.part(rows.nonzero()[0][:1])
+        return decode(b" ".join(first.text(k)[0] for k in (self.date, self.clock) if k is not None))
 
 
 def _ahead(cells: np.ndarray, local: np.ndarray, has_bare_hours: bool = False) -> np.ndarray:
