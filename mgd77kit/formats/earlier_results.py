@@ -38,7 +38,8 @@ def start_of(path: Path) -> bytes:
 def is_figure(path: Path) -> bool:
     """Whether Ghostscript made the PNG or PDF file, and for a PDF did so for GMT."""
     if start_of(path).startswith(b"%PDF"):
-        return b"/Creator(GMT" in path.read_bytes().replace(b" (", b"(")
+        # Newer Ghostscripts compress the first form, and leave only the second to be seen.
+        return bool(re.search(rb"/Creator ?\(GMT|CreatorTool>GMT", path.read_bytes()))
     return b"Software\0GPL Ghostscript" in start_of(path)
 
 

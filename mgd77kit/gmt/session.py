@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mgd77kit.gmt import install, program, pygmt_library
+from mgd77kit.model import messages
 from mgd77kit.model.errors import GmtError
 
 Call = tuple[str, list[str]]  # a module and its arguments
@@ -36,7 +37,7 @@ def run_module(
 
     Paths are absolute, or else lie in `folder`, which is a `program.private_folder`.
     """
-    command = [install.program(needed_for), module, *_with_common_options(arguments, "-Vw")]
+    command = [install.program(needed_for), module, *_with_common_options(arguments, "w")]
     done = program.run(command, f"gmt {module}", folder)
     if done.returncode:
         raise GmtError(_first_complaint(done.stderr, module))
@@ -54,7 +55,7 @@ def run_together(calls: list[Call], needed_for: str) -> bool:
     """Run some calls in one new session. Return whether PyGMT ran them, and not the program."""
     gmt = install.program(needed_for)
     calls = [
-        (module, words if module == "figure" else _with_common_options(words, "-Ve"))
+        (module, words if module == "figure" else _with_common_options(words, "e"))
         for module, words in calls
     ]
     if not os.environ.get("MGD77KIT_NO_PYGMT") and _drawn_by_pygmt(calls):
@@ -64,6 +65,7 @@ def run_together(calls: list[Call], needed_for: str) -> bool:
             done = program.run([gmt, module, *arguments], f"gmt {module}", folder)
             if done.returncode:
                 raise GmtError(_first_complaint(done.stderr, module))
+            _warn_of_errors(done.stderr)
     return False
 
 
@@ -76,14 +78,15 @@ def draw_here(calls: list[Call]) -> Any:
     for module, arguments in calls:
         try:
             with session() as library:
-                library.call_module(module, _with_common_options([*_AS_WRITTEN, *arguments], "-Ve"))
+                library.call_module(module, _with_common_options([*_AS_WRITTEN, *arguments], "e"))
         except pygmt.exceptions.GMTError as error:
             raise GmtError(_first_complaint(str(error), module)) from error
     return figure
 
 
 def _with_common_options(arguments: list[str], verbosity: str) -> list[str]:
-    common = [verbosity, "--GMT_DATA_UPDATE_INTERVAL=off", "--GMT_HISTORY=false"]
+    # From 6.5 on, mapproject refuses -V beside a region in km, which is that of a polar map.
+    common = [f"--GMT_VERBOSE={verbosity}", "--GMT_DATA_UPDATE_INTERVAL=off", "--GMT_HISTORY=false"]
     return [*arguments[:-1], *common, arguments[-1]]
 
 
@@ -99,7 +102,15 @@ def _drawn_by_pygmt(calls: list[Call]) -> bool:
         done = program.run([sys.executable, "-m", __name__], "PyGMT", folder)
     if done.returncode == _CALL_FAILED:
         raise GmtError(_first_complaint(done.stderr, done.stdout.split()[-1]))
+    if done.returncode == 0:
+        _warn_of_errors(done.stderr)
     return done.returncode == 0
+
+
+def _warn_of_errors(text: str) -> None:
+    """GMT may report an error, leave a layer out of the figure, and still claim success."""
+    for module, complaint in dict.fromkeys(re.findall(r"(\w+) \[ERROR\]: *(.*\S)", text)):
+        messages.warn(f"gmt {module} reported an error and went on: {complaint}")
 
 
 def _draw_in_this_process() -> int:

@@ -10,7 +10,7 @@ from helpers import json_findings, track, write_cruise, write_grid
 from PIL import Image
 
 import mgd77kit
-from mgd77kit.gmt import install, session
+from mgd77kit.gmt import install, program, session
 
 pytestmark = pytest.mark.usefixtures("gmt")
 SETTINGS = """#
@@ -54,6 +54,21 @@ def test_pygmt_draws_the_figure_where_it_loads(kit, monkeypatch):
     monkeypatch.setattr(session, "_drawn_by_pygmt", lambda x: drawn.append(real(x)) or drawn[-1])
     kit("plot", write_cruise(track(depth=4000)))
     assert drawn == [True]
+
+
+def test_an_error_that_gmt_goes_on_after_is_passed_on(kit, monkeypatch):
+    real = program.run
+
+    def complaining(command, *others):
+        done = real(command, *others)
+        done.stderr += "coast [ERROR]: Cannot do that\n" * (command[1] == "coast")
+        return done
+
+    monkeypatch.setenv("MGD77KIT_NO_PYGMT", "1")
+    source = write_cruise(track(depth=4000))
+    assert "warning" not in kit("plot", source).err
+    monkeypatch.setattr(program, "run", complaining)
+    assert "gmt coast reported an error and went on: Cannot do that" in kit("plot", source).err
 
 
 @pytest.fixture
