@@ -77,7 +77,10 @@ def _with_samples(
 
 def _lost(path: Path, error: BaseException) -> Outcome:
     if isinstance(error, WorkerDiedError):
-        error = Mgd77Error(f"{path}: its worker died ({error}); out of memory?")
+        # Status 1 is that of a worker which runs the user's whole script again as it starts.
+        unguarded = 'does the script lack `if __name__ == "__main__":`?'
+        guess = unguarded if str(error) == "status 1" else "out of memory?"
+        error = Mgd77Error(f"{path}: its worker died ({error}); {guess}")
     return BatchResult(cruise_name(path), path, error=error), []
 
 

@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from itertools import groupby
 from pathlib import Path
 
 import manual
@@ -33,7 +34,11 @@ def test_every_link_and_picture_is_there():
 @pytest.mark.usefixtures("gmt")
 def test_the_python_examples_in_order():
     page = (ROOT / "docs/python.md").read_text()
-    Path("examples.py").write_text("\n".join(re.findall(r"(?s)```python\n(.*?)```", page)))
-    done = subprocess.run([sys.executable, "examples.py"], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    assert done.stdout.split() == "".join(re.findall(r"(?s)```text\n(.*?)```", page)).split()
+    examples, printed = re.findall(r"(?s)```python\n(.*?)```", page), ""
+    # Workers import the script again, so one with a guard is a file of its own, as the page says.
+    for _, script in groupby(examples, lambda example: "__main__" in example):
+        Path("examples.py").write_text("\n".join(script))
+        done = subprocess.run([sys.executable, "examples.py"], capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        printed += done.stdout
+    assert printed.split() == "".join(re.findall(r"(?s)```text\n(.*?)```", page)).split()

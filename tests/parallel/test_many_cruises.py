@@ -298,6 +298,13 @@ def test_batch_outlives_a_worker(monkeypatch, method):
     assert "its worker died (status 7)" in str(found[2].error)
 
 
+def test_a_script_without_a_guard_is_told_so(monkeypatch):
+    monkeypatch.setenv("MGD77KIT_START_METHOD", "spawn")  # as on macOS and Windows
+    Path("script.py").write_text("import mgd77kit\nmgd77kit.info(['in/c0', 'in/c1'], jobs=2)\n")
+    done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True)
+    assert 'lack `if __name__ == "__main__":`' in done.stderr.splitlines()[-1]
+
+
 def test_a_closed_pipe_stops_the_workers_in_silence():
     command = [sys.executable, "-m", "mgd77kit", "list", "in", "-Fall+", "--jobs=2"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
