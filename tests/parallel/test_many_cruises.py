@@ -300,7 +300,7 @@ def test_batch_outlives_a_worker(monkeypatch, method):
 
 def test_a_script_without_a_guard_is_told_so(monkeypatch):
     monkeypatch.setenv("MGD77KIT_START_METHOD", "spawn")  # as on macOS and Windows
-    Path("script.py").write_text("import mgd77kit\nmgd77kit.info(['in/c0', 'in/c1'], jobs=2)\n")
+    Path("script.py").write_text("import mgd77kit\nmgd77kit.describe(['in/c0', 'in/c1'], jobs=2)\n")
     done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True)
     assert 'lack `if __name__ == "__main__":`' in done.stderr.splitlines()[-1]
 
