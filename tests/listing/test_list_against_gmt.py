@@ -117,6 +117,10 @@ def cruises(data):
 
 @pytest.mark.parametrize("options", lines(PLAIN))
 def test_plain_listings_are_gmts_byte_for_byte(kit, gmt, options):
+    if "ss.xxx" in options:
+        angle = gmt("convert", "-fg", options.split()[-1], stdin=b"10 21.2003\n").out
+        if "21:12:01.80N" in angle:
+            pytest.skip("GMT 6.5 and 6.6 print 1.080 seconds of arc as 01.80")
     theirs = gmt("mgd77list", HAWAII, ALASKA, *options.split()).raw
     assert theirs
     assert kit("list", HAWAII, ALASKA, *options.split()).raw.split(b"\n") == theirs.split(b"\n")

@@ -24,6 +24,8 @@ from mgd77kit.sniffer import task as sniff_job
 
 NAMES = [f"c{k}" for k in range(6)]
 GRID = "-Gdepth,relief.grd"
+# Earlier tests leave threads behind, and from 3.12 Python warns of forking beside those.
+ASKS_FOR_FORK = "ignore:This process .* is multi-threaded:DeprecationWarning"
 
 
 @pytest.fixture(autouse=True)
@@ -62,7 +64,9 @@ def summary():
         ["stats", GRID],
     ],
 )
+@pytest.mark.filterwarnings(ASKS_FOR_FORK)
 def test_results_do_not_depend_on_jobs(kit, monkeypatch, command):
+    monkeypatch.setenv("MGD77KIT_START_METHOD", "fork")  # which hands the workers the patch
     monkeypatch.setattr(time, "asctime", lambda _: "Some day")
     Path("in/c2b.m77t").touch()
     runs = []
@@ -88,6 +92,7 @@ def test_a_grid_is_read_once_for_many_cruises_and_gives_the_same(kit, monkeypatc
     assert calls.count("grdtrack") == 2
 
 
+@pytest.mark.filterwarnings(ASKS_FOR_FORK)
 def test_a_worker_that_dies_costs_one_cruise(kit, monkeypatch):
     monkeypatch.setenv("MGD77KIT_START_METHOD", "fork")  # which hands the workers the patch
     real = list_command.tabulate
@@ -103,7 +108,8 @@ def test_a_worker_that_dies_costs_one_cruise(kit, monkeypatch):
     assert "c1.mgd77: its worker died (signal 9)" in done.err
 
 
-def test_ctrl_c_stops_cleanly_and_resume_finishes(kit):
+def test_ctrl_c_stops_cleanly_and_resume_finishes(kit, monkeypatch):
+    monkeypatch.setenv("MGD77KIT_START_METHOD", "fork")  # which hands the workers the slow disk
     slowly = "import os, sys, time; os.fsync = lambda _: time.sleep(0.5)"
     arguments = ["sniff", "in", "-De", "--summary=s.csv", "--jobs=2"]
     command = [sys.executable, "-c", f"{slowly}\nfrom mgd77kit.cli import main\nsys.exit(main())"]
@@ -116,6 +122,7 @@ def test_ctrl_c_stops_cleanly_and_resume_finishes(kit):
     assert run.returncode == 130 and "interrupted" in said and "Traceback" not in said
     with pytest.raises(ProcessLookupError):
         os.killpg(run.pid, 0)
+    monkeypatch.delenv("MGD77KIT_START_METHOD")
     assert not list(Path().glob(".*")) and not Path("c5.e77").exists()
     assert "wrote c0" not in kit(*arguments, "--resume").err
     resumed = summary()
@@ -290,6 +297,7 @@ def length_or_death(cruise):
 
 
 @pytest.mark.parametrize("method", ["fork", "spawn"])
+@pytest.mark.filterwarnings(ASKS_FOR_FORK)
 def test_batch_outlives_a_worker(monkeypatch, method):
     monkeypatch.setenv("MGD77KIT_START_METHOD", method)
     monkeypatch.syspath_prepend(Path(__file__).parent)
