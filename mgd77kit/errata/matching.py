@@ -169,6 +169,11 @@ def by_number(lines: list[RecordLine], cruise: Cruise) -> np.ndarray:
     agree = (np.abs(time - stamps) <= _STAMP_TOLERANCE + 1e-6) | (np.isnan(time) & np.isnan(stamps))
     # GMT gives an impossible date a stamp by rolling it over.
     agree |= np.isnan(time) & np.isfinite(cruise["src_date"][np.where(inside, rows, 0)])
+    if cruise.written_time and not agree.all():
+        # Earlier releases read no time in some XYZ tables, and left out the zone in others.
+        written = cruise.written_time()[np.where(inside, rows, 0)]
+        is_as_written = np.abs(written - stamps) <= _STAMP_TOLERANCE + 1e-6
+        agree |= np.isnan(stamps) | is_as_written
     return np.where(inside & agree, rows, NO_RECORD)
 
 

@@ -120,6 +120,8 @@ class Cruise:
     repairs: tuple[Repair, ...] = ()  # made in this order, after `corrections` and before flags
     notes: list[str] = field(default_factory=list)  # doubts that are no damage; grows likewise
     told: set[str] = field(default_factory=set, repr=False)  # what `tell_problems` has said
+    # For an XYZ table: s since 1970 as they are written, before the zone.
+    written_time: Decoder | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return self.size

@@ -80,6 +80,7 @@ def read(path: Path, text: bytes, names: list[str] | None = None) -> list[Cruise
     cruise = Cruise(cruise_name(path), len(table), path=path, format="XYZ")
     cruise.problems, cruise.notes = table.problems, table.notes
     cruise.columns = Columns(_decoders(table, headings, found.title, cruise.name))
+    cruise.written_time = partial(times.as_written, table, headings)
     if np.mean(np.abs(cruise["lat"]) > 90) > 0.5 or np.mean(np.abs(cruise["lon"]) > 360) > 0.5:
         raise FormatError(
             f"{path}: its lon and lat are no places on Earth; are they in degrees, and in the "

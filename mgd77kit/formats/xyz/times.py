@@ -39,6 +39,12 @@ def decoders(
     return columns
 
 
+def as_written(table: Table, headings: list[Heading]) -> np.ndarray:
+    """Return s since 1970 by the table's own clock, with no zone applied."""
+    times = _Times(table.part(np.arange(len(table))), headings, [])
+    return np.full(len(table), np.nan) if times.clock is None else times.local()[0]
+
+
 class _Times:
     def __init__(self, table: Table, headings: list[Heading], title: list[str]) -> None:
         self.table, self.headings, self.title = table, headings, title
@@ -90,7 +96,7 @@ class _Times:
 
     def utc(self) -> np.ndarray:
         """Return s since 1970. A time that is in doubt is NaN, and is reported."""
-        local, tails = self._local()
+        local, tails = self.local()
         has_order = "yyyy" in "".join(self.remarks).lower()
         unread = self._shown(np.isinf(local)) if np.isinf(local).any() else ""
         if _DAY_OR_MONTH_FIRST.match(unread) and not has_order:
@@ -118,7 +124,7 @@ class _Times:
             self._note_signs_of_a_zone()
         return local - np.nan_to_num(ahead)
 
-    def _local(self) -> tuple[np.ndarray, np.ndarray]:
+    def local(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the seconds by the table's clock, and what follows each time of day."""
         assert self.clock is not None
         table = self.table
