@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mgd77kit.errata import directives, notes
+from mgd77kit.errata import directives, memory, notes
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.apply import apply_table
 from mgd77kit.errata.matching import version_of
@@ -24,6 +24,7 @@ from mgd77kit.model.header import ITEM_OF_CODE
 
 STATUS = "E77"  # the attribute by which GMT knows a corrected file
 TEXT = "E77_table_zlib_base64"  # packed, since a table may have a hundred thousand lines
+REBUILT = "Made from the errata in the MGD77+ file, which does not hold their reasons"
 _LARGEST = 2**28  # bytes of text; more can only come of damage
 _CODE_OF = {
     Adjust.DEPTH_FROM_TWT: "14",
@@ -81,12 +82,13 @@ def _rebuilt(cruise: Cruise) -> e77.Table:
     reviewer = re.search(r"\(verified by ([^;]*?)(;|\)$)", how)
     table = e77.Table(*names, version_of(cruise), cruise.size, verified="(unverified" not in how)
     table.verified_by = reviewer[1] if reviewer else ""
-    table.comments = ["Made from the errata in the MGD77+ file, which does not hold their reasons"]
+    table.comments = [REBUILT]
     table.follows = notes.mark_of(cruise.header.original())
     table.header_lines = [
         e77.HeaderLine("Y", "E", *parts)
         for parts in (*_items(cruise), *_fixes(cruise), *_repairs(cruise), *_ranges(cruise))
     ]
+    table.remembered = memory.memory_of(table, cruise)
     if "edited by a person" not in how:
         table.seal()
     return table
