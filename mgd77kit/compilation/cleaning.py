@@ -23,6 +23,7 @@ from mgd77kit.formats.mgd77plus import netcdf_writer
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.reports.pages import write_page
+from mgd77kit.sniffer.finding import questions_among
 from mgd77kit.sniffer.output import to_errata
 from mgd77kit.sniffer.run import examine
 from mgd77kit.sniffer.survey import Settings
@@ -108,7 +109,7 @@ class Cleaning:
         warnings = [each.message for each in findings if each.check == "grid-problem"]
         text = e77.render(to_errata.make_table(survey, findings, self.arguments))
         table = e77.parse(text, str(file))
-        questions = [Question.of(each, cruise) for each in findings if each.needs_person]
+        questions = [Question.of(each, cruise) for each in questions_among(findings)]
         if reviewed.table:
             table, findings = _completed(reviewed, table, cruise), []
             questions = left_open(reopened(table, cruise), cruise)

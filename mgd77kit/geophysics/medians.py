@@ -18,3 +18,25 @@ def row_medians(table: np.ndarray) -> np.ndarray:
     """The medians along a short last axis, which must hold no NaN."""
     ordered, width = np.sort(table), table.shape[-1]
     return np.asarray((ordered[..., (width - 1) // 2] + ordered[..., width // 2]) / 2)
+
+
+def local_median(values: np.ndarray, block: int = 25) -> np.ndarray:
+    """The median of each block of values, spread smoothly over them all."""
+    blocks = len(values) // block
+    if blocks < 2:
+        return np.full(len(values), median(values))
+    medians = row_medians(values[: blocks * block].reshape(blocks, block))
+    return np.interp(np.arange(len(values)), (np.arange(blocks) + 0.5) * block, medians)
+
+
+def weighted_median(values: np.ndarray, weights: np.ndarray) -> float:
+    """The value below which half of the weight lies."""
+    order = np.argsort(values)
+    total = np.cumsum(weights[order])
+    return float(values[order][np.searchsorted(total, total[-1] / 2)])
+
+
+def level_and_scatter(values: np.ndarray) -> tuple[float, float]:
+    """Return the median of the known values, and their median distance from it."""
+    known = values[np.isfinite(values)]
+    return median(known), median(np.abs(known - median(known)))

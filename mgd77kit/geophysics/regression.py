@@ -128,3 +128,10 @@ def _least_squares(x: np.ndarray, y: np.ndarray, through_origin: bool) -> Fit | 
         intercept_error=0.0 if through_origin else float(slope_error * np.sqrt(np.mean(x * x))),
         points=n,
     )
+
+
+def rank_correlation(first: np.ndarray, second: np.ndarray) -> float:
+    """Spearman's correlation, which a tare or a spike hardly moves; 0 if either is constant."""
+    ranks = [np.sign(values[:, None] - values).sum(1) for values in (first, second)]
+    size = np.linalg.norm(ranks[0]) * np.linalg.norm(ranks[1])
+    return float(ranks[0] @ ranks[1] / size) if size else 0.0

@@ -13,3 +13,17 @@ def stretches(indices: np.ndarray) -> list[np.ndarray]:
     """The positions within `indices` of each run of consecutive numbers."""
     breaks = np.flatnonzero(np.diff(indices) != 1) + 1
     return np.split(np.arange(len(indices)), breaks) if len(indices) else []
+
+
+def distance_to_nearest(km: np.ndarray, among: np.ndarray) -> np.ndarray:
+    """Return how far each place along the track is from the nearest of some sorted ones."""
+    after = np.searchsorted(among, km)
+    return np.asarray(np.abs(among.take([after - 1, after], mode="clip") - km).min(0))
+
+
+def share_nearby(mask: np.ndarray, window: int = 30) -> np.ndarray:
+    """Return the share of a mask that is true, in a window round each of its entries."""
+    width = min(window, len(mask))
+    count, at = np.r_[0, np.cumsum(mask)], np.arange(len(mask))
+    start = np.clip(at - width // 2, 0, len(mask) - width)
+    return np.asarray((count[start + width] - count[start]) / width)

@@ -47,6 +47,8 @@ class Finding:
     reason: str = ""  # why it is, or is not
     repair: Repair | None = None  # with one, the records are mended and not removed
     needs_person: bool = False  # something is probably wrong, and the evidence does not settle it
+    accounts: tuple[str, ...] = ()  # of a question: the fault and its rival, and what each changes
+    rank: int = 0  # of a question: how much its answer could move the data
 
     def set_repair(self, repair: Repair) -> None:
         """Make a proposal about a range of records into a repair of them."""
@@ -84,7 +86,12 @@ class Finding:
         seen = self.message.partition(" (needs a person:")[0].removesuffix("Recommended:")
         if self.repair:
             seen = seen.replace(f" {self.repair.directive()}", "")
-        return f"{seen.rstrip(' .:')}; {self.reason}"
+        return f"{seen.rstrip(' .:')}; {self.reason}{'. ' * bool(self.accounts)}{self.choice}"
+
+    @property
+    def choice(self) -> str:
+        """A question's two accounts, and its rank."""
+        return f"Either {'; or '.join(self.accounts)}. Rank {self.rank}" if self.accounts else ""
 
     @property
     def removes(self) -> bool:
@@ -94,6 +101,11 @@ class Finding:
     @property
     def is_error(self) -> bool:
         return self.kind == "E" and self.verdict != "N"
+
+
+def questions_among(findings: list[Finding]) -> list[Finding]:
+    """Return the findings that need a person, the weightiest first."""
+    return sorted((each for each in findings if each.needs_person), key=lambda each: -each.rank)
 
 
 def remark(check: str, name: str, code: str, message: str, kind: Kind = "W") -> Finding:

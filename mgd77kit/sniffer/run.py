@@ -23,6 +23,8 @@ from mgd77kit.sniffer.checks import (
 from mgd77kit.sniffer.checks.columns import check_columns
 from mgd77kit.sniffer.checks.consequences import check_recomputed_from_bad
 from mgd77kit.sniffer.checks.copies import check_copies
+from mgd77kit.sniffer.checks.displaced import check_displaced
+from mgd77kit.sniffer.checks.drawn_track import check_drawn_track
 from mgd77kit.sniffer.checks.eotvos import check_eotvos, check_eotvos_in_faa
 from mgd77kit.sniffer.checks.gradients import check_gradients
 from mgd77kit.sniffer.checks.header_items import check_header_items
@@ -30,14 +32,13 @@ from mgd77kit.sniffer.checks.header_track import check_header_against_track
 from mgd77kit.sniffer.checks.interpolated import check_interpolated
 from mgd77kit.sniffer.checks.land import check_land
 from mgd77kit.sniffer.checks.mismatch import check_hemisphere, check_lags
-from mgd77kit.sniffer.checks.displaced import check_displaced
-from mgd77kit.sniffer.checks.drawn_track import check_drawn_track
 from mgd77kit.sniffer.checks.offsets import check_offset_areas
 from mgd77kit.sniffer.checks.twins import check_twins
 from mgd77kit.sniffer.evidence import references
 from mgd77kit.sniffer.finding import Finding, remark
 from mgd77kit.sniffer.review import verdicts
 from mgd77kit.sniffer.review.given import given_corrections, put_right
+from mgd77kit.sniffer.review.questions import sharpened
 from mgd77kit.sniffer.survey import Settings, Survey
 
 Check = Callable[[Survey], list[Finding]]
@@ -50,7 +51,11 @@ _OF_STORED_VALUES: tuple[Check, ...] = (
     values.check_precision,
     soundings.check_correction_code,
 )
-_OF_FILLER: tuple[Check, ...] = (values.check_quality_codes, values.check_saturation, dead.check_zero_filler)
+_OF_FILLER: tuple[Check, ...] = (
+    values.check_quality_codes,
+    values.check_saturation,
+    dead.check_zero_filler,
+)
 _OF_UNITS: tuple[Check, ...] = (
     soundings.check_depth_scale,
     soundings.check_wraps,
@@ -59,7 +64,12 @@ _OF_UNITS: tuple[Check, ...] = (
     check_eotvos_in_faa,
     levels.check_anomaly_scale,
 )
-_OF_STRETCHES: tuple[Check, ...] = (dead.check_repeats, check_interpolated, check_drawn_track, check_columns)
+_OF_STRETCHES: tuple[Check, ...] = (
+    dead.check_repeats,
+    check_interpolated,
+    check_drawn_track,
+    check_columns,
+)
 _OF_LEVELS: tuple[Check, ...] = (datum.check_drift, datum.check_offsets)
 
 
@@ -88,7 +98,7 @@ def examine(cruise: Cruise, settings: Settings) -> tuple[Survey, list[Finding]]:
     repaired = put_right(scaled, [f for f in later if not f.removes])
     of_twins = check_twins(repaired, later)
     cleaned = put_right(cleaned, of_twins)
-    findings += verdicts.ask_once(later) + of_twins
+    findings += later + of_twins
     findings += check_offset_areas(cleaned) + soundings.check_depth_against_twt(cleaned)
     if settings.regressions:
         findings += anomalies.check_gravity(
@@ -98,6 +108,7 @@ def examine(cruise: Cruise, settings: Settings) -> tuple[Survey, list[Finding]]:
     findings += check_recomputed_from_bad(cleaned, findings)
     findings += verdicts.weigh_gradients(check_gradients(repaired), findings, cruise.size)
     findings += [remark("damage", "file", "", problem, "E") for problem in cruise.problems]
+    findings = sharpened(survey, findings)
     return survey, verdicts.decide(findings) if settings.automatic_review else findings
 
 

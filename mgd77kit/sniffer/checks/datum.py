@@ -1,5 +1,6 @@
 """The level of a whole column of anomalies: an offset, or a gravimeter's drift."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -105,8 +106,8 @@ def _against_neighbours(series: Series) -> _Estimate | None:
 
 def _offset(series: Series) -> list[Finding]:
     survey, name, units = series.survey, series.name, series.nature.units
-    grid = _against_grid(series)
-    said = [each for each in (grid, _against_neighbours(series)) if each]
+    grid, neighbours = _against_grid(series), _against_neighbours(series)
+    said = [each for each in (grid, neighbours) if each]
     if not said:
         return []
     offset, sigma = _pooled(said)
@@ -130,16 +131,19 @@ def _offset(series: Series) -> list[Finding]:
         "scatter": scatter,
         "potsdam": bool(is_potsdam),
     }
-    if name == "mag" and not series.has_grid:
-        return [finding.referred("real anomalies do not average 0, so its size is not known")]
     if name in survey.stepped or (grid and _holds_for(series, offset) < _NEARLY_ALL):
         return [finding.referred("it does not hold for the whole cruise")]
-    if any(abs(each.error - offset) > _DISCORD * each.sigma for each in said):
-        return [finding.referred("the witnesses disagree")]
-    if abs(offset) < _SURE * sigma:
-        return [
-            finding.referred("a poor tie and an error of the grid together could make that much")
-        ]
+    doubt = ""
+    if name == "mag" and not series.has_grid:
+        doubt = "real anomalies do not average 0, so its size is not known"
+    elif any(abs(each.error - offset) > _DISCORD * each.sigma for each in said):
+        doubt = "the witnesses disagree"
+    elif abs(offset) < _SURE * sigma:
+        doubt = "a poor tie and an error of the grid together could make that much"
+    if doubt and neighbours:  # so nobody need be asked
+        return [replace(finding, sound=False, reason=f"{doubt}, and levelling removes a constant")]
+    if doubt:
+        return [finding.referred(doubt)]
     if (
         name == "faa"
         and _gobs_follows(series, offset)
@@ -184,7 +188,9 @@ def check_drift(survey: Survey) -> list[Finding]:
         return []
     total, sigma = _pooled(said)
     least = _LEAST_DRIFT * (1 if crossings else 2)
-    if not any(abs(x) > max(least, _DISCORD * y) for x, y in [(total, sigma), *(x[1:] for x in said)]):
+    if not any(
+        abs(x) > max(least, _DISCORD * y) for x, y in [(total, sigma), *(x[1:] for x in said)]
+    ):
         return []
     rate = total * clock.DAY / (np.nanmax(time) - np.nanmin(time))
     message = (
@@ -235,7 +241,10 @@ def _trend_on_grid(series: Series, share: np.ndarray) -> _Trend | None:
     )
     is_stepped = about_step < left**2 * (_PARTS - 2)
     return _Trend(
-        _Estimate("the grid", float(total), float(sigma)), float(start), float(left), bool(is_stepped)
+        _Estimate("the grid", float(total), float(sigma)),
+        float(start),
+        float(left),
+        bool(is_stepped),
     )
 
 

@@ -98,7 +98,7 @@ def check_repeats(survey: Survey) -> list[Finding]:
             )
             is_odd = (each.km > _MOVED) & (endless | (each.rarity() > _RARE))
             dead |= is_odd & each.catches_up(name)
-            if dead.any() and is_odd.sum() >= _HABIT and (is_odd & ~dead).any() and name == FAMILY[name]:
+            if dead.sum() >= _HABIT and (is_odd & ~dead).any() and name == FAMILY[name]:
                 reason = "it sticks elsewhere, but these runs end with no leap"
                 rows = np.flatnonzero(each.mask(is_odd & ~dead))
                 findings.append(referral("stuck", name, f"{name} may be stuck", reason, rows))

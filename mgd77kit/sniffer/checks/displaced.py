@@ -1,27 +1,16 @@
 """A stretch of track that is displaced: the fixes jump away by kilometres, and later jump back."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from mgd77kit.geophysics.track import KM_PER_DEGREE, wrap_longitude
+from mgd77kit.geophysics.dead_reckoning import dead_reckoning
 from mgd77kit.sniffer.finding import Finding, range_proposal
 from mgd77kit.sniffer.survey import Survey
 
 _LEAST_SHIFT = 1.0  # km, which is as well as ships knew their place before GPS
-_FIX_NOISE = 0.05  # km
-_SPEED_VARIES = 0.15  # share of a leg by which dead reckoning misses its end
 _CLEAR = 4.0  # standard deviations of a jump
 _CANCELS = 0.15  # share of a jump that the jump back may leave, for the fault to be sure
+_PAUSE = 10.0  # usual intervals, in which the ship may have turned and gone anywhere
 _FEWEST = 4  # fixes; fewer are strays, which the check of speed finds
-
-
-class _Jumps(NamedTuple):
-    """For each leg from one fix to the next, in km and as east plus i times north."""
-
-    leg: np.ndarray
-    miss: np.ndarray  # how far it ends from where dead reckoning puts it
-    sigma: np.ndarray
 
 
 def check_displaced(survey: Survey) -> list[Finding]:
@@ -34,8 +23,11 @@ def check_displaced(survey: Survey) -> list[Finding]:
         return []
     elapsed = np.diff(survey["time"][rows])
     elapsed[elapsed <= 0] = np.nan
-    leg, miss, sigma = _jumps(survey, rows, elapsed)
+    if np.isnan(elapsed).all():
+        return []
+    leg, miss, sigma = dead_reckoning(survey["lon"][rows], survey["lat"][rows], elapsed)
     is_clear = np.abs(miss) > np.maximum(_LEAST_SHIFT, _CLEAR * sigma)
+    is_clear &= elapsed < _PAUSE * np.nanmedian(elapsed)
     findings, clear = [], np.flatnonzero(is_clear).tolist()
     while len(clear) > 1:
         out, back = clear.pop(0), clear[0]
@@ -53,17 +45,6 @@ def check_displaced(survey: Survey) -> list[Finding]:
             finding = finding.referred("the two jumps cancel only roughly")
         findings.append(finding)
     return findings
-
-
-def _jumps(survey: Survey, rows: np.ndarray, elapsed: np.ndarray) -> _Jumps:
-    lon, lat = survey["lon"][rows], survey["lat"][rows]
-    east = wrap_longitude(np.diff(lon)) * np.cos(np.radians(lat[1:]))
-    leg = (east + 1j * np.diff(lat)) * KM_PER_DEGREE
-    velocity = np.pad(leg * (1 / elapsed), 1, "reflect")
-    before, after = velocity[:-2], velocity[2:]
-    expected = elapsed * (before + after) / 2
-    sigma = _FIX_NOISE + _SPEED_VARIES * np.abs(expected) + elapsed * np.abs(after - before) / 2
-    return _Jumps(leg, leg - expected, sigma)
 
 
 def _displacement(first: int, last: int, shift: complex, left: float) -> Finding:

@@ -7,16 +7,15 @@ ship sailed much further than the line does, which squeezes its soundings into c
 import numpy as np
 
 from mgd77kit.geophysics.medians import median
-from mgd77kit.geophysics.runs import runs
+from mgd77kit.geophysics.runs import runs, share_nearby
 from mgd77kit.sniffer.evidence.series import Series
 from mgd77kit.sniffer.finding import Finding, range_proposal
 from mgd77kit.sniffer.review.numbers import STEEPEST_FLOOR, WORTH_ASKING
 from mgd77kit.sniffer.survey import Survey
 
 _FEWEST = 10  # soundings
-_WINDOW = 30  # legs from one sounding to the next, which are judged together
 _ALIKE = 0.1  # share of its length by which a leg of a line differs from the one before
-_MOSTLY = 0.6  # share of the legs; soundings are missing here and there, and lines have ends
+_MOSTLY = 0.6  # share of some 30 legs; soundings are missing here and there, and lines have ends
 _CLIFFS = 0.2  # share of the legs that are steeper than the sea floor can stand
 _SQUEEZED = 4.0  # times as steep as the rest of the cruise, on legs as many times shorter
 _DRIFTING = 0.03  # km; on shorter legs the ship is on station, and its echoes come from all round
@@ -29,16 +28,19 @@ def check_drawn_track(survey: Survey) -> list[Finding]:
         return []
     legs, rise = np.diff(series.places), np.abs(np.diff(series.values))
     km = np.linalg.norm(legs, axis=0)
-    is_even = np.r_[True, np.linalg.norm(np.diff(legs), axis=0) < _ALIKE * km[1:]] & (km > _DRIFTING)
+    is_even = np.r_[True, np.linalg.norm(np.diff(legs), axis=0) < _ALIKE * km[1:]] & (
+        km > _DRIFTING
+    )
     is_cliff = (rise > STEEPEST_FLOOR * km) & (rise > series.nature.least)
     is_squeezed = (_SQUEEZED * km < median(km)) & (rise > max(median(rise), series.nature.least))
-    drawn = (_share(is_even) > _MOSTLY) & (
-        (_share(is_cliff & is_even) > _CLIFFS) | (_share(is_squeezed & is_even) > 2 * _CLIFFS)
+    drawn = (share_nearby(is_even) > _MOSTLY) & (
+        (share_nearby(is_cliff & (km > _DRIFTING)) > _CLIFFS)
+        | (share_nearby(is_squeezed & is_even) > 2 * _CLIFFS)
     )
     if not drawn.any():
         return []
     # The line goes on, over gentler ground, for as long as its legs stay as short.
-    alike = _share(km < (1 + _ALIKE) * median(km[drawn])) > _CLIFFS
+    alike = share_nearby(km < (1 + _ALIKE) * median(km[drawn])) > _CLIFFS
     lines = [(start, end) for start, end in runs(alike | drawn) if drawn[start:end].any()]
     return [
         _finding(series, start, end, median(km[start:end]), is_cliff[start:end].mean())
@@ -47,21 +49,14 @@ def check_drawn_track(survey: Survey) -> list[Finding]:
     ]
 
 
-def _share(mask: np.ndarray) -> np.ndarray:
-    """Return the share of the legs in a window round each for which a mask is true."""
-    width = min(_WINDOW, len(mask))
-    count, at = np.r_[0, np.cumsum(mask)], np.arange(len(mask))
-    start = np.clip(at - width // 2, 0, len(mask) - width)
-    return np.asarray((count[start + width] - count[start]) / width)
-
-
 def _finding(series: Series, first: int, last: int, km: float, cliffs: float) -> Finding:
     message = (
         f"Values lie at interpolated positions: the fixes are {1000 * km:.0f} m apart on straight "
         f"lines, and {cliffs:.0%} of the slopes between them are over 45 degrees"
     )
     at = slice(first, last + 1)
-    finding = range_proposal("drawn-track", "depth", "10", message, *series.rows[[first, last]], "")
+    start, end = series.rows[[first, last]]
+    finding = range_proposal("drawn-track", "depth", "10", message, start, end, "")
     finding.evidence = {"size": float(np.std(series.values[at]))}
     if median(np.abs(series.misfit[at]) / series.unresolved[at]) > _OFF_GRID and cliffs > _CLIFFS:
         finding.reason = "no sea floor is so steep for so long, and the grid has none of it"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mgd77kit.geophysics.eotvos import LONGEST_LEG
-from mgd77kit.geophysics.medians import median
+from mgd77kit.geophysics.medians import median, weighted_median
 from mgd77kit.geophysics.regression import robust_scatter
 from mgd77kit.model.repairs import Repair
 from mgd77kit.sniffer.evidence import fits
@@ -58,7 +58,7 @@ def check_eotvos_in_faa(survey: Survey) -> list[Finding]:
     if len(series) < _FEWEST or (turns := _changes_in_turns(series)) is None:
         return []
     of_eotvos, of_faa, usual, count = turns
-    slope = _weighted_median(of_faa / of_eotvos, of_eotvos**2)
+    slope = weighted_median(of_faa / of_eotvos, of_eotvos**2)
     if abs(slope) < 0.5:
         return []
     noise = max(usual, robust_scatter(of_faa - slope * of_eotvos))
@@ -120,9 +120,3 @@ def _has_sound_part(of_eotvos: np.ndarray, of_faa: np.ndarray, times: float) -> 
     harm = np.abs(of_faa + times * of_eotvos) - np.abs(of_faa)
     in_a_row = np.convolve(harm, np.ones(_IN_A_TURN) / _IN_A_TURN, "valid")
     return bool(in_a_row.max() > _CHANGE)
-
-
-def _weighted_median(values: np.ndarray, weights: np.ndarray) -> float:
-    order = np.argsort(values)
-    total = np.cumsum(weights[order])
-    return float(values[order][np.searchsorted(total, total[-1] / 2)])

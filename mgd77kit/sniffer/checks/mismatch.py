@@ -6,7 +6,7 @@ import numpy as np
 
 from mgd77kit.columns.corrected import approximate_years
 from mgd77kit.geophysics import igrf
-from mgd77kit.geophysics.medians import median
+from mgd77kit.geophysics.medians import level_and_scatter
 from mgd77kit.geophysics.track import cartesian
 from mgd77kit.model.errors import GmtError
 from mgd77kit.sniffer.checks.twins import check_twins
@@ -43,15 +43,19 @@ def check_hemisphere(survey: Survey) -> list[Finding]:
     for name, witness, expected in _expected_at(survey, rows, lon, lat):
         misfits = survey[name][rows] - expected
         if np.isfinite(misfits).sum(1).min() >= _FEWEST:
-            level, scatter = np.array([_level_and_scatter(each) for each in misfits]).T
+            level, scatter = np.array([level_and_scatter(each) for each in misfits]).T
             costs += voices * np.log(np.hypot(scatter, _SCATTER[name]))
-            costs += surprise(level / _LEVEL[name]) if name == "mtf1" else voice(level / _LEVEL[name])
+            costs += (
+                surprise(level / _LEVEL[name]) if name == "mtf1" else voice(level / _LEVEL[name])
+            )
             witnesses.append((f"{name} less {witness}", np.abs(level) + scatter))
     best, rival = np.argsort(costs)[:2]
     if not best or costs[0] - costs[best] < _PROBABLE * (1 + len(witnesses)) / 2:
         return []
     said = ", ".join(f"{name} falls from {x[0]:.0f} to {x[best]:.0f}" for name, x in witnesses)
-    message = f"Values are of the wrong sign, so the track is mirrored; witnesses: {said}. Recommended:"
+    message = (
+        f"Values are of the wrong sign, so the track is mirrored; witnesses: {said}. Recommended:"
+    )
     reason = "the data fit the mirrored track, and no other"
     names = list(_MIRRORS)[best - 1]
     findings = [proposal("hemisphere", name, "02", message, "-1", reason) for name in names]
@@ -62,17 +66,17 @@ def check_hemisphere(survey: Survey) -> list[Finding]:
 
 
 def _may_be_elsewhere(survey: Survey, rows: np.ndarray, as_given: dict[str, np.ndarray]) -> bool:
-    """Whether some grid or IGRF fits so poorly that sampling the mirrored tracks is worth the time."""
+    """Whether a grid or IGRF fits so poorly that trying the mirrored tracks is worth the time."""
     has_grid = {name for name, _ in survey.settings.grids}
     fits = []
     for name, expected in as_given.items():
         ship = survey[name][rows]
         if np.isfinite(ship).sum() >= _FEWEST and (name in has_grid or name == "mtf1"):
-            level, scatter = _level_and_scatter(ship - expected)
+            level, scatter = level_and_scatter(ship - expected)
             if name == "mtf1":
                 fits.append(not abs(level) > 5 * _LEVEL[name])
             else:
-                fits.append(scatter < _EXPLAINED * _level_and_scatter(ship)[1])
+                fits.append(scatter < _EXPLAINED * level_and_scatter(ship)[1])
     return not all(fits)
 
 
@@ -92,12 +96,6 @@ def _expected_at(
             except GmtError:  # the mirrored track is only a guess, and no reason to fail
                 continue
             yield name, grid.name, -values if name == "depth" else values
-
-
-def _level_and_scatter(values: np.ndarray) -> tuple[float, float]:
-    """Return the median of the known values, and their median distance from it."""
-    known = values[np.isfinite(values)]
-    return median(known), median(np.abs(known - median(known)))
 
 
 def check_lags(survey: Survey) -> list[Finding]:
@@ -123,7 +121,9 @@ def _lag(series: Series) -> list[Finding]:
     misfit = np.where(is_known, series.values[at] - grid[timed][nearest], np.nan)
     change = np.abs(misfit[:, 4:] - misfit[:, :-4])
     size = np.log(np.hypot(change, np.nanmedian(change[_MOST_HOURS]) / 2 + series.nature.quietest))
-    saved = np.nan_to_num(size[_MOST_HOURS] - size) * np.diff(series.km[at])[3:].clip(0, series.cell)
+    saved = np.nan_to_num(size[_MOST_HOURS] - size) * np.diff(series.km[at])[3:].clip(
+        0, series.cell
+    )
     halves = np.array([part.sum(1) for part in np.array_split(saved, 2, axis=1)]) / series.cell
     best = int(halves.sum(0).argmax())
     if halves[:, best].sum() < _PROBABLE or halves[:, best].min() <= 0:
@@ -136,7 +136,8 @@ def _lag(series: Series) -> list[Finding]:
         f"grid's by {before:.0f} {units}, and by {after:.0f} {units} without the lag"
     )
     reason = "each half of the cruise shows the same lag by itself, and no table can undo one"
-    finding = range_proposal("lag", series.name, "10", message, *series.rows[[0, -1]], reason)
+    first, last = series.rows[[0, -1]]
+    finding = range_proposal("lag", series.name, "10", message, first, last, reason)
     finding.evidence = {"hours": lag, "size": float(before), "margin": float(halves[:, best].sum())}
     is_sure = halves[:, best].sum() > _SURE and (np.abs(halves.argmax(1) - best) <= 1).all()
     return [finding if is_sure else finding.referred("the grid is too coarse here to be sure")]

@@ -13,9 +13,11 @@ from mgd77kit.sniffer.review.faults import SOUND
 
 _STARK_STEP = 16.0  # the cost of a step that is twice as steep as the field can be
 _STARK_CROSSOVER = 6.0  # standard deviations
-_UPSET_TURNS, _UPSET_SHARE = 3, 0.25  # of a cruise's turns, from which the rest are in doubt
+_UPSET_TURNS, _UPSET_SHARE = 3, 0.15  # of a cruise's turns, from which the rest are in doubt
 _WORST_FIX = 4.0  # times the usual error of a position
-_TIMES_RELIEF = 1.5  # that the track shows within that distance, since it misses what lies beside it
+_TIMES_RELIEF = (
+    1.5  # that the track shows within that distance, since it misses what lies beside it
+)
 _STARK_SIZE = 2 * numbers.WORTH_ASKING  # times the least error, since no edit is on offer
 
 
@@ -45,17 +47,18 @@ def _jumps(account: Account) -> list[Finding]:
 
 
 def _off_the_grid(account: Account) -> list[Finding]:
-    """Return a question if the grid objects to most of the soundings that the account keeps."""
+    """Return a question if the grid objects to most of the soundings."""
     series = account.series
     if series.family != "depth" or not series.covered.size:
         return []
     grid = account.witnesses[0]
-    is_sound = account.state[grid.at] == 0
-    if grid.costs(series, SOUND, 0)[is_sound].sum() < numbers.COMMON_FAULT:
+    costs, error = grid.costs(series, SOUND, 0), median(np.abs(grid.ship - grid.says))
+    if costs.sum() < numbers.COMMON_FAULT or median(costs) <= 0 or (account.state > 0).any():
         return []
-    error = median(np.abs(series.misfit[grid.at[is_sound]]))
     message = f"Values differ from the grid throughout, typically by {error:.0f} m"
-    finding = range_proposal("off-grid", series.name, "10", message, *series.rows[[0, -1]], "")
+    finding = range_proposal(
+        "off-grid", series.name, "10", message, series.rows[0], series.rows[-1], ""
+    )
     finding.evidence = {"size": error}
     return [finding.referred("the grid is the only witness, and may be the one that is wrong")]
 
@@ -69,7 +72,11 @@ def _other_turns(account: Account) -> list[Finding]:
         return []
     records = np.concatenate([series.rows[start:end] for start, end in turns[is_calm]])
     reason = f"it is in {upset} of {len(turns)} turns, and in these it cannot be told"
-    return [referral("turn", series.name, f"{series.name} may be disturbed in other turns", reason, records)]
+    return [
+        referral(
+            "turn", series.name, f"{series.name} may be disturbed in other turns", reason, records
+        )
+    ]
 
 
 def _crossovers(account: Account, witness: Witness) -> list[Finding]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mgd77kit.geophysics.medians import median
+from mgd77kit.geophysics.regression import rank_correlation
 from mgd77kit.sniffer.checks.soundings import DEPTH_FACTORS
 from mgd77kit.sniffer.evidence import fits
 from mgd77kit.sniffer.finding import Finding, remark
@@ -145,16 +146,9 @@ def _is_alike_in_shape(ship: np.ndarray, grid: np.ndarray) -> bool:
         for values in (ship, grid)
     )
     return (
-        abs(_rank_correlation(np.diff(of_ship), np.diff(of_grid))) >= _ALIKE_CHANGES
-        or abs(_rank_correlation(of_ship, of_grid)) >= _ALIKE_VALUES
+        abs(rank_correlation(np.diff(of_ship), np.diff(of_grid))) >= _ALIKE_CHANGES
+        or abs(rank_correlation(of_ship, of_grid)) >= _ALIKE_VALUES
     )
-
-
-def _rank_correlation(first: np.ndarray, second: np.ndarray) -> float:
-    """Spearman's correlation, which a tare or a spike hardly moves; 0 if either is constant."""
-    ranks = [np.sign(values[:, None] - values).sum(1) for values in (first, second)]
-    size = np.linalg.norm(ranks[0]) * np.linalg.norm(ranks[1])
-    return float(ranks[0] @ ranks[1] / size) if size else 0.0
 
 
 def regress_on_grids(survey: Survey) -> list[Finding]:

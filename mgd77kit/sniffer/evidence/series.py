@@ -4,9 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from mgd77kit.geophysics.medians import median
+from mgd77kit.geophysics.medians import local_median, median
 from mgd77kit.geophysics.track import cartesian
-from mgd77kit.sniffer.evidence.profile import local_median
 from mgd77kit.sniffer.evidence.twins import FAMILY, comparable
 from mgd77kit.sniffer.review.faults import Fault
 from mgd77kit.sniffer.review.numbers import LEAST_SHARE_OF_DEPTH, NATURES, SOUND_SPEED_SHARE
@@ -108,10 +107,24 @@ class Series:
         return np.asarray(self.values - self.expected)
 
     def level_error(self, scatter: float = 0.0) -> float:
-        """Return the uncertainty of the median misfit. `scatter` counts if the grid promises less."""
+        """Return the uncertainty of the median misfit. `scatter` counts if it is the larger."""
         across = np.linalg.norm(np.ptp(self.places[:, self.covered], axis=1))
         cells = np.clip(across / (2 * self.cell), 1, _MOST_CELLS)
         return max(median(self.unresolved[self.covered]), scatter) / float(np.sqrt(cells))
+
+    @cached_property
+    def soundings(self) -> tuple[np.ndarray, np.ndarray]:
+        """The km along the track and the depth in m of every sounding that is still trusted."""
+        depth = Series(self.survey, "depth" if self.survey.has("depth") else "twt")
+        return depth.km, depth.values
+
+    @cached_property
+    def other_instrument(self) -> tuple[np.ndarray, np.ndarray]:
+        """The km and the values of gravity beside soundings, and of soundings beside gravity."""
+        if self.family == "depth":
+            gravity = Series(self.survey, "faa")
+            return gravity.km, gravity.values
+        return self.soundings if self.family == "faa" else (np.empty(0), np.empty(0))
 
     @cached_property
     def eotvos(self) -> np.ndarray:

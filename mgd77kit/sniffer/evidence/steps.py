@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mgd77kit.geophysics.medians import local_median
 from mgd77kit.sniffer.evidence import twins
-from mgd77kit.sniffer.evidence.profile import local_median
 from mgd77kit.sniffer.evidence.series import Series
 from mgd77kit.sniffer.evidence.steepest import steepest
 from mgd77kit.sniffer.review import numbers
@@ -27,15 +27,11 @@ class End(NamedTuple):
 
 
 class Price(NamedTuple):
-    """The cost of some steps in two parts, and what it was judged by."""
+    """The cost of some steps, and what it was judged by."""
 
-    unusual: np.ndarray  # for being unlike the steps nearby
-    impossible: np.ndarray  # for being steeper than the field can be, or absent from its twin
+    total: np.ndarray
+    impossible: np.ndarray  # the part for being steeper than the field can be, or than its twin
     sigma: np.ndarray  # the size of a usual step there
-
-    @property
-    def total(self) -> np.ndarray:
-        return np.asarray(self.unusual + self.impossible)
 
 
 class Steps:
@@ -63,9 +59,9 @@ class Steps:
         key = fault.factor, fault.eotvos
         if key not in self._within:
             values, at = self.series.without(fault), np.arange(len(self.series))
-            ends = (End(at[x], values[x], fault.factor) for x in (slice(-1), slice(1, None)))
-            price = self.price(*ends)
-            self._within[key] = price._replace(unusual=price.unusual + self._too_calm(fault))
+            left, right = (End(at[x], values[x], fault.factor) for x in (slice(-1), slice(1, None)))
+            price = self.price(left, right)
+            self._within[key] = price._replace(total=price.total + self._too_calm(fault))
         return self._within[key]
 
     def _too_calm(self, fault: Fault) -> np.ndarray | float:
@@ -87,7 +83,9 @@ class Steps:
 
         # A step is no surprise as far as it continues the slope on either side of it.
         way = np.sign(change)
-        slope = np.maximum(way * self._slope[a] * left.factor, way * self._slope[b + 1] * right.factor)
+        slope = np.maximum(
+            way * self._slope[a] * left.factor, way * self._slope[b + 1] * right.factor
+        )
         continued = np.clip(slope * np.minimum(km, _LOOK_AHEAD * spacing), 0, size)
         sudden = size - continued
 
@@ -102,7 +100,8 @@ class Steps:
         roughest = nature.noisiest + numbers.TYPICAL_SHARE * climb * np.minimum(spacing / km, 1)
         roughness = np.minimum(roughness, roughest)
         grown = np.hypot(
-            roughness * np.maximum(km / spacing, 1) ** numbers.HURST, scale * nature.wander * np.sqrt(km)
+            roughness * np.maximum(km / spacing, 1) ** numbers.HURST,
+            scale * nature.wander * np.sqrt(km),
         )
         sigma = np.sqrt(
             np.minimum(grown, np.maximum(roughness, scale * nature.widest)) ** 2
@@ -116,7 +115,8 @@ class Steps:
         unusual = np.minimum(surprise(sudden / sigma), as_feature)
         limit = limit + np.minimum(continued, (numbers.STEADY_SLOPE - 1) * climb)
         impossible = numbers.BEYOND_THE_LIMIT * np.log(np.maximum(size / limit, 1))
-        return Price(unusual, impossible + self._against_twin(a, b, change, sigma), sigma)
+        impossible += self._against_twin(a, b, change, sigma)
+        return Price(unusual + impossible, impossible, sigma)
 
     def _against_twin(
         self, a: np.ndarray, b: np.ndarray, change: np.ndarray, sigma: np.ndarray

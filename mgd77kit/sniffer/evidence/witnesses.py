@@ -20,7 +20,7 @@ class Witness:
     """It says that the ship's value near index `at` should be `says`, give or take `sigma`."""
 
     name: str
-    at: np.ndarray
+    at: np.ndarray  # in rising order
     ship: np.ndarray
     says: np.ndarray
     sigma: np.ndarray
@@ -76,7 +76,8 @@ def _numbered(x: np.ndarray, y: np.ndarray, z: np.ndarray) -> np.ndarray:
 def _crossovers(series: Series) -> list[Witness]:
     found, witnesses = crossings_of(series), []
     for name, is_own in (("its own crossovers", True), ("other cruises", False)):
-        chosen = (found.neighbour < 0) == is_own
+        chosen = np.flatnonzero((found.neighbour < 0) == is_own)
+        chosen = chosen[np.argsort(found.at[chosen])]
         at = found.at[chosen]
         # Crossovers close together share their errors of navigation.
         part = (series.km[at] // series.nature.feature).astype(int)

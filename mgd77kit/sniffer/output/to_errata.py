@@ -11,7 +11,7 @@ from mgd77kit.errata.matching import version_of
 from mgd77kit.formats.mgd77plus.netcdf_writer import user_name
 from mgd77kit.model import clock
 from mgd77kit.model.fields import STANDARD
-from mgd77kit.sniffer.finding import Finding
+from mgd77kit.sniffer.finding import Finding, questions_among
 from mgd77kit.sniffer.survey import Settings, Survey
 
 _GROUPS = ("NAV", "VAL", "GRAD")
@@ -34,7 +34,7 @@ def make_table(survey: Survey, findings: list[Finding], arguments: str = "") -> 
         settings_comment(survey.settings),
         *(f"Note on {f.field}: {f.message}" for f in findings if f.group == "note"),
         # A comment, since the flag of a line cannot say more than that it is rejected.
-        *(f"{e77.NEEDS_A_PERSON}{question(f)}" for f in findings if f.needs_person),
+        *(f"{e77.NEEDS_A_PERSON}{question(f)}" for f in questions_among(findings)),
     ]
     table.header_lines = [
         e77.HeaderLine(f.verdict, f.kind, f.field, f.code, f.message, f.answer)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mgd77kit.model.repairs import Repair
-from mgd77kit.sniffer.finding import Finding
+from mgd77kit.sniffer.finding import Finding, questions_among
 from mgd77kit.sniffer.survey import Survey
 
 _SEVERITY = {"E": "error", "W": "warning", "I": "info"}
@@ -22,8 +22,8 @@ def as_data(survey: Survey, findings: list[Finding]) -> dict[str, object]:
         "has_errors": any(finding.is_error for finding in findings),
         "needs_person": [
             {"field": each.field, "ranges": each.ranges, "reason": each.question}
-            for each in findings
-            if each.needs_person
+            | {"accounts": list(each.accounts), "rank": each.rank}
+            for each in questions_among(findings)
         ],
         "findings": [_finding(finding) for finding in findings],
     }

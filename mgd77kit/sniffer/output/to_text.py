@@ -143,7 +143,7 @@ def _clauses(finding: Finding) -> list[str]:
     if has_witnesses:
         witnesses = witnesses.removesuffix(". Recommended:")
         clauses.append(f"witnesses: {witnesses}")
-    return clauses + [finding.reason] * finding.needs_person
+    return clauses + [finding.reason, finding.choice] * finding.needs_person
 
 
 def _extremes(finding: Finding, part: np.ndarray) -> str:

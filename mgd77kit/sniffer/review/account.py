@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from mgd77kit.geophysics.runs import runs
+from mgd77kit.geophysics.viterbi import JUNK, Paths
 from mgd77kit.sniffer.review import numbers
 from mgd77kit.sniffer.review.faults import Fault
 from mgd77kit.sniffer.review.model import Model, Rarity
-from mgd77kit.sniffer.review.path import JUNK, Paths
 from mgd77kit.sniffer.review.pieces import SOLID
 
 
@@ -51,6 +51,7 @@ class Account:
         self._paths = Paths(model.costs(rarity, ruled_out))
         self.datum = model.datums[self._paths.datum]
         self.state = np.repeat(self._paths.states, self.pieces.sizes)
+        self.kept = np.flatnonzero(self.state != JUNK)
 
     @cached_property
     def mended(self) -> np.ndarray:
@@ -63,15 +64,17 @@ class Account:
 
     @cached_property
     def certainty(self) -> np.ndarray:
-        """For each value, the extra cost of the best account in which it is sound."""
-        return np.repeat(self._paths.margins[:, 0], self.pieces.sizes)
-
-    @cached_property
-    def rivalry(self) -> np.ndarray:
-        """For each value, the extra cost of the best account in which it has another fault."""
+        """For each value, the extra cost of the best account that keeps it in another state."""
         margins, states = self._paths.margins.copy(), self._paths.states
-        margins[:, 0] = margins[np.arange(len(states)), np.maximum(states, 0)] = np.inf
+        margins[states[:, None] == np.arange(len(self.states))] = np.inf
         return np.repeat(margins.min(1), self.pieces.sizes)
+
+    def lead(self, run: Run) -> float:
+        """Return the extra cost of the best account that gives a whole run another fault."""
+        first, end = np.searchsorted(self.pieces.bounds, [run.start, run.end])
+        costs = {x: self._paths.margin(first, end - 1, k) for k, x in enumerate(self.states) if k}
+        own = costs.pop(self.states[self.state[run.start]])
+        return min(costs.values(), default=np.inf) - own
 
     def runs(self) -> list[Run]:
         """Return the runs of each fault, which reach across junk, and then the runs of junk."""

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mgd77kit.geophysics.viterbi import Costs
 from mgd77kit.sniffer.evidence.series import Series
 from mgd77kit.sniffer.evidence.steps import Steps
 from mgd77kit.sniffer.evidence.witnesses import witnesses_of
 from mgd77kit.sniffer.review import numbers
 from mgd77kit.sniffer.review.faults import Fault
-from mgd77kit.sniffer.review.path import Costs
 from mgd77kit.sniffer.review.pieces import Pieces
-from mgd77kit.sniffer.review.states import cost_between, datums_for, states_for
+from mgd77kit.sniffer.review.states import datums_for, price_between, states_for
 
 _AT_A_GAP = numbers.JUNK - numbers.JUNK_WHEN_UNSETTLED  # less, for a fault to begin or end there
 
@@ -82,7 +82,8 @@ class Model:
         for a, first in enumerate(states):
             for b, second in enumerate(states):
                 change = np.fmax(first.cost_of_change(second) - _AT_A_GAP * pieces.at_gap[piece], 0)
-                moves[piece, way, a, b] = change + cost_between(self.steps, before, after, first, second)
+                step = price_between(self.steps, before, after, first, second)
+                moves[piece, way, a, b] = change + step.total
         return moves
 
     def _stay(self, fault: Fault, datum: float) -> np.ndarray:

@@ -52,7 +52,7 @@ class Pieces:
 
 
 def _odd_steps(steps: Steps) -> np.ndarray:
-    """Return the index of the value after each gap, and after each step that is out of character."""
+    """Return the index of the value after each gap, and after each step out of character."""
     series, price = steps.series, steps.within()
     cost = price.total
     matters = np.abs(np.diff(series.values)) > series.least[1:] / 2

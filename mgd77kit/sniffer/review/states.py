@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mgd77kit.sniffer.evidence.steps import End, Steps
+from mgd77kit.sniffer.evidence.steps import End, Price, Steps
 from mgd77kit.sniffer.evidence.witnesses import Witness, level_of
 from mgd77kit.sniffer.review import faults
 from mgd77kit.sniffer.review.faults import SOUND, Fault
@@ -19,13 +19,13 @@ def states_for(steps: Steps, pieces: Pieces, witnesses: list[Witness]) -> list[F
     if len(solid) < 2:
         return [SOUND]
     before, after = pieces.last[solid[:-1]], pieces.first[solid[1:]]
-    as_they_are = cost_between(steps, before, after, SOUND, SOUND)
+    as_they_are = price_between(steps, before, after, SOUND, SOUND).total
     datum = datums_for(steps, pieces, witnesses, [SOUND])[0]
 
     def promise(fault: Fault) -> float:
         closed = np.minimum(
-            cost_between(steps, before, after, SOUND, fault),
-            cost_between(steps, before, after, fault, SOUND),
+            price_between(steps, before, after, SOUND, fault).total,
+            price_between(steps, before, after, fault, SOUND).total,
         )
         saved = sum(
             pieces.sums(x.at, x.costs(series, SOUND, datum) - x.costs(series, fault, datum))
@@ -69,20 +69,20 @@ def jump_at(steps: Steps, values: np.ndarray, before: int, after: int) -> tuple[
     return float(rise[1] - sides.mean() * reach), float(sigma)
 
 
-def cost_between(
+def price_between(
     steps: Steps, before: np.ndarray, after: np.ndarray, first: Fault, second: Fault
-) -> np.ndarray:
-    """Return the cost of the steps between some values, when a fault is undone at each end."""
+) -> Price:
+    """Return the price of the steps between some values, when a fault is undone at each end."""
     series = steps.series
     if first == second:
         first = second = first.on_steps
     left = End(before, series.without(first, before), first.factor)
     right = End(after, series.without(second, after), second.factor)
     if first == second:
-        return steps.price(left, right).total
+        return steps.price(left, right)
     changed = np.abs(right.value - series.without(first, after))
     slack = np.hypot(FAULT_SLACK * changed, max(first.sigma, second.sigma))
-    return steps.price(left, right, slack).total
+    return steps.price(left, right, slack)
 
 
 def datums_for(

@@ -4,16 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mgd77kit.geophysics import relief_pull
 from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.runs import runs
-from mgd77kit.sniffer.evidence import gravimeter
-from mgd77kit.sniffer.evidence.steepest import soundings_of
-from mgd77kit.sniffer.evidence.steps import End
 from mgd77kit.sniffer.evidence.witnesses import Witness, cost_of_shrinking
 from mgd77kit.sniffer.review import numbers
 from mgd77kit.sniffer.review.account import Account, Run
+from mgd77kit.sniffer.review.faults import SOUND
 from mgd77kit.sniffer.review.numbers import voice
-from mgd77kit.sniffer.review.states import cost_between
+from mgd77kit.sniffer.review.states import price_between
 
 _SAME_PLACE = 0.5  # km between two passes that should measure much the same
 _ANOTHER_PASS = 4.0  # km along the track, which is longer than a turn upsets a meter for
@@ -32,6 +31,7 @@ class Testimony(NamedTuple):
     saved: float  # the cost of the values as recorded, less that of the values as edited
     error: float = np.nan  # by how much it finds the recorded values too large
     sigma: float = np.nan
+    is_gap: bool = False  # for a step
 
 
 class Trial:
@@ -39,42 +39,40 @@ class Trial:
 
     def __init__(self, account: Account, run: Run) -> None:
         self.account, self.run, self.series = account, run, account.series
-        mended, series = account.mended, account.series
-        self.kept = np.flatnonzero(np.isfinite(mended))
-        self.inside = np.arange(run.start, run.end)
-        if run.fault:
-            self.inside = self.inside[np.isfinite(mended[run.at])]
-        place = np.searchsorted(self.kept, [run.start, run.end])
-        self.before = self.kept[max(place[0] - 1, 0) : place[0]]  # one index, or none at an end
-        self.after = self.kept[place[1] : place[1] + 1]
-        self.recorded = series.values[self.inside]
-        self.edited = mended[self.inside]
+        mended, series, self.kept = account.mended, account.series, account.kept
+        self.km = float(series.km[run.end - 1] - series.km[run.start])
+        first, end = np.searchsorted(self.kept, [run.start, run.end])
+        self.before = self.kept[max(first - 1, 0) : first]  # one index, or none at an end
+        self.after = self.kept[end : end + 1]
+        self.inside = self.kept[first:end] if run.fault else np.arange(run.start, run.end)
+        self.recorded, self.edited = series.values[self.inside], mended[self.inside]
+        self.height = np.abs(self.edited - self.recorded)  # how wrong each value is
         if not run.fault:  # what is left is the line across it
             ends, km = np.r_[self.before, self.after], account.steps.km
             self.edited = np.interp(km[self.inside], km[ends], mended[ends])
+            # A value between its two neighbours lies on a slope, and does no harm.
+            low, high = mended[ends].min(), mended[ends].max()
+            self.height = np.abs(self.recorded - np.clip(self.recorded, low, high))
+            if self.km > series.cell:
+                self.height = np.fmax(self.height, np.abs(series.misfit[run.at] - account.datum))
         self.change = self.edited - self.recorded
-        self.height = np.abs(self.change)
-        if not run.fault:  # a value between its two neighbours lies on a slope, and does no harm
-            self.height = np.abs(self.recorded - np.clip(self.recorded, *np.sort(mended[ends[[0, -1]]])))
-        self.km = float(series.km[run.end - 1] - series.km[run.start])
 
     def edges(self) -> list[Testimony]:
-        """Return the step into the run and the step out of it, as they were recorded."""
-        found, values = [], self.series.values
-        for name, outer, inner in (
-            ("the step before", self.before, self.inside[:1]),
-            ("the step after", self.after, self.inside[-1:]),
-        ):
-            if outer.size:
-                ends = End(outer, self.account.mended[outer]), End(inner, values[inner])
-                price = self.account.steps.price(*sorted(ends, key=lambda end: end.at[0]))
-                error, saved = ends[1].value - ends[0].value, price.total[0]
-                if fault := self.run.fault:
-                    beside = self.account.states[self.account.state[outer[0]]]
-                    way = (outer, inner, beside, fault) if outer < inner else (inner, outer, fault, beside)
-                    saved -= cost_between(self.account.steps, *way)[0]
-                found.append(Testimony(name, saved, error[0], price.sigma[0]))
-        return found
+        """Return the step into the run and the step out of it."""
+        into = [self._edge("the step before", x, self.inside[0]) for x in self.before]
+        return into + [self._edge("the step after", x, self.inside[-1]) for x in self.after]
+
+    def _edge(self, name: str, outer: int, inner: int) -> Testimony:
+        account, way = self.account, 1 if outer < inner else -1
+        beside = account.states[account.state[outer]]
+        left, right = np.array([[outer], [inner]])[::way]
+        price = price_between(account.steps, left, right, *(beside, SOUND)[::way])
+        saved = price.total[0]
+        if fault := self.run.fault:
+            saved -= price_between(account.steps, left, right, *(beside, fault)[::way]).total[0]
+        error = self.series.values[inner] - account.mended[outer]
+        is_gap = bool(account.steps.is_gap[left[0] : right[0]].any())
+        return Testimony(name, saved, error, price.sigma[0], is_gap)
 
     def character(self) -> float:
         """Return the cost that the edit saves on the steps within the run."""
@@ -90,7 +88,7 @@ class Trial:
 
     def _level(self, witness: Witness) -> Testimony | None:
         account, run, values = self.account, self.run, self.series.values
-        chosen = np.flatnonzero((witness.at >= run.start) & (witness.at < run.end))
+        chosen = np.arange(*np.searchsorted(witness.at, [run.start, run.end]))
         if run.fault:
             chosen = chosen[np.isfinite(account.mended[witness.at[chosen]])]
         says = witness.says[chosen] + account.datum
@@ -116,50 +114,37 @@ class Trial:
         Another state fits them nearly as well, or a crossover and the grid still object to them.
         """
         account, run = self.account, self.run
-        # A grid errs alike in many cells, so it must prefer this fault to another by a share.
-        saved = sum(each.saved for each in self.levels())
-        unsure = account.rivalry < numbers.MARGIN_TO_ACT + numbers.SHARE_OVER_RIVAL * saved
-        unsure |= (account.certainty < numbers.MARGIN_TO_ACT) | np.isnan(account.mended)
-        off_grid = account.mended - self.series.expected - account.datum
-        for witness in account.witnesses:
-            if witness.name == self.series.yardstick:
-                continue
-            change = account.mended - self.series.values
-            says = witness.says + (account.datum if witness.other_at is None else change[witness.other_at])
-            left = witness.ship + change[witness.at] - says
-            objects = np.abs(left) > np.maximum(_OBJECTION * witness.sigma, self.series.least[witness.at])
+        unsure = (account.certainty < numbers.MARGIN_TO_ACT) | np.isnan(account.mended)
+        change, least = account.mended - self.series.values, self.series.least
+        off_grid = (self.series.misfit + change - account.datum)[run.at]
+        for witness in (x for x in account.witnesses if x.name != self.series.yardstick):
+            other = account.datum if witness.other_at is None else change[witness.other_at]
+            left = witness.ship + change[witness.at] - witness.says - other
+            objects = np.abs(left) > np.maximum(_OBJECTION * witness.sigma, least[witness.at])
             for k in np.flatnonzero(objects & (witness.at >= run.start) & (witness.at < run.end)):
-                for start, end in runs(off_grid[run.at] / left[k] > _SAME_MISFIT) + run.start:
+                for start, end in runs(off_grid / left[k] > _SAME_MISFIT) + run.start:
                     unsure[start:end] |= start <= witness.at[k] < end
         return np.asarray(unsure[run.at])
 
     def other_instrument(self) -> Testimony | None:
         """Return whether relief and gravity fit each other better after the edit."""
-        series, survey = self.series, self.series.survey
-        if series.family == "depth":
-            name, known = "the gravimeter", np.isfinite(survey["faa"]) & survey.trusted
-            other = survey.good_distance[known], survey["faa"][known]
-            depth = np.maximum(self.recorded, self.edited)
-        else:
-            name, other = "the soundings", soundings_of(survey)
-            depth = np.interp(series.km[self.inside], *other) if other[0].size else other[0]
-        if series.family == "mag" or not other[0].size:
+        series, other, saved = self.series, self.series.other_instrument, []
+        if not other[0].size:
             return None
-        first, last = series.km[self.inside[[0, -1]]]
-        saved = []
-        for window in gravimeter.windows_round(first, last, median(depth)):
-            costs = [
-                gravimeter.discord(window, *((own, other) if series.family == "depth" else (other, own)))
-                for own in self._profiles(window)
-            ]
-            saved.append(costs[0] - costs[1])
+        km, is_depth = series.km[self.inside], series.family == "depth"
+        depth = np.maximum(self.recorded, self.edited) if is_depth else np.interp(km, *other)
+        for window in relief_pull.windows_round(km[0], km[-1], median(depth)):
+            pairs = [(x, other) if is_depth else (other, x) for x in self._profiles(window)]
+            recorded, edited = (relief_pull.discord(window, *pair) for pair in pairs)
+            saved.append(recorded - edited)
         if np.isnan(saved).all():
             return None
-        total = float(np.nansum(saved))
+        if is_depth:
+            return Testimony("the gravimeter", float(np.nansum(saved)))
         # Smoother gravity fits any relief better, and the steps have been counted for that.
-        return Testimony(name, total if series.family == "depth" else min(total, 0.0))
+        return Testimony("the soundings", min(float(np.nansum(saved)), 0.0))
 
-    def _profiles(self, window: np.ndarray) -> list[gravimeter.Profile]:
+    def _profiles(self, window: np.ndarray) -> list[relief_pull.Profile]:
         """Return the values in a window of the track as recorded, and as edited."""
         km = self.series.km
         start, end = np.searchsorted(km, window[[0, -1]])

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from mgd77kit.sniffer.evidence.twins import FAMILY
 from mgd77kit.sniffer.finding import Finding
 
 
@@ -47,16 +46,3 @@ def weigh_gradients(gradients: list[Finding], others: list[Finding], size: int) 
                 )
                 weighed.append(replace(part, sound=sound, reason=reason))
     return weighed
-
-
-def ask_once(findings: list[Finding]) -> list[Finding]:
-    """Return the findings without the questions that only repeat those about a twin."""
-    asked = {(f.check, f.field): f for f in findings if f.needs_person}
-
-    def is_echo(finding: Finding) -> bool:
-        first = asked.get((finding.check, FAMILY.get(finding.field, "")))
-        if not (finding.needs_person and first and first.field != finding.field):
-            return False
-        return bool(finding.records.size and np.isin(finding.records, first.records).mean() >= 0.5)
-
-    return [finding for finding in findings if not is_echo(finding)]

@@ -63,6 +63,8 @@ class Paths:
     def margin(self, first: int, last: int, state: int) -> float:
         """Return the extra cost of the best account with pieces `first` to `last` in one state."""
         rest = slice(first + 1, last + 1)
-        within = self.costs.stay[:, rest, state].sum(1) + self.costs.move[rest, 0, state, state].sum()
+        within = (
+            self.costs.stay[:, rest, state].sum(1) + self.costs.move[rest, 0, state, state].sum()
+        )
         whole = self._up_to[:, first, state] + within + self._after[:, last, state]
         return float(whole.min() - self.least)

@@ -1,12 +1,12 @@
-"""Relief and gravity vouch for each other: real relief pulls the meter, and a false echo does not."""
+"""How well gravity follows the relief: real relief pulls the meter, and a false echo does not."""
 
 import numpy as np
 
-from mgd77kit.sniffer.evidence.steepest import distance_to_nearest
-from mgd77kit.sniffer.review.numbers import SLAB
+from mgd77kit.geophysics.runs import distance_to_nearest
 
 Profile = tuple[np.ndarray, np.ndarray]  # km along the track, and depth in m or gravity in mGal
 
+SLAB = 0.07  # mGal for each metre of relief: the pull of a slab of basalt in water
 _NODES = 48  # in a window
 _REACH, _LEAST_REACH = 3.0, 6.0  # water depths, and km, on each side over which relief is felt
 # Light rock, sediment and a feature that is narrow across the track leave part of the pull.
@@ -59,7 +59,7 @@ def _means(window: np.ndarray, profile: Profile) -> np.ndarray:
 def _pull(km: np.ndarray, depth: np.ndarray) -> np.ndarray:
     """Return the mGal of relief that runs on across the track, above the line between its ends.
 
-    Each node is a thin vertical sheet (Telford, Geldart and Sheriff, 1990, section 2.7).
+    Each node is a thin vertical sheet, whose pull is the integral of that of a line mass.
     """
     width = km[1] - km[0]
     top, base = depth / 1000, np.linspace(depth[0], depth[-1], len(depth)) / 1000

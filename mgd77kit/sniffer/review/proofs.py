@@ -1,0 +1,129 @@
+"""The tests that an edit must pass. Each returns why it fails, for a person, or nothing."""
+
+import numpy as np
+
+from mgd77kit.geophysics.medians import median
+from mgd77kit.sniffer.review import faults, numbers
+from mgd77kit.sniffer.review.faults import Fault
+from mgd77kit.sniffer.review.states import jump_at
+from mgd77kit.sniffer.review.trial import Testimony, Trial
+
+_CLOSED = 3.5  # standard deviations within which a repair must close the step at each end
+_BESIDE = 50  # values on each side that show how rough sound data are there
+_NOISE_LIKE, _RAGGED = 1.6, 0.3  # bends over steps, and by how much that may exceed the usual
+_MOSTLY = 0.9  # share of a run's values that repeat, in a stuck instrument
+
+
+def measured(trial: Trial) -> Fault:
+    """Return the run's fault. The size of a tare is taken from the steps at its own ends."""
+    fault, account = trial.run.fault, trial.account
+    assert fault is not None
+    if not fault.sigma:
+        return fault
+    left, sigmas = _left_at_the_ends(trial)
+    weights = sigmas**-2.0
+    error = float(weights @ left / weights.sum()) - fault.offset
+    return faults.tare(error, float(weights.sum() ** -0.5), account.series.nature)
+
+
+def _left_at_the_ends(trial: Trial) -> tuple[np.ndarray, np.ndarray]:
+    """Return by how much each end finds the repaired values too large, and how sure it is."""
+    account, found = trial.account, []
+    values = np.interp(np.arange(len(account.mended)), trial.kept, account.mended[trial.kept])
+    for outer in trial.before:
+        found.append(jump_at(account.steps, values, outer, trial.inside[0]))
+    for outer in trial.after:
+        jump, sigma = jump_at(account.steps, values, trial.inside[-1], outer)
+        found.append((-jump, sigma))
+    left, sigmas = np.array(found).T
+    return left, sigmas
+
+
+def why_not_repaired(trial: Trial, fault: Fault, witnesses: list[Testimony]) -> str:
+    """Return why a repair could be inventing values, or nothing if it passes every test."""
+    series = trial.series
+    if unlike := why_not_data(trial, fault):
+        return unlike
+    if fault.sigma > series.nature.exact:
+        return "the size of the fault is not known well enough to undo it"
+    # A grid errs alike in many cells, so it must prefer this fault to another by a share.
+    confirmed = sum(each.saved for each in witnesses)
+    lead = numbers.MARGIN_TO_ACT + numbers.SHARE_OVER_RIVAL * confirmed
+    if trial.account.lead(trial.run) < lead or trial.unproven().mean() > 1 / 2:
+        return "another repair would fit nearly as well"
+    if sum(each.saved for each in trial.edges()) < numbers.STEPS_FOR_REPAIR:
+        return "the steps at its ends are too faint to prove a repair"
+    if confirmed < numbers.WITNESS_FOR_REPAIR:
+        return "nothing but the steps would confirm a repair"
+    return ""
+
+
+def why_not_data(trial: Trial, fault: Fault) -> str:
+    """Return how the repaired values would differ from sound ones, or nothing if they pass."""
+    series, run = trial.series, trial.run
+    if len(trial.inside) < numbers.SHORTEST_REPAIR or (
+        fault.factor != 1 and trial.km < numbers.SHORTEST_LEG
+    ):
+        return "they are too few to prove a repair"
+    steps = [each.saved for each in trial.edges()]
+    if sum(steps) < numbers.NEW_FEATURE or min(steps) < -numbers.DISSENT / 2:
+        return "no step shows where the fault would begin"
+    if any(each.saved < -numbers.DISSENT / 2 for each in trial.levels()):
+        return "other data would fit a repair worse"
+    left, sigmas = _left_at_the_ends(trial)
+    slack = numbers.FAULT_SLACK * np.abs(trial.change).max()
+    assert run.fault is not None
+    left = left + fault.offset - run.fault.offset
+    if (np.abs(left) > _CLOSED * np.hypot(sigmas, slack) + series.least[run.start] / 2).all():
+        return "a repair would leave the steps at its ends"
+    first, end = np.searchsorted(trial.kept, [run.start, run.end])
+    sides = trial.kept[max(first - _BESIDE, 0) : first], trial.kept[end : end + _BESIDE]
+    mended = trial.account.mended
+    beside = max(_roughness(mended[side]) for side in sides)
+    ends = trial.edited[:_BESIDE], trial.edited[-_BESIDE:]
+    if min(map(_roughness, ends)) > numbers.ROUGHER * max(beside, series.nature.quietest):
+        return "repaired, they would be far rougher than their neighbours"
+    usual = max(_jaggedness(mended[side]) for side in sides)
+    if abs(fault.factor) < 1 and _jaggedness(trial.edited) > max(_NOISE_LIKE, usual + _RAGGED):
+        return "they are noise at any scale"
+    logged = [median(np.diff(series.rows[x])) for x in (trial.inside, *sides) if len(x) > 1]
+    is_failing = logged[0] > numbers.ROUGHER * max(logged[1:], default=np.inf)
+    if is_failing or np.mean(np.diff(trial.recorded) == 0) > _MOSTLY:
+        return "the instrument was stuck or failing"
+    return ""
+
+
+def _roughness(values: np.ndarray) -> float:
+    """Return by how much a step typically differs from the one before; 0 if too few tell."""
+    return median(np.abs(np.diff(values, 2))) if len(values) > 3 else 0.0
+
+
+def _jaggedness(values: np.ndarray) -> float:
+    """Return the mean bend over the mean step: 1.73 for noise, and 1.41 for a random walk."""
+    steps = np.diff(values)
+    return float(np.abs(np.diff(steps)).mean() / np.abs(steps).mean()) if steps[1:].any() else 0.0
+
+
+def why_not_removed(
+    trial: Trial, edges: list[Testimony], witnesses: list[Testimony], inner: float
+) -> str:
+    """Return why a removal could be deleting something real, or nothing if it passes."""
+    series, run = trial.series, trial.run
+    if run.size > numbers.MOST_REMOVED * len(series):
+        return "too much would be lost to decide unattended"
+    but_the_grid = inner + sum(x.saved for x in edges + witnesses if x.witness != series.yardstick)
+    # It is another matter if one fault explains both a step and the misfit to the grid.
+    needed = trial.account.rarity.of_run(run.size, run.at_gap, run.in_turn)
+    if run.fault and sum(each.saved for each in witnesses) > numbers.STEPS_FOR_REPAIR:
+        needed = np.array(numbers.NEW_FEATURE)
+    if but_the_grid < needed:
+        return f"a real feature can be missing from {series.yardstick}"
+    has_soft_end = any(each.saved < numbers.NEW_FEATURE and not each.is_gap for each in edges)
+    if has_soft_end and inner < numbers.MARGIN_TO_ACT and trial.km > 2 * series.cell:
+        return "nothing sharp shows where the fault ends"
+    # The largest step suggests the removal, and cannot tell which of its sides is the wrong one.
+    steps = sorted(each.saved for each in edges)
+    others = sum(steps[:-1]) + inner + sum(each.saved for each in witnesses)
+    if run.size >= numbers.SHORTEST_REPAIR and others < numbers.MARGIN_TO_ACT:
+        return "nothing tells which side of the step is the wrong one"
+    return ""
