@@ -1,4 +1,4 @@
-"""How far each fix lies from where the ship's course and speed on either side would put it."""
+"""A ship's course and speed: where it turns, and how far each fix is from dead reckoning."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from mgd77kit.geophysics.track import KM_PER_DEGREE, wrap_longitude
 
+_TURN, _TURN_REACH = np.radians(20), 4.0  # a change of course, over this many km on each side
 _FIX_NOISE = 0.05  # km
 _SPEED_VARIES = 0.15  # share of a leg by which dead reckoning misses its end
 
@@ -27,3 +28,12 @@ def dead_reckoning(lon: np.ndarray, lat: np.ndarray, elapsed: np.ndarray) -> Leg
     expected = elapsed * (before + after) / 2
     sigma = _FIX_NOISE + _SPEED_VARIES * np.abs(expected) + elapsed * np.abs(after - before) / 2
     return Legs(leg, leg - expected, sigma)
+
+
+def is_turning(km: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Return whether the course changes at each place, given as x, y and z, and km along."""
+    around = km + _TURN_REACH * np.array([[-1], [0], [1]])
+    way = np.diff([np.interp(around, km, axis) for axis in places], axis=1)
+    before, after = way[:, 0], way[:, 1]
+    lengths = np.linalg.norm(before, axis=0) * np.linalg.norm(after, axis=0)
+    return np.asarray((before * after).sum(0) < np.cos(_TURN) * lengths)

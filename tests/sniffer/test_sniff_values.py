@@ -52,7 +52,8 @@ def test_no_gradient_across_a_gap_or_on_station():
     cliff = np.where(np.arange(10) < 5, 1000, 9000)
     assert blamed(findings_of(track(10, step=900, depth=cliff))) == [6]  # 4.7 km apart
     assert blamed(findings_of(track(10, step=1020, depth=cliff))) == []  # 5.3 km
-    assert blamed(findings_of(track(10, lon=np.arange(10) * 1e-4, depth=cliff))) == []
+    on_station = findings_of(track(10, lon=np.arange(10) * 1e-4, depth=cliff))
+    assert blamed(on_station, group="GRAD") == [] and not any(f.removes for f in on_station)
 
 
 def test_a_gradient_spans_the_records_without_that_field():

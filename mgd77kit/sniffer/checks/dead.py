@@ -30,6 +30,7 @@ class _Runs:
         self.repeats = self.last - self.first
         km = np.fmax.accumulate(np.nan_to_num(survey.good_distance[self.rows]))
         self.km = km[self.last] - km[self.first]
+        self._next_km = km.take(self.last + 1, mode="clip") - km[self.last]
 
     def mask(self, chosen: np.ndarray, with_first: bool = False) -> np.ndarray:
         marked = np.zeros(self.size, bool)
@@ -52,8 +53,9 @@ class _Runs:
         usual = np.percentile(steps[steps > 0], 90) if steps.any() else 0
         # Sound speed alone makes a sounding uncertain by a share of the depth.
         doubt = SOUND_SPEED_SHARE * self.values[self.last] * (FAMILY[name] == "depth")
-        least = np.maximum(FLOORS[name] / 3, doubt)
-        return np.asarray(steps[self.last] > np.clip(3 * usual, least, 3 * least))
+        least = np.maximum(max(FLOORS[name] / 3, 3 * steps[steps > 0].min(initial=usual)), doubt)
+        is_leap = steps[self.last] > np.clip(3 * usual, least, 3 * least)
+        return np.asarray(is_leap & (self._next_km <= self.km))  # after a gap, any value may come
 
 
 def check_zero_filler(survey: Survey) -> list[Finding]:

@@ -11,7 +11,6 @@ from mgd77kit.sniffer.review import numbers
 from mgd77kit.sniffer.review.account import Account
 from mgd77kit.sniffer.review.faults import SOUND
 
-_STARK_STEP = 16.0  # the cost of a step that is twice as steep as the field can be
 _STARK_CROSSOVER = 6.0  # standard deviations
 _UPSET_TURNS, _UPSET_SHARE = 3, 0.15  # of a cruise's turns, from which the rest are in doubt
 _WORST_FIX = 4.0  # times the usual error of a position
@@ -31,7 +30,7 @@ def unexplained(account: Account) -> list[Finding]:
 def _jumps(account: Account) -> list[Finding]:
     series, price = account.series, account.steps.within()
     size, is_sound = np.abs(np.diff(series.values)), account.state == 0
-    stark = (price.total > _STARK_STEP) & (size > _STARK_SIZE * series.least[1:])
+    stark = (price.total > numbers.STARK_STEP) & (size > _STARK_SIZE * series.least[1:])
     at = np.flatnonzero(stark & is_sound[:-1] & is_sound[1:])
     if not at.size:
         return []
@@ -55,10 +54,9 @@ def _off_the_grid(account: Account) -> list[Finding]:
     costs, error = grid.costs(series, SOUND, 0), median(np.abs(grid.ship - grid.says))
     if costs.sum() < numbers.COMMON_FAULT or median(costs) <= 0 or (account.state > 0).any():
         return []
+    first, last = series.rows[[0, -1]]
     message = f"Values differ from the grid throughout, typically by {error:.0f} m"
-    finding = range_proposal(
-        "off-grid", series.name, "10", message, series.rows[0], series.rows[-1], ""
-    )
+    finding = range_proposal("off-grid", series.name, "10", message, first, last, "")
     finding.evidence = {"size": error}
     return [finding.referred("the grid is the only witness, and may be the one that is wrong")]
 

@@ -13,14 +13,15 @@ _FARTHEST = 10.0  # km from a sounding, beyond which the sea floor is not known
 _SHALLOWEST = 0.1  # km from a sensor to its sources, which lie under some sediment
 
 
-def steepest(series: Series) -> np.ndarray:
+def steepest(series: Series, in_turn: np.ndarray) -> np.ndarray:
     """Return the steepest real gradient at each value, in the field's unit per km."""
     if series.family == "depth":
         return np.full(len(series), numbers.STEEPEST_FLOOR)
     depth, slope = _relief_near(series.km, *series.soundings)
     if series.family == "faa":
+        unsounded = np.where(in_turn, numbers.BURIED_GRADIENT, numbers.UNSOUNDED_GRADIENT)
         from_relief = numbers.BURIED_GRADIENT + SLAB * slope
-        return np.where(np.isnan(slope), numbers.UNSOUNDED_GRADIENT, from_relief)
+        return np.where(np.isnan(slope), unsounded, from_relief)
     depth = np.where(np.isnan(depth), series.survey.reference("depth")[series.rows], depth)
     below = (depth - np.fmax(series.survey["msd"][series.rows], 0)) / 1000
     below = np.nan_to_num(below, nan=numbers.UNSOUNDED_DEPTH)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mgd77kit.geophysics.dead_reckoning import is_turning
 from mgd77kit.geophysics.medians import local_median
 from mgd77kit.sniffer.evidence import twins
 from mgd77kit.sniffer.evidence.series import Series
@@ -14,7 +15,9 @@ from mgd77kit.sniffer.review.numbers import surprise
 
 _SHORTEST_STEP = 0.02  # km; positions are no better
 _LONGEST_DRIFT = 1.0  # km that a ship at rest is taken to move between two values, at the most
-_LOOK_AHEAD = 2.0  # usual spacings, for which a slope is expected to go on
+_LOOK_AHEAD = 2.0  # usual spacings, for which the slope on one side is expected to go on
+_DENSE = 1.0  # km between values
+_LONGEST_HOLE = 15.0  # and across which the same slope on both sides is
 _GAP = 4.0  # usual spacings
 
 
@@ -44,7 +47,11 @@ class Steps:
         self.km = np.r_[0, np.cumsum(lengths)]
         self.spacing = local_median(np.r_[lengths[0], lengths])
         self.roughness = local_median(np.abs(np.diff(np.pad(np.diff(values), 1, "reflect"))))
-        self._steepest = steepest(series)
+        # A turn upsets a gravimeter, which values far apart show only as a spike.
+        self.in_turn = (self.spacing < _DENSE) & (series.family == "faa")
+        if self.in_turn.any():
+            self.in_turn &= is_turning(self.km, series.places)
+        self._steepest = steepest(series, self.in_turn)
         along = np.maximum(self._steepest[:-1], self._steepest[1:]) * lengths
         self._climb = np.r_[0, np.cumsum(along)]  # the most that the field can change, summed
         self.is_gap = lengths > _GAP * self.spacing[1:]
@@ -81,12 +88,12 @@ class Steps:
         km, change = self.km[b] - self.km[a], right.value - left.value
         size, spacing = np.abs(change), np.minimum(self.spacing[a], self.spacing[b])
 
-        # A step is no surprise as far as it continues the slope on either side of it.
+        # A step is no surprise as far as it continues the slope on one side, or on both.
         way = np.sign(change)
-        slope = np.maximum(
-            way * self._slope[a] * left.factor, way * self._slope[b + 1] * right.factor
-        )
-        continued = np.clip(slope * np.minimum(km, _LOOK_AHEAD * spacing), 0, size)
+        into, out = way * self._slope[a] * left.factor, way * self._slope[b + 1] * right.factor
+        by_one = np.maximum(into, out) * np.minimum(km, _LOOK_AHEAD * spacing)
+        by_both = np.minimum(into, out) * km * (km < _LONGEST_HOLE * spacing)
+        continued = np.clip(np.maximum(by_one, by_both), 0, size)
         sudden = size - continued
 
         # All but the physical limits scale with the values, or a tenth of anything would be calm.
@@ -113,7 +120,7 @@ class Steps:
             limit = limit + numbers.SIDE_ECHO * np.abs(np.minimum(left.value, right.value))
         as_feature = np.interp(sudden / limit, (0, 1), (numbers.NEW_FEATURE, numbers.AT_THE_LIMIT))
         unusual = np.minimum(surprise(sudden / sigma), as_feature)
-        limit = limit + np.minimum(continued, (numbers.STEADY_SLOPE - 1) * climb)
+        limit = limit + np.minimum(continued, (numbers.STEADY_SLOPE - 1) * climb) * ~self.in_turn[a]
         impossible = numbers.BEYOND_THE_LIMIT * np.log(np.maximum(size / limit, 1))
         impossible += self._against_twin(a, b, change, sigma)
         return Price(unusual + impossible, impossible, sigma)

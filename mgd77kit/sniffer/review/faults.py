@@ -81,8 +81,7 @@ KNOWN_FAULTS = {
     "mtf1": _THOUSANDS,
     "mtf2": _THOUSANDS,
 }
-# A gravimeter tares by any amount, and a reference field changes by any. An echo does not.
-MAY_SHIFT_FREELY = ("faa", "gobs", "mag")
+MAY_SHIFT_FREELY = ("faa", "gobs")  # a gravimeter tares by any amount; an echo does not
 
 
 def tare(error: float, sigma: float, nature: Nature) -> Fault:

@@ -46,11 +46,14 @@ class Model:
         self.pieces = Pieces(self.steps, self.witnesses)
         self.states = states_for(self.steps, self.pieces, self.witnesses)
         self.datums = datums_for(self.steps, self.pieces, self.witnesses, self.states)
-        # There are two kinds of junk. A false echo runs on as data do, and in noise each value is
-        # as likely to leap as to run on. This has the cost of each step in each kind.
+        # The cost of each step in each kind of junk. A false echo runs on as data do; in noise
+        # each value is as likely to leap as to run on; and a swing in a turn may be too steep.
         price = self.steps.within()
         leap = np.clip(np.log(series.nature.wildest / price.sigma), 1, numbers.ANY_VALUE)
-        self.steps_of_junk = np.array([price.total, np.minimum(price.total, leap) + np.log(2)])
+        swing = np.where(self.steps.in_turn[1:], price.total - price.impossible, numbers.STARK_STEP)
+        self.steps_of_junk = np.array(
+            [price.total, np.minimum(price.total, leap) + np.log(2), swing]
+        )
         self._origins = self.pieces.origins()
         self._moves = self._steps_between_pieces()
         stay = [[self._stay(fault, datum) for fault in self.states] for datum in self.datums]
@@ -60,7 +63,7 @@ class Model:
         """Return the costs of all paths. `ruled_out` is a mask with shape (pieces, states)."""
         count = len(self.pieces)
         here = np.arange(count)
-        of_datum = numbers.surprise(np.array(self.datums) / self.series.nature.datum)
+        of_datum = numbers.surprise(np.array(self.datums) / self.series.nature.tie)
         of_datum = np.minimum(of_datum, numbers.WRONG_DATUM)[:, None, None]
         at_an_end = np.array([max(fault.rarity / 2 - _AT_A_GAP, 0) for fault in self.states])
         untied = np.array([numbers.UNTIED * (fault.sigma > 0) for fault in self.states])

@@ -23,16 +23,17 @@ class Nature:
     wildest: float  # how far noise leaps
     unresolved: float  # what a ship sees and a grid does not, even where the grid is smooth
     feature: float  # km: the width of a real feature that a grid may lack
-    datum: float  # by how much a sound cruise may differ from a grid throughout
+    tie: float  # by how much a sound cruise commonly differs from a grid throughout
+    datum: float  # and by how much it may
     crossover: float  # by how much two sound passes differ on level ground
 
 
 NATURES = {
-    "depth": Nature("m", 30, 40, 5, 25, 20, 800, 1500, 15, 15, 10, 15),
+    "depth": Nature("m", 30, 40, 5, 25, 20, 800, 1500, 15, 15, 10, 10, 15),
     # Ties err by some mGal, and the Potsdam datum by 14.
-    "faa": Nature("mGal", 12, 5, 0.5, 3, 1.0, 30, 100, 6, 40, 12, 4),
+    "faa": Nature("mGal", 12, 5, 0.3, 2, 1.0, 30, 100, 6, 40, 9, 12, 4),
     # Old reference fields err by 100 nT, and the daily variation reaches 50.
-    "mag": Nature("nT", 60, 20, 3, 15, 12, 250, 1000, 150, 30, 100, 50),
+    "mag": Nature("nT", 60, 20, 3, 15, 12, 250, 1000, 150, 30, 60, 100, 50),
 }
 LEAST_SHARE_OF_DEPTH = 0.05  # a smaller error of a sounding is not worth an edit
 SOUND_SPEED_SHARE = 0.015  # of the depth: what the choice of sound speed commonly changes
@@ -67,16 +68,17 @@ ODD_SHAPE = 3.0  # that a sounder sees a narrow pit, or a peak narrower than its
 KNOWN_SIZE = 2.0  # less for junk, where sure runs show how far the junk of a column leaps
 COMMON_FAULT, RARE_FAULT = 13.0, 15.0  # that a known fault begins, and ends
 FAULT_PER_KM = 0.001
-UNTIED = 2.0  # more, that a gravimeter is off when it sails, since it has just been tied
+UNTIED = 1.0  # more, that a gravimeter is off when it sails, since it has just been tied
 FAULT_SLACK = 0.02  # share of its size by which a known fault varies, as the speed of sound does
 
 # Witnesses. A voice is one cell of a grid, or one crossover.
 LOUDEST_VOICE = 5.0  # the most that one costs, since the witness may be the one that is wrong
 VOICE_ON_JUNK = 1.5  # what one costs if the value is junk; sound values average 0.6
-WRONG_DATUM = 8.0  # the most that the level of a whole column costs
+WRONG_DATUM = 10.0  # the most that the level of a whole column costs
 
 # Verdicts.
 MARGIN_TO_ACT = 5.0
+STARK_STEP = 16.0  # a step that is always worth a question: twice as steep as the field can be
 MARGIN_TO_ASK = 2.0
 STEPS_FOR_REPAIR = 8.0  # that closing the steps at its ends must save
 DISSENT = 2.0  # that a witness must lose by an edit to stop it; half as much stops a repair

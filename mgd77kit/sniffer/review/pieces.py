@@ -13,7 +13,6 @@ _OFF_GRID = 3.0  # standard deviations
 _MOST_CUTS = 20_000  # which bounds the time and the memory
 _LOOK_BACK = 10  # pieces, and as many solid ones, from which junk may reach to a piece
 SOLID = 8  # values in a piece that is unlikely to be a lull in a burst of noise
-_TURN, _TURN_REACH = np.radians(20), 2.5  # a change of course, over this many km on each side
 
 
 class Pieces:
@@ -25,7 +24,7 @@ class Pieces:
         self.first, self.last = self.bounds[:-1], self.bounds[1:] - 1
         self.sizes = np.diff(self.bounds)
         # An instrument is unsettled when it starts or stops, and a gravimeter in a turn too.
-        in_turn = _in_turn(steps)
+        in_turn = steps.in_turn
         self.in_turn, self.turns = np.r_[in_turn[self.first], in_turn[-1]], runs(in_turn)
         self.at_gap = np.r_[True, steps.is_gap[self.last[:-1]], True]
 
@@ -56,7 +55,7 @@ def _odd_steps(steps: Steps) -> np.ndarray:
     series, price = steps.series, steps.within()
     cost = price.total
     matters = np.abs(np.diff(series.values)) > series.least[1:] / 2
-    strong = (matters & (cost > _STRONG)) | (price.impossible > _WEAK)
+    strong = (matters & (cost > _STRONG)) | (price.impossible > _WEAK * ~steps.in_turn[1:])
     count = np.r_[0, np.cumsum(strong)]
     at = np.arange(len(cost))
     is_near = count.take(at + _NEAR, mode="clip") > count.take(at - _NEAR, mode="clip")
@@ -75,15 +74,3 @@ def _leaving_the_grid(steps: Steps, witnesses: list[Witness]) -> np.ndarray:
     first, last = grid.at[start], grid.at[end - 1]
     lasting = series.km[last] - series.km[first] > series.cell
     return np.r_[first[lasting], last[lasting] + 1]
-
-
-def _in_turn(steps: Steps) -> np.ndarray:
-    """Return whether a gravimeter is in a turn at each value; False for other instruments."""
-    series = steps.series
-    if series.family != "faa":
-        return np.zeros(len(series), bool)
-    around = steps.km + _TURN_REACH * np.array([[-1], [0], [1]])
-    way = np.diff([np.interp(around, steps.km, axis) for axis in series.places], axis=1)
-    before, after = way[:, 0], way[:, 1]
-    lengths = np.linalg.norm(before, axis=0) * np.linalg.norm(after, axis=0)
-    return np.asarray((before * after).sum(0) < np.cos(_TURN) * lengths)

@@ -19,7 +19,8 @@ from mgd77kit.sniffer.review.proofs import measured, why_not_data, why_not_remov
 from mgd77kit.sniffer.review.trial import Testimony, Trial
 
 Action = Literal["repair", "remove", "ask"]
-_ROUNDS = 5  # searches for the best account, at the most
+_WHICH_SIDE = "nothing tells which side of the step is the wrong one"
+_ROUNDS = 6  # searches for the best account, at the most
 # A burst has this many lulls, of at most so many values, and at least this share of it is junk.
 _LULLS_IN_A_BURST, _LONGEST_LULL, _JUNK_IN_A_BURST = 3, 25, 0.25
 
@@ -44,13 +45,14 @@ def reviewed(series: Series) -> tuple[Account, list[Ruling]]:
     junk as common as it has proved to be in this column.
     """
     model, rarity, disproved = Model(series), Rarity(), list[Run]()
-    for _ in range(_ROUNDS):
+    for turn in range(_ROUNDS):
         account = Account(model, rarity, disproved)
         trials = [Trial(account, run) for run in account.runs()]
         rulings = [ruling for trial in trials if (ruling := _rule(trial))]
         failed = [x.run for x in trials if x.run.fault and why_not_data(x, measured(x))]
         # Junk is counted once, or each run that the count lets go would lower it further.
-        found = _as_found(model, rulings) if rarity == Rarity() else rarity
+        is_time = rarity == Rarity() and (not failed or turn >= _ROUNDS // 2)
+        found = _as_found(model, rulings) if is_time else rarity
         if not failed and found == rarity:
             break
         disproved, rarity = disproved + failed, found
@@ -96,11 +98,14 @@ def _rule(trial: Trial) -> Ruling | None:
     aboard = [each for each in (trial.other_instrument(), trial.retraced()) if each]
     margin = run.margin + sum(each.saved for each in (*aboard, trial.shape()) if each)
     witnesses = levels + aboard
+    dissent = [each.witness for each in aboard if each.saved < -numbers.DISSENT]
+    is_stark = max(each.saved for each in edges) > numbers.STARK_STEP
     is_wild = character > max(numbers.MARGIN_TO_ACT, *(each.saved for each in edges))
 
     def ruling(action: Action, reason: str, fault: Fault | None = None) -> Ruling | None:
         least = numbers.MARGIN_TO_ASK if trial.account.rarity == Rarity() else 0
-        if action == "ask" and (margin < least or size < numbers.WORTH_ASKING):
+        is_probable = margin >= least or (is_stark and not dissent)
+        if action == "ask" and (not is_probable or size < numbers.WORTH_ASKING):
             return None
         unproven = trial.unproven() if action == "repair" else np.zeros(run.size, bool)
         said = edges + witnesses
@@ -109,10 +114,11 @@ def _rule(trial: Trial) -> Ruling | None:
     fault = measured(trial) if run.fault else None
     unfit = why_not_repaired(trial, fault, witnesses) if fault else ""
     offered = None if unfit and fault and why_not_data(trial, fault) else fault
-    if dissent := [each.witness for each in aboard if each.saved < -numbers.DISSENT]:
+    if dissent:
         return ruling("ask", f"{dissent[0]} would fit them worse afterwards", offered)
     if margin < numbers.MARGIN_TO_ACT:
-        return ruling("ask", "real data would explain them nearly as well", offered)
+        rival = _WHICH_SIDE if is_stark else "real data would explain them nearly as well"
+        return ruling("ask", rival, offered)
     if fault and not unfit:
         return ruling("repair", "the repair closes the steps, and other data confirm it", fault)
     if doubt := why_not_removed(trial, edges, witnesses, character):

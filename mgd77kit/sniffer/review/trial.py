@@ -133,9 +133,14 @@ class Trial:
             return None
         km, is_depth = series.km[self.inside], series.family == "depth"
         depth = np.maximum(self.recorded, self.edited) if is_depth else np.interp(km, *other)
+        ends = series.km[np.r_[self.before, self.after]]
+        is_wide = not self.run.fault and 1000 * np.ptp(ends) > median(depth)
         for window in relief_pull.windows_round(km[0], km[-1], median(depth)):
             pairs = [(x, other) if is_depth else (other, x) for x in self._profiles(window)]
             recorded, edited = (relief_pull.discord(window, *pair) for pair in pairs)
+            if not is_depth and is_wide:  # the relief vouches for as much as it explains
+                level = other[0], np.broadcast_to(median(depth), len(other[0]))
+                edited = np.fmax(edited, relief_pull.discord(window, level, pairs[0][1]))
             saved.append(recorded - edited)
         if np.isnan(saved).all():
             return None
