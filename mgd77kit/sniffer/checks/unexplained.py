@@ -62,19 +62,15 @@ def _off_the_grid(account: Account) -> list[Finding]:
 
 
 def _other_turns(account: Account) -> list[Finding]:
-    """Return a question about the turns that look calm, if the gravimeter is upset in many."""
+    """Return a question about the gravity that is kept in turns, if many upset the meter."""
     turns, series = account.pieces.turns, account.series
-    is_calm = np.array([not account.state[start:end].any() for start, end in turns], bool)
-    upset = int((~is_calm).sum())
-    if upset < _UPSET_TURNS or upset < _UPSET_SHARE * len(turns) or not is_calm.any():
+    upset = sum(account.state[start:end].any() for start, end in turns)
+    records = series.rows[account.steps.in_turn & (account.state == 0)]
+    if upset < max(_UPSET_TURNS, _UPSET_SHARE * len(turns)) or not records.size:
         return []
-    records = np.concatenate([series.rows[start:end] for start, end in turns[is_calm]])
-    reason = f"it is in {upset} of {len(turns)} turns, and in these it cannot be told"
-    return [
-        referral(
-            "turn", series.name, f"{series.name} may be disturbed in other turns", reason, records
-        )
-    ]
+    message = f"{series.name} may be disturbed in the rest of its turns"
+    reason = f"it swings in {upset} of {len(turns)}, and a lesser swing cannot be told"
+    return [referral("turn", series.name, message, reason, records)]
 
 
 def _crossovers(account: Account, witness: Witness) -> list[Finding]:

@@ -67,17 +67,18 @@ class Steps:
         if key not in self._within:
             values, at = self.series.without(fault), np.arange(len(self.series))
             left, right = (End(at[x], values[x], fault.factor) for x in (slice(-1), slice(1, None)))
-            price = self.price(left, right)
-            self._within[key] = price._replace(total=price.total + self._too_calm(fault))
+            total, impossible, sigma = self.price(left, right)
+            self._within[key] = Price(total + self._unlike_the_rest(fault), impossible, sigma)
         return self._within[key]
 
-    def _too_calm(self, fault: Fault) -> np.ndarray | float:
-        """Return the cost, for each step, of values that a scale leaves calmer than the cruise."""
-        if abs(fault.factor) >= 1:
+    def _unlike_the_rest(self, fault: Fault) -> np.ndarray | float:
+        """Return the cost of each step that a scale leaves calmer or rougher than the cruise."""
+        if abs(fault.factor) == 1:
             return 0.0
-        roughness = np.maximum(self.roughness[1:], self.series.nature.quietest / 5)
-        times = np.percentile(roughness, 25) / (roughness * abs(fault.factor))
-        return np.log(np.maximum(times / numbers.ROUGHER, 1))
+        roughness = np.maximum(self.roughness[1:], self.series.nature.quietest / 3)
+        low, high = np.percentile(roughness, [25, 75])
+        scaled = roughness * abs(fault.factor)
+        return np.log(np.maximum(np.maximum(low / scaled, scaled / high) / numbers.ROUGHER, 1))
 
     def price(self, left: End, right: End, slack: np.ndarray | float = 0.0) -> Price:
         """Return the price of steps that skip any values between their ends.

@@ -38,6 +38,8 @@ class Fault:
     def cost_of_change(self, other: "Fault") -> float:
         """Return the cost of going from one state to the other: half of the rarer one's rarity."""
         changed = set(self.parts or (self,)) ^ set(other.parts or (other,))
+        if len(changed) > 1 and (self.parts or other.parts):
+            return np.inf  # two faults that overlap do not begin at the same value
         return max((fault.rarity for fault in changed), default=0) / 2
 
 

@@ -7,7 +7,7 @@ from mgd77kit.sniffer.evidence.steps import Steps
 from mgd77kit.sniffer.evidence.witnesses import Witness, level_of
 
 # These choose where the search looks, and decide nothing: a needless cut costs only time.
-_STRONG, _WEAK = 4.0, 1.5  # costs of a step that is cut anywhere, and near such a one
+_STRONG, _WEAK = 3.0, 1.5  # costs of a step that is cut anywhere, and near such a one
 _NEAR = 30  # values
 _OFF_GRID = 3.0  # standard deviations
 _MOST_CUTS = 20_000  # which bounds the time and the memory

@@ -8,7 +8,7 @@ from mgd77kit.sniffer.review.faults import Fault
 from mgd77kit.sniffer.review.states import jump_at
 from mgd77kit.sniffer.review.trial import Testimony, Trial
 
-_CLOSED = 3.5  # standard deviations within which a repair must close the step at each end
+_CLOSED = 3.0  # standard deviations within which a repair must close the step at each end
 _BESIDE = 50  # values on each side that show how rough sound data are there
 _NOISE_LIKE, _RAGGED = 1.6, 0.3  # bends over steps, and by how much that may exceed the usual
 _MOSTLY = 0.9  # share of a run's values that repeat, in a stuck instrument
@@ -46,6 +46,10 @@ def why_not_repaired(trial: Trial, fault: Fault, witnesses: list[Testimony]) -> 
         return unlike
     if fault.sigma > series.nature.exact:
         return "the size of the fault is not known well enough to undo it"
+    left, sigmas = _left_at_the_ends(trial)
+    slack = numbers.FAULT_SLACK * np.abs(trial.change).max()
+    if (np.abs(left) > _CLOSED * np.hypot(sigmas, slack)).any():
+        return "a repair would leave a step at one end"
     # A grid errs alike in many cells, so it must prefer this fault to another by a share.
     confirmed = sum(each.saved for each in witnesses)
     lead = numbers.MARGIN_TO_ACT + numbers.SHARE_OVER_RIVAL * confirmed
@@ -70,12 +74,6 @@ def why_not_data(trial: Trial, fault: Fault) -> str:
         return "no step shows where the fault would begin"
     if any(each.saved < -numbers.DISSENT / 2 for each in trial.levels()):
         return "other data would fit a repair worse"
-    left, sigmas = _left_at_the_ends(trial)
-    slack = numbers.FAULT_SLACK * np.abs(trial.change).max()
-    assert run.fault is not None
-    left = left + fault.offset - run.fault.offset
-    if (np.abs(left) > _CLOSED * np.hypot(sigmas, slack) + series.least[run.start] / 2).all():
-        return "a repair would leave the steps at its ends"
     first, end = np.searchsorted(trial.kept, [run.start, run.end])
     sides = trial.kept[max(first - _BESIDE, 0) : first], trial.kept[end : end + _BESIDE]
     mended = trial.account.mended

@@ -95,11 +95,12 @@ def _rule(trial: Trial) -> Ruling | None:
     if size < 1 or not (trial.before.size or trial.after.size):
         return None
     edges, levels, character = trial.edges(), trial.levels(), trial.character()
-    aboard = [each for each in (trial.other_instrument(), trial.retraced()) if each]
+    is_stark = max(each.saved for each in edges) > numbers.STARK_STEP
+    # A false echo can last through a turn, so the track back does not excuse an impossible step.
+    aboard = [x for x in (trial.other_instrument(), None if is_stark else trial.retraced()) if x]
     margin = run.margin + sum(each.saved for each in (*aboard, trial.shape()) if each)
     witnesses = levels + aboard
     dissent = [each.witness for each in aboard if each.saved < -numbers.DISSENT]
-    is_stark = max(each.saved for each in edges) > numbers.STARK_STEP
     is_wild = character > max(numbers.MARGIN_TO_ACT, *(each.saved for each in edges))
 
     def ruling(action: Action, reason: str, fault: Fault | None = None) -> Ruling | None:
