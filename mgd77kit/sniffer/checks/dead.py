@@ -7,7 +7,7 @@ from mgd77kit.model.fields import MEASURED
 from mgd77kit.sniffer.evidence.profile import FLOORS, PROFILED
 from mgd77kit.sniffer.evidence.twins import FAMILY
 from mgd77kit.sniffer.finding import Finding, referral, value_findings
-from mgd77kit.sniffer.review.numbers import SOUND_SPEED_SHARE
+from mgd77kit.sniffer.review.numbers import LEAST_SHARE_OF_DEPTH
 from mgd77kit.sniffer.survey import Survey
 
 MAX_REPEATS = 250
@@ -47,12 +47,11 @@ class _Runs:
         share = np.max([(repeated[b] - repeated[a] + 1) / (b - a + 2) for a, b in sides], axis=0)
         return np.asarray(-self.repeats * np.log(share) * (self.repeats >= _FEWEST_STUCK))
 
-    def catches_up(self, name: str) -> np.ndarray:
+    def catches_up(self, name: str, share_of_depth: float) -> np.ndarray:
         """Whether each run ends with a leap, as when an instrument comes back to life."""
         steps = np.abs(np.diff(self.values, append=self.values[-1]))
         usual = np.percentile(steps[steps > 0], 90) if steps.any() else 0
-        # Sound speed alone makes a sounding uncertain by a share of the depth.
-        doubt = SOUND_SPEED_SHARE * self.values[self.last] * (FAMILY[name] == "depth")
+        doubt = share_of_depth * self.values[self.last] * (FAMILY[name] == "depth")
         least = np.maximum(max(FLOORS[name] / 3, 3 * steps[steps > 0].min(initial=usual)), doubt)
         is_leap = steps[self.last] > np.clip(3 * usual, least, 3 * least)
         return np.asarray(is_leap & (self._next_km <= self.km))  # after a gap, any value may come
@@ -93,15 +92,14 @@ def check_repeats(survey: Survey) -> list[Finding]:
         dead = np.zeros(len(endless), bool)
         if name in PROFILED and (each.repeats >= _FEWEST_STUCK).any():
             # An abyssal plain can be level for hours, but does not end with a leap.
-            dead = (
-                endless
-                & (each.km > _FAR)
-                & (name not in ("depth", "twt") or each.repeats.size == 1)
-            )
+            may_be_plain = FAMILY[name] == "depth" and each.repeats.size > 1
+            dead = endless & (each.km > _FAR) & (not may_be_plain)
             is_odd = (each.km > _MOVED) & (endless | (each.rarity() > _RARE))
-            dead |= is_odd & each.catches_up(name)
-            if dead.sum() >= _HABIT and (is_odd & ~dead).any() and name == FAMILY[name]:
-                reason = "it sticks elsewhere, but these runs end with no leap"
+            # The error of a stuck value grows to the leap, which must make it worth an edit.
+            dead |= is_odd & each.catches_up(name, LEAST_SHARE_OF_DEPTH / 2)
+            is_prone = (is_odd & each.catches_up(name, 0)).sum() >= _HABIT
+            if is_prone and (is_odd & ~dead).any() and name == FAMILY[name]:
+                reason = "it sticks elsewhere, but these runs end with no large leap"
                 rows = np.flatnonzero(each.mask(is_odd & ~dead))
                 findings.append(referral("stuck", name, f"{name} may be stuck", reason, rows))
         many = f"repeated over {MAX_REPEATS} times"

@@ -5,6 +5,7 @@ from typing import cast
 import numpy as np
 
 from mgd77kit.geophysics.runs import runs
+from mgd77kit.geophysics.texture import resolution, sag
 from mgd77kit.model.fields import FIELDS
 from mgd77kit.sniffer.evidence.profile import FLOORS, PROFILED, Profile, profile_of
 from mgd77kit.sniffer.finding import Finding, range_proposal
@@ -13,8 +14,6 @@ from mgd77kit.sniffer.survey import Survey
 _FEWEST = 30  # values
 _SHORTEST = 20.0  # km; across less, a line is a fair guess, and old records are digitised so
 _REACH = _FEWEST // 3  # values on each side that must line up with one
-_RESOLUTIONS = (10.0, 5.0, 1.0, 0.1, 0.01, 0.001)  # steps in which values are written
-_FINEST = 1e-4
 _LEAST_RISE = 5  # steps of resolution; a level line is a stuck instrument or an abyssal plain
 _BESIDE = 3  # stretches as long as the line, on each side, that show how straight real data are
 _CROOKED = 10.0  # times the resolution by which those must typically depart from a line
@@ -28,7 +27,7 @@ def check_interpolated(survey: Survey) -> list[Finding]:
         profile = profile_of(survey, name)
         if profile is None or len(profile.rows) < 3 * _FEWEST:
             continue
-        step = _resolution(profile.values)
+        step = resolution(profile.values)
         lines = _straight_lines(survey, profile, step)
         found = [each for line in lines for each in _judged(name, profile, *line, step)]
         if len(found) > _DIGITISED:
@@ -42,14 +41,6 @@ def check_interpolated(survey: Survey) -> list[Finding]:
             if f.needs_person or cast(float, f.evidence["bend_beside"]) > FLOORS[name] / 3
         ]
     return findings
-
-
-def _resolution(values: np.ndarray) -> float:
-    some = values[:: len(values) // 500 + 1]
-    for step in _RESOLUTIONS:
-        if np.mean(np.abs(some / step - np.rint(some / step)) < 1e-3) > 0.9:
-            return step
-    return _FINEST
 
 
 def _straight_lines(survey: Survey, profile: Profile, step: float) -> list[tuple[int, int]]:
@@ -99,7 +90,7 @@ def _judged(name: str, profile: Profile, first: int, last: int, step: float) -> 
     size, values = last - first, profile.values
     sides = first - size * np.arange(1, _BESIDE + 1), last + size * np.arange(_BESIDE)
     bends = [
-        [_bend(values[k : k + size + 1]) for k in starts if 0 <= k < len(values) - size]
+        [sag(values[k : k + size + 1]) for k in starts if 0 <= k < len(values) - size]
         for starts in sides
     ]
     # An abyssal plain is straight on its other side too.
@@ -113,9 +104,3 @@ def _judged(name: str, profile: Profile, first: int, last: int, step: float) -> 
     finding = range_proposal("interpolated", name, "10", message, start, end, reason)
     finding.evidence = {"km": float(km), "bend_beside": bend}
     return [finding]
-
-
-def _bend(values: np.ndarray) -> float:
-    """Return how far some values stray from a straight line. A spike among them does not count."""
-    low, high = np.percentile(values - np.linspace(values[0], values[-1], len(values)), [5, 95])
-    return float(high - low)

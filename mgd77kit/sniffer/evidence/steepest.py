@@ -3,12 +3,13 @@
 import numpy as np
 
 from mgd77kit.geophysics.relief_pull import SLAB
-from mgd77kit.geophysics.runs import distance_to_nearest
+from mgd77kit.geophysics.runs import distance_to_nearest, runs
 from mgd77kit.sniffer.evidence.series import Series
 from mgd77kit.sniffer.review import numbers
 
 _BIN = 1.0  # km of track over which the relief is summed up
 _NEARBY = 5  # bins on each side: the depth of the ocean, over which relief is felt
+_BESIDE = 5  # values that show the gradient on each side of a turn
 _FARTHEST = 10.0  # km from a sounding, beyond which the sea floor is not known
 _SHALLOWEST = 0.1  # km from a sensor to its sources, which lie under some sediment
 
@@ -19,7 +20,12 @@ def steepest(series: Series, in_turn: np.ndarray) -> np.ndarray:
         return np.full(len(series), numbers.STEEPEST_FLOOR)
     depth, slope = _relief_near(series.km, *series.soundings)
     if series.family == "faa":
-        unsounded = np.where(in_turn, numbers.BURIED_GRADIENT, numbers.UNSOUNDED_GRADIENT)
+        unsounded = np.full(len(series), numbers.UNSOUNDED_GRADIENT)
+        for start, end in runs(in_turn):  # a ship that turns back on a gradient goes down it again
+            beside = np.clip([start - _BESIDE, start, end, end + _BESIDE], 0, len(series) - 1)
+            rise, km = np.diff(series.values[beside])[::2], np.diff(series.km[beside])[::2]
+            gradient = (np.abs(rise) / np.maximum(km, _BIN)).max()
+            unsounded[start:end] = numbers.BURIED_GRADIENT + numbers.STEADY_SLOPE * gradient
         from_relief = numbers.BURIED_GRADIENT + SLAB * slope
         return np.where(np.isnan(slope), unsounded, from_relief)
     depth = np.where(np.isnan(depth), series.survey.reference("depth")[series.rows], depth)

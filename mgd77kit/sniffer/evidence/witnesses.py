@@ -11,6 +11,7 @@ from mgd77kit.sniffer.evidence.series import Series
 from mgd77kit.sniffer.review.faults import FATHOM, Fault
 from mgd77kit.sniffer.review.numbers import LOUDEST_VOICE, VOICE_ON_JUNK, voice
 
+OWN_CROSSOVERS = "its own crossovers"
 _MOST_SCATTER = 3.0  # times what a grid leaves unresolved; values that stray more may be at fault
 _FEWEST_CELLS = 8  # that show how far a cruise scatters about its grid
 
@@ -75,7 +76,7 @@ def _numbered(x: np.ndarray, y: np.ndarray, z: np.ndarray) -> np.ndarray:
 
 def _crossovers(series: Series) -> list[Witness]:
     found, witnesses = crossings_of(series), []
-    for name, is_own in (("its own crossovers", True), ("other cruises", False)):
+    for name, is_own in ((OWN_CROSSOVERS, True), ("other cruises", False)):
         chosen = np.flatnonzero((found.neighbour < 0) == is_own)
         chosen = chosen[np.argsort(found.at[chosen])]
         at = found.at[chosen]

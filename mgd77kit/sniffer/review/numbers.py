@@ -1,4 +1,4 @@
-"""Every number of the review's model. docs/automatic-review.md explains each.
+"""The numbers of the review's model. docs/automatic-review.md explains each.
 
 A cost is the natural logarithm of how rare something is, so 7 is about one in a thousand. Costs
 rank the accounts of a column. They are not calibrated, and are never shown as odds.
@@ -28,13 +28,16 @@ class Nature:
     crossover: float  # by how much two sound passes differ on level ground
 
 
+# Gravity ties err by some mGal, and the Potsdam datum by 14. Old magnetic reference fields err by
+# 100 nT, and the daily variation reaches 50.
 NATURES = {
-    "depth": Nature("m", 30, 40, 5, 25, 20, 800, 1500, 15, 15, 10, 10, 15),
-    # Ties err by some mGal, and the Potsdam datum by 14.
-    "faa": Nature("mGal", 12, 5, 0.3, 2, 1.0, 30, 100, 6, 40, 9, 12, 4),
-    # Old reference fields err by 100 nT, and the daily variation reaches 50.
-    "mag": Nature("nT", 60, 20, 3, 15, 12, 250, 1000, 150, 30, 60, 100, 50),
-}
+    "depth": Nature("m", least=30, exact=40, quietest=5, noisiest=25, wander=20, widest=800,
+                    wildest=1500, unresolved=15, feature=15, tie=10, datum=10, crossover=15),
+    "faa": Nature("mGal", least=12, exact=5, quietest=0.3, noisiest=2, wander=1, widest=30,
+                  wildest=100, unresolved=6, feature=40, tie=9, datum=12, crossover=4),
+    "mag": Nature("nT", least=60, exact=20, quietest=3, noisiest=15, wander=12, widest=250,
+                  wildest=1000, unresolved=150, feature=30, tie=60, datum=100, crossover=50),
+}  # fmt: skip
 LEAST_SHARE_OF_DEPTH = 0.05  # a smaller error of a sounding is not worth an edit
 SOUND_SPEED_SHARE = 0.015  # of the depth: what the choice of sound speed commonly changes
 

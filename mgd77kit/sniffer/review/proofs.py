@@ -3,6 +3,7 @@
 import numpy as np
 
 from mgd77kit.geophysics.medians import median
+from mgd77kit.geophysics.texture import jaggedness, roughness
 from mgd77kit.sniffer.review import faults, numbers
 from mgd77kit.sniffer.review.faults import Fault
 from mgd77kit.sniffer.review.states import jump_at
@@ -77,29 +78,18 @@ def why_not_data(trial: Trial, fault: Fault) -> str:
     first, end = np.searchsorted(trial.kept, [run.start, run.end])
     sides = trial.kept[max(first - _BESIDE, 0) : first], trial.kept[end : end + _BESIDE]
     mended = trial.account.mended
-    beside = max(_roughness(mended[side]) for side in sides)
+    beside = max(roughness(mended[side]) for side in sides)
     ends = trial.edited[:_BESIDE], trial.edited[-_BESIDE:]
-    if min(map(_roughness, ends)) > numbers.ROUGHER * max(beside, series.nature.quietest):
+    if min(map(roughness, ends)) > numbers.ROUGHER * max(beside, series.nature.quietest):
         return "repaired, they would be far rougher than their neighbours"
-    usual = max(_jaggedness(mended[side]) for side in sides)
-    if abs(fault.factor) < 1 and _jaggedness(trial.edited) > max(_NOISE_LIKE, usual + _RAGGED):
+    usual = max(jaggedness(mended[side]) for side in sides)
+    if abs(fault.factor) < 1 and jaggedness(trial.edited) > max(_NOISE_LIKE, usual + _RAGGED):
         return "they are noise at any scale"
     logged = [median(np.diff(series.rows[x])) for x in (trial.inside, *sides) if len(x) > 1]
     is_failing = logged[0] > numbers.ROUGHER * max(logged[1:], default=np.inf)
     if is_failing or np.mean(np.diff(trial.recorded) == 0) > _MOSTLY:
         return "the instrument was stuck or failing"
     return ""
-
-
-def _roughness(values: np.ndarray) -> float:
-    """Return by how much a step typically differs from the one before; 0 if too few tell."""
-    return median(np.abs(np.diff(values, 2))) if len(values) > 3 else 0.0
-
-
-def _jaggedness(values: np.ndarray) -> float:
-    """Return the mean bend over the mean step: 1.73 for noise, and 1.41 for a random walk."""
-    steps = np.diff(values)
-    return float(np.abs(np.diff(steps)).mean() / np.abs(steps).mean()) if steps[1:].any() else 0.0
 
 
 def why_not_removed(

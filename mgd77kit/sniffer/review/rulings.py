@@ -11,6 +11,7 @@ import numpy as np
 
 from mgd77kit.geophysics.runs import runs
 from mgd77kit.sniffer.evidence.series import Series
+from mgd77kit.sniffer.evidence.witnesses import OWN_CROSSOVERS
 from mgd77kit.sniffer.review import numbers
 from mgd77kit.sniffer.review.account import Account, Run
 from mgd77kit.sniffer.review.faults import Fault
@@ -19,7 +20,6 @@ from mgd77kit.sniffer.review.proofs import measured, why_not_data, why_not_remov
 from mgd77kit.sniffer.review.trial import Testimony, Trial
 
 Action = Literal["repair", "remove", "ask"]
-_WHICH_SIDE = "nothing tells which side of the step is the wrong one"
 _ROUNDS = 6  # searches for the best account, at the most
 # A burst has this many lulls, of at most so many values, and at least this share of it is junk.
 _LULLS_IN_A_BURST, _LONGEST_LULL, _JUNK_IN_A_BURST = 3, 25, 0.25
@@ -86,7 +86,7 @@ def _as_found(model: Model, rulings: list[Ruling]) -> Rarity:
     counts = np.array([spikes, len(removed) - spikes, sum(run.in_turn for run in removed)]) - 1
     chances = np.array([len(model.series), len(model.series), max(len(model.pieces.turns), 1)])
     found = np.minimum(np.log(chances / np.maximum(counts, 1)), Rarity()) - numbers.KNOWN_SIZE
-    return Rarity(*np.where(counts > 1, np.maximum(found, 0), Rarity()).tolist())
+    return Rarity(*np.where(counts > 1, np.maximum(found, 1), Rarity()).tolist())
 
 
 def _rule(trial: Trial) -> Ruling | None:
@@ -117,9 +117,12 @@ def _rule(trial: Trial) -> Ruling | None:
     offered = None if unfit and fault and why_not_data(trial, fault) else fault
     if dissent:
         return ruling("ask", f"{dissent[0]} would fit them worse afterwards", offered)
-    if margin < numbers.MARGIN_TO_ACT:
-        rival = _WHICH_SIDE if is_stark else "real data would explain them nearly as well"
-        return ruling("ask", rival, offered)
+    # Of the two sides of a lone step, only a grid or another ship tells which has the right level.
+    level = sum(each.saved for each in levels if each.witness != OWN_CROSSOVERS)
+    is_one_side = len(edges) == 1 and run.size >= numbers.SHORTEST_REPAIR and not is_wild
+    if (is_one_side and level < numbers.WITNESS_FOR_REPAIR) or margin < numbers.MARGIN_TO_ACT:
+        side = "nothing tells which side of the step is the wrong one"
+        return ruling("ask", side if is_stark else "real data would do nearly as well", offered)
     if fault and not unfit:
         return ruling("repair", "the repair closes the steps, and other data confirm it", fault)
     if doubt := why_not_removed(trial, edges, witnesses, character):

@@ -1,0 +1,34 @@
+"""Measures of how rough, how straight and how finely written a profile is."""
+
+import numpy as np
+
+from mgd77kit.geophysics.medians import median
+
+_RESOLUTIONS = (10.0, 5.0, 1.0, 0.1, 0.01, 0.001)  # steps in which values are written
+_FINEST = 1e-4
+
+
+def roughness(values: np.ndarray) -> float:
+    """Return by how much a step typically differs from the one before; 0 if too few tell."""
+    return median(np.abs(np.diff(values, 2))) if len(values) > 3 else 0.0
+
+
+def jaggedness(values: np.ndarray) -> float:
+    """Return the mean bend over the mean step: 1.73 for noise, and 1.41 for a random walk."""
+    steps = np.diff(values)
+    return float(np.abs(np.diff(steps)).mean() / np.abs(steps).mean()) if steps[1:].any() else 0.0
+
+
+def sag(values: np.ndarray) -> float:
+    """Return how far some values stray from a straight line. A spike among them does not count."""
+    low, high = np.percentile(values - np.linspace(values[0], values[-1], len(values)), [5, 95])
+    return float(high - low)
+
+
+def resolution(values: np.ndarray) -> float:
+    """Return the step in which the values are written."""
+    some = values[:: len(values) // 500 + 1]
+    for step in _RESOLUTIONS:
+        if np.mean(np.abs(some / step - np.rint(some / step)) < 1e-3) > 0.9:
+            return step
+    return _FINEST
