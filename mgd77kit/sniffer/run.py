@@ -51,11 +51,7 @@ _OF_STORED_VALUES: tuple[Check, ...] = (
     values.check_precision,
     soundings.check_correction_code,
 )
-_OF_FILLER: tuple[Check, ...] = (
-    values.check_quality_codes,
-    values.check_saturation,
-    dead.check_zero_filler,
-)
+_OF_FILLER = (values.check_quality_codes, values.check_saturation, dead.check_zero_filler)
 _OF_UNITS: tuple[Check, ...] = (
     soundings.check_depth_scale,
     soundings.check_wraps,
@@ -64,12 +60,7 @@ _OF_UNITS: tuple[Check, ...] = (
     check_eotvos_in_faa,
     levels.check_anomaly_scale,
 )
-_OF_STRETCHES: tuple[Check, ...] = (
-    dead.check_repeats,
-    check_interpolated,
-    check_drawn_track,
-    check_columns,
-)
+_OF_STRETCHES = (dead.check_repeats, check_interpolated, check_drawn_track, check_columns)
 _OF_LEVELS: tuple[Check, ...] = (datum.check_drift, datum.check_offsets)
 
 
@@ -101,9 +92,8 @@ def examine(cruise: Cruise, settings: Settings) -> tuple[Survey, list[Finding]]:
     findings += later + of_twins
     findings += check_offset_areas(cleaned) + soundings.check_depth_against_twt(cleaned)
     if settings.regressions:
-        findings += anomalies.check_gravity(
-            cleaned, _is_corrected(findings, ("faa", "gobs", "eot"))
-        )
+        is_corrected = _is_corrected(findings, ("faa", "gobs", "eot"))
+        findings += anomalies.check_gravity(cleaned, is_corrected)
         findings += anomalies.check_magnetics(cleaned, _magnetics_in_doubt(findings))
     findings += check_recomputed_from_bad(cleaned, findings)
     findings += verdicts.weigh_gradients(check_gradients(repaired), findings, cruise.size)
@@ -168,10 +158,10 @@ def _judge_track(survey: Survey) -> tuple[Survey, list[Finding]]:
     findings += _apart_from(findings, _speed_and_displacement, survey)
     if survey.settings.reverse_navigation:
         findings = navigation.reverse(survey, findings)
+    findings += values.check_quality_codes(survey, of_fixes=True)
     findings += check_land(_with_track(survey, findings))
-    return _with_track(survey, findings), findings + navigation.summarise_navigation(
-        survey, findings
-    )
+    summary = navigation.summarise_navigation(survey, findings)
+    return _with_track(survey, findings), findings + summary
 
 
 def _speed_and_displacement(survey: Survey) -> list[Finding]:

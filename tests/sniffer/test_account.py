@@ -138,6 +138,10 @@ def test_a_question_names_its_records_its_two_accounts_and_its_rank():
     assert question["rank"] == pytest.approx(500 * 0.313 * 90 / 12, rel=0.02)
 
 
+def test_fixes_that_the_file_calls_bad_go():
+    assert removed(track(SIZE, depth=hills(), nqc=np.where(INDEX == 50, 4, 6))) == [51]
+
+
 def test_values_that_the_file_calls_bad_go_and_suspect_ones_stay():
     code = np.select([INDEX < 10, INDEX < 30], [4, 5], 1)
     columns = track(SIZE, depth=hills(), bqc=code)

@@ -105,9 +105,8 @@ def check_repeats(survey: Survey) -> list[Finding]:
         many = f"repeated over {MAX_REPEATS} times"
         reason = "it does not change while the ship sails on"
         findings += value_findings(survey, "repeats", name, each.mask(dead & endless), many, reason)
-        findings += value_findings(
-            survey, "stuck", name, each.mask(dead & ~endless), "stuck", reason
-        )
+        stuck = each.mask(dead & ~endless)
+        findings += value_findings(survey, "stuck", name, stuck, "stuck", reason)
         reason = "a ship at rest, a level sea floor or a steady correction would do the same"
         findings += value_findings(
             survey, "repeats", name, each.mask(endless & ~dead), many, reason, sound=False

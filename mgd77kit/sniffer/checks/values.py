@@ -87,10 +87,10 @@ def check_codes(survey: Survey) -> list[Finding]:
     return findings
 
 
-def check_quality_codes(survey: Survey) -> list[Finding]:
+def check_quality_codes(survey: Survey, of_fixes: bool = False) -> list[Finding]:
     """Return the removal of values that the file calls bad, and a warning of those it doubts."""
     findings = []
-    for code in filter(survey.has, _JUDGED_BY):
+    for code in filter(survey.has, ("nqc",) if of_fixes else ("bqc", "mqc", "gqc")):
         for name in filter(survey.has, _JUDGED_BY[code]):
             bad = (survey[code] == _BAD) & np.isfinite(survey[name])
             what, reason = f"has the quality code {_BAD}, bad", "the file's own makers say so"

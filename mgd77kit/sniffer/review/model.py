@@ -50,10 +50,10 @@ class Model:
         # each value is as likely to leap as to run on; and a swing in a turn may be too steep.
         price = self.steps.within()
         leap = np.clip(np.log(series.nature.wildest / price.sigma), 1, numbers.ANY_VALUE)
-        swing = np.where(self.steps.in_turn[1:], price.total - price.impossible, numbers.STARK_STEP)
-        self.steps_of_junk = np.array(
-            [price.total, np.minimum(price.total, leap) + np.log(2), swing]
-        )
+        noise = np.minimum(price.total, leap) + np.log(2)
+        swing = price.total - price.impossible + np.log(2) * (price.impossible == 0)
+        swing[~self.steps.in_turn[1:]] = numbers.STARK_STEP
+        self.steps_of_junk = np.array([price.total, noise, swing])
         self._origins = self.pieces.origins()
         self._moves = self._steps_between_pieces()
         stay = [[self._stay(fault, datum) for fault in self.states] for datum in self.datums]

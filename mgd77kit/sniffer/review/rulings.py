@@ -69,10 +69,8 @@ def _lulls(rulings: list[Ruling]) -> list[Ruling]:
         if last - first >= _LULLS_IN_A_BURST and junk >= _JUNK_IN_A_BURST:
             for k in (k for k in range(first, last) if end[k] < start[k + 1]):
                 run = Run(end[k], start[k + 1], None, removals[k].margin)
-                reason, none = "it lies between the wild values of one burst", np.zeros(run.size)
-                found.append(
-                    Ruling(run, "remove", None, reason, run.margin, none, [], none > 0, True)
-                )
+                why, none = "it lies between the wild values of one burst", np.zeros(run.size)
+                found.append(Ruling(run, "remove", None, why, run.margin, none, [], none > 0, True))
     return found
 
 
@@ -117,9 +115,9 @@ def _rule(trial: Trial) -> Ruling | None:
     offered = None if unfit and fault and why_not_data(trial, fault) else fault
     if dissent:
         return ruling("ask", f"{dissent[0]} would fit them worse afterwards", offered)
-    # Of the two sides of a lone step, only a grid or another ship tells which has the right level.
-    level = sum(each.saved for each in levels if each.witness != OWN_CROSSOVERS)
-    is_one_side = len(edges) == 1 and run.size >= numbers.SHORTEST_REPAIR and not is_wild
+    # Which side of a lone step is right takes a grid, another ship, or the steps within to tell.
+    level = character + sum(each.saved for each in levels if each.witness != OWN_CROSSOVERS)
+    is_one_side = len(edges) == 1 and run.size >= numbers.SHORTEST_REPAIR
     if (is_one_side and level < numbers.WITNESS_FOR_REPAIR) or margin < numbers.MARGIN_TO_ACT:
         side = "nothing tells which side of the step is the wrong one"
         return ruling("ask", side if is_stark else "real data would do nearly as well", offered)
