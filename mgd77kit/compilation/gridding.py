@@ -44,6 +44,8 @@ def gridded(points: list[Path], mesh: Mesh, field: str) -> tuple[list[np.ndarray
             ("blockmedian", [str(given), *frame, "-Q", "-bo3d", f"->{blocks}"])
             for given, (blocks, _) in zip(points, files, strict=True)
         ]
+        for blocks, _ in files:
+            blocks.touch()  # GMT writes none where no value lies, as before a track is put right
         by_pygmt = run_together(medians, "grids")
         places = [np.fromfile(blocks).reshape(-1, 3) for blocks, _ in files]
         # -Am allows for the shorter degree of longitude, and -L keeps it within the values' range.

@@ -427,3 +427,13 @@ def test_the_studys_copy_of_a_persons_table_outlives_the_original(kit):
     table.unlink()
     records, said = dropped(kit)
     assert records == [5, 6] and "is still used" in said and dropped(kit)[0] == [5, 6]
+
+
+def test_a_cruise_whose_sign_is_put_right_is_gridded_where_it_sailed(kit):
+    columns = track(600, depth=4000 + np.sin(np.arange(600)), lat=np.linspace(-20, -20.5, 600))
+    write_cruise(columns)
+    write_errata(columns, ["Y-E-lat-02: The sign was lost [-1]"])
+    kit("manage", "99010001", "-A", "E77")
+    kit("compile", "99010001.nc", "-Fdepth", "--output", "study")
+    with netCDF4.Dataset("study/depth.nc") as grid:
+        assert grid["lat"][:].min() > 19 and grid["depth"][:].mean() == pytest.approx(4000, abs=2)

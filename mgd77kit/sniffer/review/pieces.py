@@ -27,6 +27,9 @@ class Pieces:
         in_turn = steps.in_turn
         self.in_turn, self.turns = np.r_[in_turn[self.first], in_turn[-1]], runs(in_turn)
         self.at_gap = np.r_[True, steps.is_gap[self.last[:-1]], True]
+        is_sharp = np.r_[steps.within().total[self.last[:-1]] > _STRONG, True] | self.at_gap[1:]
+        self._ends_a_calm = is_sharp.copy()
+        self._ends_a_calm[is_sharp] = np.diff(self.last[is_sharp], prepend=-1) >= SOLID
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -34,7 +37,7 @@ class Pieces:
     def origins(self) -> np.ndarray:
         """Return for each piece the earlier ones that it may follow, with junk between, or -1."""
         piece, back = np.arange(len(self))[:, None], np.arange(1, _LOOK_BACK + 1)
-        solid = np.flatnonzero(self.sizes >= SOLID)
+        solid = np.flatnonzero((self.sizes >= SOLID) | self._ends_a_calm)
         further = np.searchsorted(solid, piece - _LOOK_BACK) - back
         further = np.r_[solid, -1][np.maximum(further, -1)]
         origins = np.maximum(np.hstack([piece - back, further]), -1)
