@@ -32,7 +32,8 @@ def tallies_of(
     fields: tuple[str, ...], region: Region | None, cruise: Cruise
 ) -> dict[str, tuple[Tally, np.ndarray]]:
     """Return for each field with values in the region its tally, and their `_outermost`."""
-    view, lon, lat = Corrected(cruise), cruise["lon"], cruise["lat"]
+    view = Corrected(cruise)
+    lon, lat = view.whole("lon"), view.whole("lat")  # since errata can put back a lost sign
     inside = has_position(lon, lat) & (region.contains(lon, lat) if region else True)
     found = {}
     for name in fields:

@@ -20,13 +20,13 @@ def test_the_listing_shows_exactly_the_decisions_made_on_a_real_cruise(kit, page
     review.press("records 638\N{EN DASH}647", "place")
     assert review.all("#profiles")[0].get_attribute("data-records") == "598-687"
     review.press("records 638\N{EN DASH}647", "N")
-    review.press("mtf1 spike, mag spike", "Y")
+    review.press("mag spike, mtf1 follows a bad mag", "Y")
     assert "15 of 1599 records removed" in review.text("#effect")
     kit("manage", source, "-A", "E77", "--errata", review.save())
 
     columns = "-Flon,lat,depth,mtf1,mag"
     expected = kit("list", source, columns).numbers
-    expected[997, 3:] = np.nan
+    expected[999, 3:] = np.nan
     expected = np.delete(expected, np.r_[470:475, 476, 804:813], axis=0)
     np.testing.assert_array_equal(kit("list", "elt03", columns).numbers, expected)
     assert "verified by Test script" in kit("info", "elt03", "-Mh").out

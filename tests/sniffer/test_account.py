@@ -8,6 +8,7 @@ from mgd77kit.gmt.grids.grid import Grid
 from mgd77kit.sniffer.output.to_json import as_data
 from mgd77kit.sniffer.run import examine
 from mgd77kit.sniffer.survey import Settings
+from mgd77kit.synthetic import demo
 
 SIZE = 2000
 INDEX = np.arange(SIZE)
@@ -148,3 +149,11 @@ def test_values_that_the_file_calls_bad_go_and_suspect_ones_stay():
     assert removed(columns) == records((1, 10))
     (warning,) = [f for f in reviewed(columns) if f.check == "quality-doubt"]
     assert warning.message.startswith("20 records")
+
+
+def test_a_sound_twin_is_not_repaired_for_a_wild_value_at_the_edge_of_a_fault():
+    cruise = demo.clean_cruise()
+    cruise["mtf1"][1500:] += 1000
+    cruise["mtf1"][1500] += 400
+    repairs = [f.repair for f in examine(cruise, Settings())[1] if f.repair]
+    assert [(repair.field, repair.offset) for repair in repairs] == [("mtf1", -1000)]

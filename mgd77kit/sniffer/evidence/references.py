@@ -104,9 +104,9 @@ def _has_something_in_common(survey: Survey, name: str, values: np.ndarray) -> b
     both = np.isfinite(survey[name] + values) & (survey[name] != 0)  # zero is often filler
     if both.sum() < _ENOUGH:
         return True
-    # A fault of one leg leaves the other half of the cruise as it should be.
+    # A leg in another unit leaves half of the soundings right. Anomalies are too alike by chance.
     rows = np.flatnonzero(both)
-    parts = [rows, *np.array_split(rows, 2)] if len(rows) > _ENOUGH * _PARTS else [rows]
+    parts = [rows, *np.array_split(rows, 2)] if name == "depth" else [rows]
     return any(_is_alike(survey, name, survey[name][part], values[part]) for part in parts)
 
 
@@ -124,11 +124,8 @@ def _is_alike(survey: Survey, name: str, ship: np.ndarray, grid: np.ndarray) -> 
     steps = np.diff(ship, prepend=ship[0])
     tares = np.cumsum(steps * (np.abs(steps) > _TARE * near))
     misfit = ship - grid
-    along = np.arange(len(misfit))
-    drift = np.polyval(np.polyfit(along, misfit, 1), along)
     return (
         _share_within(misfit, near) >= _AGREEING
-        or _share_within(misfit - drift, near) >= _AGREEING_REPAIRED
         or _share_within(misfit - median(misfit), near) >= _AGREEING_REPAIRED
         or _share_within(misfit - tares - median(misfit - tares), near) >= _AGREEING_REPAIRED
         or _is_alike_in_shape(ship - tares, grid)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mgd77kit.geophysics import gravity
-from mgd77kit.geophysics.medians import median
+from mgd77kit.geophysics.medians import local_median, median
 from mgd77kit.sniffer.survey import Survey
 
 METRES_PER_SECOND = 750.0  # of two-way time, at the nominal 1500 m/s
@@ -12,6 +12,7 @@ FAMILY = {
     "mag": "mag", "mtf1": "mag", "mtf2": "mag",
 }  # fmt: skip
 _TWIN = {"depth": "twt", "twt": "depth", "faa": "gobs", "gobs": "faa", "mtf1": "mag"}
+_BESIDE = 9  # values, since the one next to a fault may be wrong too
 _SAMPLES = 2000  # values that are enough to tell whether gobs lacks the Eotvos correction
 
 
@@ -60,4 +61,5 @@ def disagreement(survey: Survey, name: str, twin: str, suspect: np.ndarray) -> n
     rows = np.flatnonzero(usable)
     if not rows.size:
         return np.asarray(difference[suspect])
-    return np.asarray(difference[suspect] - np.interp(suspect, rows, difference[rows]))
+    usual = np.interp(suspect, rows, local_median(difference[rows], _BESIDE))
+    return np.asarray(difference[suspect] - usual)

@@ -117,6 +117,8 @@ def _rule(trial: Trial) -> Ruling | None:
         return ruling("ask", f"{dissent[0]} would fit them worse afterwards", offered)
     # Which side of a lone step is right takes a grid, another ship, or the steps within to tell.
     level = character + sum(each.saved for each in levels if each.witness != OWN_CROSSOVERS)
+    if abs(datum := trial.account.datum) > abs(datum - np.median(trial.change)):
+        level = character  # it is this side that lies nearer to the grid
     is_one_side = len(edges) == 1 and run.size >= numbers.SHORTEST_REPAIR
     if (is_one_side and level < numbers.WITNESS_FOR_REPAIR) or margin < numbers.MARGIN_TO_ACT:
         side = "nothing tells which side of the step is the wrong one"
