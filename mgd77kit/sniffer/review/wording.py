@@ -68,7 +68,7 @@ def _of_shape(series: Series, shape: str, rulings: list[Ruling]) -> Finding:
     (finding,) = value_findings(survey, check, name, np.isfinite(height), what, largest.reason)
     finding.evidence = {"size": float(np.nanmean(np.abs(height)))}
     metres = twins.METRES_PER_SECOND if name == "twt" else 1
-    finding.values = height[finding.records] / metres
+    finding.values = np.round(height[finding.records], 1) / metres
     return finding.referred(largest.reason) if largest.action == "ask" else finding
 
 
