@@ -66,18 +66,18 @@ def check_hemisphere(survey: Survey) -> list[Finding]:
 
 
 def _may_be_elsewhere(survey: Survey, rows: np.ndarray, as_given: dict[str, np.ndarray]) -> bool:
-    """Whether a grid or IGRF fits so poorly that trying the mirrored tracks is worth the time."""
+    """Whether IGRF or all grids fit so ill that trying the mirrored tracks is worth the time."""
     has_grid = {name for name, _ in survey.settings.grids}
     fits = []
     for name, expected in as_given.items():
         ship = survey[name][rows]
         if np.isfinite(ship).sum() >= _FEWEST and (name in has_grid or name == "mtf1"):
             level, scatter = level_and_scatter(ship - expected)
-            if name == "mtf1":
-                fits.append(not abs(level) > 5 * _LEVEL[name])
-            else:
+            if name != "mtf1":
                 fits.append(scatter < _EXPLAINED * level_and_scatter(ship)[1])
-    return not all(fits)
+            elif abs(level) > 5 * _LEVEL[name]:
+                return True
+    return bool(fits) and not any(fits)
 
 
 def _expected_at(
