@@ -107,3 +107,12 @@ def motion(lon: np.ndarray, lat: np.ndarray, time: np.ndarray, method: Method = 
     result.speed[fixes] = np.r_[speed[0], speed]
     result.course_change[fixes[1:-1]] = wrap_longitude(np.diff(azimuth))
     return result
+
+
+def earlier_visits(lon: np.ndarray, lat: np.ndarray, degrees: float) -> np.ndarray:
+    """Return how many earlier fixes lie in the same cell, so many degrees wide, as each."""
+    cell = np.floor(lat / degrees) + 1j * np.floor(lon * np.cos(np.radians(lat)) / degrees)
+    order = np.argsort(cell, kind="stable")
+    visits = np.empty(len(cell), int)
+    visits[order] = np.arange(len(cell)) - np.searchsorted(cell[order], cell[order])
+    return visits

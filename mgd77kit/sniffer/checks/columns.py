@@ -24,7 +24,7 @@ def check_columns(survey: Survey) -> list[Finding]:
         if len(series) < _FEWEST or _repeats_its_twin(series):
             continue
         account, rulings = reviewed(series)
-        found = findings_of(account, rulings) + unexplained(account)
+        found = findings_of(account, rulings) + unexplained(account, rulings)
         findings += found
         survey = put_right(survey, found + check_twins(survey, found))
     return findings

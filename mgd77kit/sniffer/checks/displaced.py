@@ -14,10 +14,7 @@ _FEWEST = 4  # fixes; fewer are strays, which the check of speed finds
 
 
 def check_displaced(survey: Survey) -> list[Finding]:
-    """Return a finding for each stretch that the track jumps to, and later jumps back from.
-
-    It needs times, without which a jump cannot be told from a pause in the logging.
-    """
+    """Return a finding for each such stretch. With no times, a jump may be a pause in logging."""
     rows = np.flatnonzero(survey.placed & np.isfinite(survey["time"]))
     if len(rows) < 3 * _FEWEST:
         return []

@@ -10,6 +10,7 @@ from mgd77kit.sniffer.finding import Finding, range_proposal, referral
 from mgd77kit.sniffer.review import numbers
 from mgd77kit.sniffer.review.account import Account
 from mgd77kit.sniffer.review.faults import SOUND
+from mgd77kit.sniffer.review.rulings import Ruling
 
 _STARK_CROSSOVER = 6.0  # standard deviations
 _UPSET_TURNS, _UPSET_SHARE = 3, 0.15  # of a cruise's turns, from which the rest are in doubt
@@ -20,10 +21,10 @@ _TIMES_RELIEF = (
 _STARK_SIZE = 2 * numbers.WORTH_ASKING  # times the least error, since no edit is on offer
 
 
-def unexplained(account: Account) -> list[Finding]:
+def unexplained(account: Account, rulings: list[Ruling]) -> list[Finding]:
     """Return a question about the jumps, and one about the crossovers, among the sound values."""
     at_crossovers = [x for x in account.witnesses if x.name != account.series.yardstick]
-    found = _jumps(account) + _other_turns(account) + _off_the_grid(account)
+    found = _jumps(account) + _other_turns(account, rulings) + _off_the_grid(account)
     return found + [x for each in at_crossovers for x in _crossovers(account, each)]
 
 
@@ -61,10 +62,10 @@ def _off_the_grid(account: Account) -> list[Finding]:
     return [finding.referred("the grid is the only witness, and may be the one that is wrong")]
 
 
-def _other_turns(account: Account) -> list[Finding]:
+def _other_turns(account: Account, rulings: list[Ruling]) -> list[Finding]:
     """Return a question about the gravity that is kept in turns, if many upset the meter."""
     turns, series = account.pieces.turns, account.series
-    upset = sum(account.state[start:end].any() for start, end in turns)
+    upset = min(sum(x.action == "remove" and x.run.in_turn for x in rulings), len(turns))
     records = series.rows[account.steps.in_turn & (account.state == 0)]
     if upset < max(_UPSET_TURNS, _UPSET_SHARE * len(turns)) or not records.size:
         return []

@@ -9,6 +9,7 @@ from mgd77kit.crossovers.tracks import DEFAULT_GAP, Track
 from mgd77kit.crossovers.tracks import Series as TrackSeries
 from mgd77kit.geophysics.crossings import Outline, find_crossings, outline_of
 from mgd77kit.geophysics.medians import median
+from mgd77kit.geophysics.track import earlier_visits
 from mgd77kit.sniffer.evidence.series import Series
 from mgd77kit.sniffer.review.numbers import SOUND_SPEED_SHARE
 from mgd77kit.sniffer.survey import Survey
@@ -111,17 +112,8 @@ def _thinned(lon: np.ndarray, lat: np.ndarray, km: np.ndarray) -> tuple[np.ndarr
     """Return the km and the outline of fewer fixes, which are much faster to search."""
     kept = np.flatnonzero(np.diff(km // _LEG, prepend=-1) > 0)
     usable = np.diff(km[kept]) <= LONGEST_LEG
-    usable &= _earlier_visits(lon[kept], lat[kept])[:-1] < _MOST_VISITS
+    usable &= earlier_visits(lon[kept], lat[kept], _CELL)[:-1] < _MOST_VISITS
     return km[kept], outline_of(lon[kept], lat[kept], usable)
-
-
-def _earlier_visits(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-    """Return how many earlier fixes lie in the same small cell as each."""
-    cell = np.floor(lat / _CELL) + 1j * np.floor(lon * np.cos(np.radians(lat)) / _CELL)
-    order = np.argsort(cell, kind="stable")
-    visits = np.empty(len(cell), int)
-    visits[order] = np.arange(len(cell)) - np.searchsorted(cell[order], cell[order])
-    return visits
 
 
 def _along(km: np.ndarray, place: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ A wide margin acts and a narrow one asks. An edit must also pass its trial: data
 suggest it must agree better afterwards, and a repair needs more proof than a removal.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -56,7 +56,20 @@ def reviewed(series: Series) -> tuple[Account, list[Ruling]]:
         if not failed and found == rarity:
             break
         disproved, rarity = disproved + failed, found
-    return account, rulings + _lulls(rulings)
+    return account, _joined(rulings) + _lulls(rulings)
+
+
+def _joined(rulings: list[Ruling]) -> list[Ruling]:
+    """Return the rulings with the questions about adjoining junk made into one."""
+    asked = [each for each in rulings if each.action == "ask" and not each.run.fault]
+    joined: list[Ruling] = []
+    for each in sorted(asked, key=lambda each: each.run.start):
+        if joined and joined[-1].run.end == each.run.start:
+            last = joined.pop()
+            run, change = replace(last.run, end=each.run.end), np.r_[last.change, each.change]
+            each = replace(max(last, each, key=lambda x: x.run.size), run=run, change=change)
+        joined.append(each)
+    return [each for each in rulings if each.action != "ask" or each.run.fault] + joined
 
 
 def _lulls(rulings: list[Ruling]) -> list[Ruling]:
@@ -75,10 +88,7 @@ def _lulls(rulings: list[Ruling]) -> list[Ruling]:
 
 
 def _as_found(model: Model, rulings: list[Ruling]) -> Rarity:
-    """Return how rare junk is in a column that has three runs of a kind, or more.
-
-    One is not counted, lest it vouch for itself.
-    """
+    """Return how rare junk has proved. One run is not counted, lest it vouch for itself."""
     removed = [ruling.run for ruling in rulings if ruling.action == "remove"]
     spikes = sum(run.size <= numbers.WIDEST_SPIKE for run in removed)
     counts = np.array([spikes, len(removed) - spikes, sum(run.in_turn for run in removed)]) - 1
@@ -122,7 +132,7 @@ def _rule(trial: Trial) -> Ruling | None:
     is_one_side = len(edges) == 1 and run.size >= numbers.SHORTEST_REPAIR
     if (is_one_side and level < numbers.WITNESS_FOR_REPAIR) or margin < numbers.MARGIN_TO_ACT:
         side = "nothing tells which side of the step is the wrong one"
-        return ruling("ask", side if is_stark else "real data would do nearly as well", offered)
+        return ruling("ask", side if is_one_side else "other accounts fit nearly as well", offered)
     if fault and not unfit:
         return ruling("repair", "the repair closes the steps, and other data confirm it", fault)
     if doubt := why_not_removed(trial, edges, witnesses, character):
