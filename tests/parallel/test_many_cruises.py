@@ -310,7 +310,10 @@ def test_a_script_without_a_guard_is_told_so(monkeypatch):
     monkeypatch.setenv("MGD77KIT_START_METHOD", "spawn")  # as on macOS and Windows
     Path("script.py").write_text("import mgd77kit\nmgd77kit.describe(['in/c0', 'in/c1'], jobs=2)\n")
     done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True)
-    assert 'lack `if __name__ == "__main__":`' in done.stderr.splitlines()[-1]
+    # Python may go on to warn of the semaphores that the dead workers left.
+    errors = [line for line in done.stderr.splitlines() if line.startswith("mgd77kit.")]
+    assert done.returncode == 1
+    assert 'lack `if __name__ == "__main__":`' in errors[-1]
 
 
 def test_a_closed_pipe_stops_the_workers_in_silence():
