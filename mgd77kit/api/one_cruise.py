@@ -1,5 +1,6 @@
 """Reading, checking, correcting and writing one cruise."""
 
+import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Unpack
@@ -13,9 +14,12 @@ from mgd77kit.errata.table import Table as Errata
 from mgd77kit.errata.table import read_table
 from mgd77kit.formats import writing
 from mgd77kit.formats.mgd77plus import origin
+from mgd77kit.formats.xyz import frames
+from mgd77kit.formats.xyz.options import Names, TableOptions
 from mgd77kit.model import cruise as model
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import Columns, FilePath
+from mgd77kit.parallel.in_memory import Frame, OneCruise
 from mgd77kit.sniffer.finding import Finding
 from mgd77kit.sniffer.options import CheckOptions, settings_of
 from mgd77kit.sniffer.output import to_errata, to_json, to_text
@@ -46,23 +50,39 @@ class Examination:
         return to_text.report(self._survey, self.findings)
 
 
-def read(path: FilePath) -> Cruise:
-    """Read an MGD77, MGD77T or MGD77+ file, with the header file beside it if there is one.
+def read(path: FilePath | Frame, *, xyz: Names = None) -> Cruise:
+    """Read an MGD77, MGD77T or MGD77+ file with its header file, or a table as one cruise.
 
+    The table may be a DataFrame or an xarray Dataset, and `xyz` names its columns as --xyz does.
     Values come back as stored. A damaged record keeps its place and its readable fields, and is
     described in `Cruise.problems`. That gives a `UserWarning`, at the latest when the column is
     first used, and so does an MGD77+ file whose source has changed. Raises `Mgd77Error` for a file
     that is not one cruise.
     """
-    cruise = Cruise.of(formats.read(path))
+    options = TableOptions.of(xyz)
+    if isinstance(path, str | os.PathLike):
+        cruise = Cruise.of(formats.read(path, options))
+    else:
+        cruise = Cruise.of(frames.read(path, options).as_one())
     _warn_of_doubts(cruise)
     return cruise
 
 
-def read_all(path: FilePath) -> list[Cruise]:
-    """Read every survey in a cruise file, or in a zip or tar file. FILE/NAME picks one of them."""
-    cruises = [Cruise.of(cruise) for cruise in formats.read_all(path)]
+def read_all(
+    path: FilePath | Frame, *, xyz: Names = None, split: str | None = None
+) -> list[Cruise]:
+    """Read every survey in a cruise file, a table, or a zip or tar file. FILE/NAME picks one.
+
+    `xyz` and `split` are as --xyz and --split.
+    """
+    options = TableOptions.of(xyz, split)
+    if isinstance(path, str | os.PathLike):
+        found = formats.read_all(path, options)
+    else:
+        found = [each() for each in frames.read(path, options).parts()]
+    cruises, told = list(map(Cruise.of, found)), set[str]()
     for cruise in cruises:
+        cruise.told = told  # what all the surveys of a table warn of is said once
         _warn_of_doubts(cruise)
     return cruises
 
@@ -73,7 +93,7 @@ def _warn_of_doubts(cruise: Cruise) -> None:
         messages.warn(stale)
 
 
-def sniff(cruise: Cruise | FilePath, **options: Unpack[CheckOptions]) -> Examination:
+def sniff(cruise: OneCruise, **options: Unpack[CheckOptions]) -> Examination:
     """Check a cruise's stored values, and return what was found.
 
     `grids` gives a field its grid or grids, as files written as for -G or as xarray DataArrays;
@@ -96,7 +116,7 @@ def write_errata(errata: Errata, path: FilePath, *, overwrite: bool = False) -> 
 
 
 def apply_errata(
-    cruise: Cruise | FilePath,
+    cruise: OneCruise,
     errata: Errata | FilePath,
     *,
     unreviewed: bool = False,
@@ -117,18 +137,18 @@ def apply_errata(
     return result
 
 
-def write(cruise: Cruise, path: FilePath, *, overwrite: bool = False) -> None:
+def write(cruise: OneCruise, path: FilePath, *, overwrite: bool = False) -> None:
     """Save a cruise in the format that the extension names: .nc, .mgd77, .m77t or .dat.
 
     MGD77+ keeps errata beside the stored values. The text formats get the corrected values, and
     whatever they cannot hold gives a `UserWarning`. The cruise's own source is never replaced.
     """
-    path = Path(path)
+    path, cruise = Path(path), _as_cruise(cruise)
     kind = writing.kind_of(path)
     content = cruise if kind == "c" else export.as_corrected(cruise)
     for loss in writing.write(content, path, kind, overwrite)[1]:
         messages.warn(f"{path}: {loss}")
 
 
-def _as_cruise(cruise: Cruise | FilePath) -> Cruise:
+def _as_cruise(cruise: OneCruise) -> Cruise:
     return Cruise.of(cruise) if isinstance(cruise, model.Cruise) else read(cruise)

@@ -115,6 +115,8 @@ def running(
     scheduler: str | None = None,
     ignore: list[str] | None = None,
     on_result: Callable[[Any], object] | None = None,
+    xyz: str = "",
+    split: str = "",
 ) -> "RunOptions":
     """Return the options with which one cruise that fails does not stop the others."""
     return {
@@ -123,6 +125,8 @@ def running(
         "ignore_formats": "".join(ignore or []),
         "on_error": _terminal.failed,
         "on_result": on_result,
+        "xyz": xyz,
+        "split": split,
     }
 
 

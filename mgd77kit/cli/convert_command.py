@@ -11,7 +11,9 @@ from mgd77kit.cli.arguments import (
     Jobs,
     Resume,
     Scheduler,
+    Split,
     Verbosity,
+    Xyz,
     option,
 )
 from mgd77kit.conversion.job import FORMATS
@@ -64,18 +66,11 @@ def command(
             "Input",
         ),
     ] = "",
-    xyz: Annotated[
-        str,
-        option(
-            "--xyz",
-            "NAMES",
-            "The columns of tables that do not name theirs, as in lon,lat,faa.",
-            "Input",
-        ),
-    ] = "",
     join: Annotated[
         bool, option("-C --join", None, "Join each .h77 and .a77 into a .mgd77.", "Input")
     ] = False,
+    xyz: Xyz = "",
+    split: Split = "",
     jobs: Jobs = 0,
     scheduler: Scheduler = None,
     resume: Resume = False,
@@ -97,11 +92,10 @@ def command(
         target.removeprefix("+").removesuffix("+f"),
         output=output,
         source=source,
-        xyz=xyz,
         overwrite=force or "+" in target,
         high_resolution=fine,
         join=join,
         header_faults=(levels or "ew") if log else "",
         resume=resume,
-        **console.running(jobs, scheduler, on_result=show),
+        **console.running(jobs, scheduler, on_result=show, xyz=xyz, split=split),
     )

@@ -9,7 +9,9 @@ from mgd77kit.cli.arguments import (
     OUTPUT,
     VALUES,
     Cruises,
+    Split,
     Verbosity,
+    Xyz,
     option,
 )
 from mgd77kit.description import header_views
@@ -31,6 +33,8 @@ def command(
             OUTPUT,
         ),
     ] = "r",
+    xyz: Xyz = "",
+    split: Split = "",
     verbosity: Verbosity = "w",
 ) -> None:
     """Print a header made from a cruise's records and a table of items."""
@@ -38,5 +42,5 @@ def command(
     if form == "f-":
         console.emit(header_views.item_names())
         return
-    running = console.running(on_result=lambda made: console.emit(made.text))
+    running = console.running(on_result=lambda made: console.emit(made.text), xyz=xyz, split=split)
     mgd77kit.make_headers(cruises, table, form=form, **running)

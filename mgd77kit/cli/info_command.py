@@ -15,8 +15,10 @@ from mgd77kit.cli.arguments import (
     IgnoredFormats,
     Jobs,
     Scheduler,
+    Split,
     TrackRegion,
     Verbosity,
+    Xyz,
     choice,
     option,
 )
@@ -86,6 +88,8 @@ def command(
     dates: Dates = None,
     has: Has = "",
     ignore: IgnoredFormats = None,
+    xyz: Xyz = "",
+    split: Split = "",
     jobs: Jobs = 0,
     scheduler: Scheduler = None,
     verbosity: Verbosity = "w",
@@ -100,11 +104,11 @@ def command(
     ):
         raise UsageError("--output and --errata-table each take no other kind of output")
     if output:
-        running = console.running(jobs, scheduler, ignore)
+        running = console.running(jobs, scheduler, ignore, xyz=xyz, split=split)
         mgd77kit.write_catalogue(cruises, output, overwrite=force, **chosen, **running)
         return
     if errata_table:
-        running = console.running(jobs, scheduler, ignore, console.emit)
+        running = console.running(jobs, scheduler, ignore, console.emit, xyz=xyz, split=split)
         mgd77kit.errata_tables(cruises, **chosen, **running)
         return
     if header == "f-":
@@ -114,7 +118,7 @@ def command(
     with_vessels = letters_of("-L", codes, "iv") == "v"
     show = None if codes else lambda each: console.emit(view(each))
     catalogue = mgd77kit.describe(
-        cruises, **chosen, **console.running(jobs, scheduler, ignore, show)
+        cruises, **chosen, **console.running(jobs, scheduler, ignore, show, xyz=xyz, split=split)
     )
     if codes:
         console.emit(catalogue.codes(with_vessels))

@@ -14,8 +14,10 @@ from mgd77kit.cli.arguments import (
     IgnoredFormats,
     Jobs,
     Scheduler,
+    Split,
     Verbosity,
     Words,
+    Xyz,
     option,
 )
 from mgd77kit.columns.correction_table import DEFAULT_TABLE
@@ -133,6 +135,8 @@ def command(
     ] = False,
     swap: Annotated[str, option("--swap", "", "Or -: to exchange lon and lat.", OUTPUT)] = "",
     ignore: IgnoredFormats = None,
+    xyz: Xyz = "",
+    split: Split = "",
     jobs: Jobs = 0,
     scheduler: Scheduler = None,
     verbosity: Verbosity = "w",
@@ -176,5 +180,5 @@ def command(
         binary=binary,
         header=header[:1] not in ("", "i"),
         segments=segments,
-        **console.running(jobs, scheduler, ignore),
+        **console.running(jobs, scheduler, ignore, xyz=xyz, split=split),
     )

@@ -12,8 +12,10 @@ from mgd77kit.cli.arguments import (
     Jobs,
     Resume,
     Scheduler,
+    Split,
     Verbosity,
     Words,
+    Xyz,
     option,
 )
 from mgd77kit.management.job import WHAT_TO_ADD
@@ -75,6 +77,8 @@ def command(
         float | None,
         option("--nodata", "VALUE", "Or -diVALUE: in the table, this means NaN.", VALUES),
     ] = None,
+    xyz: Xyz = "",
+    split: Split = "",
     jobs: Jobs = 0,
     scheduler: Scheduler = None,
     resume: Resume = False,
@@ -108,5 +112,5 @@ def command(
         standard_columns=force,
         refresh=refresh,
         resume=resume,
-        **console.running(jobs, scheduler),
+        **console.running(jobs, scheduler, xyz=xyz, split=split),
     )

@@ -13,8 +13,10 @@ from mgd77kit.cli.arguments import (
     Has,
     IgnoredFormats,
     Jobs,
+    Split,
     TrackRegion,
     Verbosity,
+    Xyz,
     choice,
     option,
 )
@@ -46,6 +48,8 @@ def command(
     dates: Dates = None,
     has: Has = "",
     ignore: IgnoredFormats = None,
+    xyz: Xyz = "",
+    split: Split = "",
     jobs: Jobs = 0,
     verbosity: Verbosity = "w",
 ) -> None:
@@ -59,5 +63,7 @@ def command(
         return
     as_name = one_letter("-A", show, "pc-") != "p"
     chosen = choice(region, dates, has)
-    paths = mgd77kit.find_cruises(cruises, **chosen, **console.running(jobs, ignore=ignore))
+    paths = mgd77kit.find_cruises(
+        cruises, **chosen, **console.running(jobs, ignore=ignore, xyz=xyz, split=split)
+    )
     console.emit(b"".join(os.fsencode(cruise_name(x) if as_name else x) + b"\n" for x in paths))

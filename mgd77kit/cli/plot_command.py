@@ -15,7 +15,9 @@ from mgd77kit.cli.arguments import (
     IgnoredFormats,
     Jobs,
     References,
+    Split,
     Verbosity,
+    Xyz,
     choice,
     grid_pairs,
     option,
@@ -72,6 +74,8 @@ def command(
     dates: Dates = None,
     has: Has = "",
     ignore: IgnoredFormats = None,
+    xyz: Xyz = "",
+    split: Split = "",
     jobs: Jobs = 0,
     verbosity: Verbosity = "w",
 ) -> None:
@@ -92,5 +96,5 @@ def command(
         background=background,
         profiles=profiles,
         **choice(region, dates, has),
-        **console.running(jobs, ignore=ignore),
+        **console.running(jobs, ignore=ignore, xyz=xyz, split=split),
     )

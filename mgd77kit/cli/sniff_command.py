@@ -20,8 +20,10 @@ from mgd77kit.cli.arguments import (
     Resume,
     Review,
     Scheduler,
+    Split,
     Verbosity,
     Words,
+    Xyz,
     grid_pairs,
     option,
 )
@@ -158,6 +160,8 @@ def command(
             JUDGING,
         ),
     ] = None,
+    xyz: Xyz = "",
+    split: Split = "",
     jobs: Jobs = 0,
     scheduler: Scheduler = None,
     resume: Resume = False,
@@ -205,7 +209,7 @@ def command(
         reverse_navigation=reverse,
         decimation=cast(Any, decimate),
         percentile=level,
-        **console.running(jobs, scheduler, on_result=show),
+        **console.running(jobs, scheduler, on_result=show, xyz=xyz, split=split),
     )
     return HAS_ERRORS if strict and with_errors else 0
 

@@ -15,7 +15,9 @@ from mgd77kit.cli.arguments import (
     Jobs,
     References,
     Scheduler,
+    Split,
     Verbosity,
+    Xyz,
     grid_pairs,
     option,
 )
@@ -47,6 +49,8 @@ def command(
     ] = 0.01,
     force: Annotated[bool, option("--force", None, "Replace the limits file.", OUTPUT)] = False,
     ignore: IgnoredFormats = None,
+    xyz: Xyz = "",
+    split: Split = "",
     jobs: Jobs = 0,
     scheduler: Scheduler = None,
     verbosity: Verbosity = "w",
@@ -61,6 +65,6 @@ def command(
         tail=tail,
         write_limits=limits,
         overwrite=force,
-        **console.running(jobs, scheduler, ignore),
+        **console.running(jobs, scheduler, ignore, xyz=xyz, split=split),
     )
     console.emit(json.dumps(found.to_list()) + "\n" if as_json else found.to_text(histograms))

@@ -52,7 +52,7 @@ class Corrected:
         if name not in self._whole:
             correction = self.cruise.corrections.get(name)
             off = ("m" if name in STANDARD else "e") in self._raw
-            values = self.cruise[name]
+            values = self._following_its_field(name)
             if correction and not off:
                 values = self._correct(values, correction)
             for repair in () if off else self.cruise.repairs:
@@ -60,6 +60,14 @@ class Corrected:
                     values = self.with_repair(values, repair)
             self._whole[name] = values
         return self._whole[name]
+
+    def _following_its_field(self, name: str) -> np.ndarray:
+        """Return the column as stored; or for one such as elevation, as its field is corrected."""
+        standard, factor = self.cruise.taken_for(name)
+        if not standard or (corrected := self.whole(standard)) is self.cruise[standard]:
+            return self.cruise[name]
+        is_same = corrected == self.cruise[standard]
+        return np.where(is_same, self.cruise[name], np.round(corrected / factor, 7))
 
     def with_repair(self, values: np.ndarray, repair: Repair) -> np.ndarray:
         """Return the column with one repair made. It is NaN where an Eotvos term is unknown."""

@@ -1,7 +1,6 @@
 """`convert`: writing cruises in another format."""
 
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Unpack
@@ -10,7 +9,6 @@ from mgd77kit.columns import export
 from mgd77kit.conversion.joining import join_header_and_records
 from mgd77kit.formats import writing
 from mgd77kit.formats.mgd77plus.netcdf_writer import add_history
-from mgd77kit.formats.xyz import parse_names
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import Cruise, FilePath
 from mgd77kit.model.errors import Mgd77Error, UsageError, letters_of, one_letter
@@ -38,7 +36,6 @@ def convert(
     *,
     output: FilePath | None = None,
     source: str = "",
-    xyz: str | Sequence[str] | None = None,
     overwrite: bool = False,
     high_resolution: bool = False,
     join: bool = False,
@@ -51,8 +48,7 @@ def convert(
     `to` and `source` are GMT's letters: a MGD77, c MGD77+, m MGD77T and t a plain table. The source
     C is MGD77+ without its errata. `output` is a folder, or for one cruise a file, whose extension
     then stands for `to`. `join` puts each .h77 and .a77 together instead. `header_faults` holds e
-    for the header's errors and w for its warnings. `xyz` names the columns of tables that do not
-    name their own, as in "lon,lat,faa". A source is never replaced.
+    for the header's errors and w for its warnings. A source is never replaced.
     """
     place = Path(output or ".")
     file = place if place.suffix.lower() in writing.SUFFIXES.values() else None
@@ -71,11 +67,13 @@ def convert(
     if not source and not output:  # an id should not find the very file that is to be written
         passed_over += kind
     run_options["ignore_formats"] = run_options.get("ignore_formats", "") + passed_over
-    run = Run(cruises, xyz_names=parse_names(xyz) if xyz else None, **run_options)
+    run = Run(cruises, **run_options)
     if file and len(run) > 1:
         raise UsageError(f"--output {file} holds one cruise; name a folder for several")
-    taken = {cruise_name(path).lower() for path in run.paths}
-    for other in Archive().find(run.names) if run.names and not (source or xyz) else []:
+    taken = {cruise_name(path).lower() for path in run.files}
+    for other in (
+        Archive().find(run.names) if run.names and not (source or run.table_options.names) else []
+    ):
         if isinstance(other, Path) and cruise_name(other).lower() not in taken:
             messages.warn(f"{other} is in that format already, so it is skipped; -F{kind} takes it")
     run.refuse_namesakes()

@@ -50,7 +50,7 @@ def entries_of(
 
     What has to be read is kept in `own_index`, or without one in the user's.
     """
-    stamps, question = index.Stamps(), repr(criteria)
+    stamps, question = index.Stamps(run.table_options), repr(criteria)
     files = {path: str(path if path.is_absolute() else path.absolute()) for path in run.paths}
     known = index.load(index.users_index(), list(files.values()), stamps, with_details)
     if own_index:
@@ -94,7 +94,8 @@ def _read(run: Run, paths: list[Path], criteria: Criteria) -> list[list[Entry]]:
     """Return the surveys of each file, and none if it fails. Damage is for the job to tell."""
     found = []
     with run.workers(len(paths)) as workers:
-        by_file = outcomes_by_file(partial(_entry_of, criteria), paths, workers) if paths else []
+        job, sources = partial(_entry_of, criteria), run.sources(paths)
+        by_file = outcomes_by_file(job, sources, workers) if paths else []
         for done, outcomes in enumerate(by_file, 1):
             failures = [result for result, _ in outcomes if result.error]
             for failure in failures:

@@ -22,6 +22,8 @@ from mgd77kit.description.catalogue import row_of
 from mgd77kit.description.criteria import Places
 from mgd77kit.description.description import Description
 from mgd77kit.description.footprint import footprint_of
+from mgd77kit.formats.xyz.glance import SELF_DESCRIBING
+from mgd77kit.formats.xyz.options import TableOptions
 from mgd77kit.geophysics.thinning import thinned_lines
 from mgd77kit.geophysics.track import has_position
 from mgd77kit.model import messages
@@ -69,9 +71,10 @@ def users_index() -> Path:
 
 
 class Stamps:
-    """Words that change whenever a cruise's file, or a header file for it, does."""
+    """Words that change with a cruise's file, a header file for it, or the way to read it."""
 
-    def __init__(self) -> None:
+    def __init__(self, tables: TableOptions) -> None:
+        self._tables = f"table {tables.xyz} {tables.split.text}"
         self._files: dict[str, str] = {}
         self._headers: dict[str, dict[str, str]] = {}
 
@@ -79,7 +82,8 @@ class Stamps:
         """The file is looked at only once, so a stamp taken before reading it stays the same."""
         headers = self.note(file)
         named = [headers.get(name.lower(), "") for name in (entry.name, entry.survey)]
-        return " ".join([__version__, self._files[file], *named])
+        how = [] if file.lower().endswith(SELF_DESCRIBING) else [self._tables]
+        return " ".join([__version__, self._files[file], *named, *how])
 
     def note(self, file: str) -> dict[str, str]:
         """Look at the file now, and return the state of the header files beside it by name."""

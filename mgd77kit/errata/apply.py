@@ -103,7 +103,7 @@ def apply_table(
 
 def _without_errata(cruise: Cruise) -> Cruise:
     return replace(
-        cruise, header=cruise.header.original(), flags=np.zeros(cruise.size, np.int32),
+        cruise, header=cruise.header.original(), flags=cruise.editors_flags(),
         extra_flags={}, corrections={}, repairs=(), wrap_period=0.0,
         attributes=dict(cruise.attributes),
     )  # fmt: skip

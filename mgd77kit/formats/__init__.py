@@ -1,31 +1,44 @@
-"""Reading a cruise in any format. Formats are told apart by content, never by name."""
+"""Reading a cruise in any format. Formats are told apart by content, and only .cm by name."""
 
 import os
 import shlex
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from mgd77kit.formats import lamont, plain, xyz
 from mgd77kit.formats.mgd77 import fixed
 from mgd77kit.formats.mgd77plus import netcdf, netcdf_file
 from mgd77kit.formats.mgd77t import tabbed
-from mgd77kit.formats.xyz.rows import is_bare
+from mgd77kit.formats.xyz import glance, parquet
+from mgd77kit.formats.xyz.options import TableOptions
+from mgd77kit.formats.xyz.rows import bare_width
+from mgd77kit.formats.xyz.sheet import Sheet
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import FormatError, did_you_mean
 from mgd77kit.storage import bundles, capacity
 from mgd77kit.storage.files import plain_lines, read_bytes
-from mgd77kit.storage.naming import companion, cruise_name, cruises_in_bundle, suffix_of
+from mgd77kit.storage.naming import (
+    companion,
+    cruise_name,
+    cruises_in_bundle,
+    distinct_names,
+    suffix_of,
+)
 
+AS_THEY_ARE = TableOptions()
 _DATA_OF_HEADER = {".h77": ".a77", ".h77t": ".m77t"}
+_Named = TypeVar("_Named")
 
 
-def read(path: str | os.PathLike[str]) -> Cruise:
-    """Read an MGD77, MGD77T or MGD77+ file, with the header file beside it if there is one.
+def read(path: str | os.PathLike[str], options: TableOptions = AS_THEY_ARE) -> Cruise:
+    """Read an MGD77, MGD77T or MGD77+ file, with its header file if it has one; or a whole table.
 
     Values come back as stored. A damaged record keeps its place and its readable fields, and is
     described in `Cruise.problems`. Raises `Mgd77Error` for a file that is not one cruise.
     """
-    cruises = read_all(path)
+    cruises = _read(Path(path), options, parts_tables=False)
     if len(cruises) > 1:
         names = ", ".join(cruise.name for cruise in cruises[:20])
         raise FormatError(
@@ -35,70 +48,72 @@ def read(path: str | os.PathLike[str]) -> Cruise:
     return cruises[0]
 
 
-def read_all(path: str | os.PathLike[str], xyz_names: list[str] | None = None) -> list[Cruise]:
-    """Every survey in a cruise file, or in a zip or tar file. FILE/NAME picks one of them.
-
-    `xyz_names` are the columns of any XYZ table.
-    """
-    path = Path(path)
-    if (whole := bundles.holder(path)) and not (
-        bundles.is_bundle(whole) and path in bundles.members(whole)
-    ):
-        return [_picked(path, read_all(path.parent, xyz_names))]
-    if bundles.is_bundle(path):
-        return [
-            cruise for member in cruises_in_bundle(path) for cruise in _read_file(member, xyz_names)
-        ]
-    return _read_file(path, xyz_names)
+def read_all(path: str | os.PathLike[str], options: TableOptions = AS_THEY_ARE) -> list[Cruise]:
+    """Every survey in a cruise file, a table, or a zip or tar file. FILE/NAME picks one of them."""
+    return _read(Path(path), options, parts_tables=True)
 
 
-def _picked(path: Path, cruises: list[Cruise]) -> Cruise:
-    named = {cruise.name.lower(): cruise for cruise in cruises}
-    wanted = cruise_name(path).lower()
+def names_a_survey(path: Path) -> bool:
+    """Whether the path is like FILE/NAME, and is not that of a member of a zip or tar file."""
+    whole = bundles.holder(path)
+    return whole is not None and not (bundles.is_bundle(whole) and path in bundles.members(whole))
+
+
+def picked(path: Path, by_name: dict[str, _Named]) -> _Named:
+    """Return the one of a file's surveys that FILE/NAME names."""
+    named, wanted = {name.lower(): x for name, x in by_name.items()}, cruise_name(path).lower()
     if wanted not in named:
         raise FormatError(f"{path.parent}: holds no {path.name}; {did_you_mean(wanted, named)}")
-    return replace(named[wanted], has_siblings=False)
+    return named[wanted]
 
 
-def _read_file(path: Path, xyz_names: list[str] | None) -> list[Cruise]:
-    cruises = _parse_file(path, xyz_names)
-    for cruise in cruises:
-        cruise.files = tuple(file.absolute() for file in (cruise.path or path, *cruise.files))
-    return cruises
+def _read(path: Path, options: TableOptions, parts_tables: bool) -> list[Cruise]:
+    if names_a_survey(path):
+        cruises = {each.name: each for each in read_all(path.parent, options)}
+        return [replace(picked(path, cruises), has_siblings=False)]
+    is_table = partial(glance.holds_tracks, options=options)
+    found = []
+    for file in cruises_in_bundle(path, is_table=is_table) if bundles.is_bundle(path) else [path]:
+        content = parse(file, options)
+        if isinstance(content, Sheet):
+            content = [each() for each in content.parts()] if parts_tables else [content.as_one()]
+        found += content
+    return found
 
 
-def _parse_file(path: Path, xyz_names: list[str] | None) -> list[Cruise]:
+def parse(path: Path, options: TableOptions) -> list[Cruise] | Sheet:
+    """Return the surveys of a cruise file, or the whole of a table."""
     if data_suffix := _DATA_OF_HEADER.get(suffix_of(path)):
         path = companion(path, cruise_name(path), data_suffix) or path
     data = read_bytes(path)
+    if parquet.detect(data):
+        return parquet.read(path, data, options)
     if netcdf_file.detect(data):
-        return [netcdf.read(path, data)]
-    text = plain_lines(data)
+        content: list[Cruise] | Sheet | None = [netcdf.read(path, data)]
+    else:
+        data = plain_lines(data)
+        content = _parse_text(path, data, options)
+    if not content:
+        raise FormatError(f"{path}: has no data records, only a header")
+    for cruise in () if isinstance(content, Sheet) else content:
+        cruise.files = tuple(file.absolute() for file in (path, *cruise.files))
+    return content
+
+
+def _parse_text(path: Path, text: bytes, options: TableOptions) -> list[Cruise] | Sheet | None:
     layout = next((each for each in (plain, lamont, fixed, tabbed) if each.detect(text)), None)
     if layout is not fixed:  # whose records need no line ends
         capacity.check_lines(path, text if layout or b"\0" not in text[:4096] else b"")
-    is_named_table = xyz.is_named_table(text, looks_like_cruise=layout is not None)
-    is_table = is_named_table or (xyz_names and (layout is None or suffix_of(path) == ".xyz"))
-    if is_table and layout in (None, tabbed):
-        cruises = xyz.read(path, text, xyz_names)
-    elif layout is None:
+    if layout in (None, tabbed) and xyz.is_table(path, text, options, layout is not None):
+        return xyz.read(path, text, options)
+    if layout is None:
         raise FormatError(f"{path}: {_what_it_is(path, text)}")
-    else:
-        cruises = [cruise for cruise in layout.read(path, text) if cruise.size]
-    if not cruises:
-        raise FormatError(f"{path}: has no data records, only a header")
+    cruises = [cruise for cruise in layout.read(path, text) if cruise.size]
     if len(cruises) > 1:
-        _name_after_surveys(cruises)
+        names = distinct_names([cruise.survey_id for cruise in cruises])
+        for cruise, name in zip(cruises, names, strict=True):
+            cruise.name, cruise.has_siblings = name, True
     return cruises
-
-
-def _name_after_surveys(cruises: list[Cruise]) -> None:
-    taken: set[str] = set()
-    for number, cruise in enumerate(cruises, 1):
-        cruise.name, cruise.has_siblings = bundles.safe_name(cruise.survey_id), True
-        while cruise.name.lower() in taken:
-            cruise.name += f"_{number}"
-        taken.add(cruise.name.lower())
 
 
 def _what_it_is(path: Path, data: bytes) -> str:
@@ -112,7 +127,7 @@ def _what_it_is(path: Path, data: bytes) -> str:
         if suffix_of(path) == ".gmt":
             return "this is an old binary .gmt file, which is not supported; use its MGD77 source"
         return "this is a binary file, not an MGD77, MGD77T or MGD77+ cruise"
-    if is_bare(data):
+    if bare_width(data):
         return (
             "this is a table with no column names; name them once, as in "
             f"`mgd77kit convert {shlex.quote(str(path))} --xyz lon,lat,faa -Tc`"

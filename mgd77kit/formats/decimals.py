@@ -6,7 +6,9 @@ _MOST_DIGITS = 15  # so that the digits are exact in a double, and one division 
 _POWERS = 10.0 ** np.arange(_MOST_DIGITS + 3)
 
 
-def parse_decimals(text: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+def parse_decimals(
+    text: np.ndarray, starts: np.ndarray, ends: np.ndarray, point: str = "."
+) -> np.ndarray:
     """The number between each start and end in an array of bytes.
 
     NaN unless that is a sign, digits and at most one point, with nothing else.
@@ -19,7 +21,7 @@ def parse_decimals(text: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np
     for k in range(min(int(lengths.max(initial=0)), _MOST_DIGITS + 1)):
         character, inside = text.take(starts + k, mode="clip"), lengths > k
         digit = character - np.uint8(ord("0"))
-        is_digit, is_point = (digit < 10) & inside, (character == ord(".")) & inside
+        is_digit, is_point = (digit < 10) & inside, (character == ord(point)) & inside
         whole *= is_digit * np.uint8(9) + np.uint8(1)  # by 10 at a digit, else by 1
         whole += digit * is_digit
         digits += is_digit

@@ -83,6 +83,16 @@ def text_column(block: np.ndarray) -> np.ndarray:
     return np.array([decode(value).encode() for value in distinct])[which]
 
 
+def distinct_cells(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct cells in order, and the index among them of each cell.
+
+    Equal cells mostly follow one another, so only the first of each run is sorted.
+    """
+    starts_run = np.r_[True, cells[1:] != cells[:-1]][: len(cells)]
+    distinct, which = np.unique(cells[starts_run], return_inverse=True)
+    return distinct, which.astype(np.int32)[np.cumsum(starts_run) - 1]
+
+
 def rows_of_surveys(ids: np.ndarray, named: Collection[bytes] = ()) -> list[np.ndarray]:
     """The rows of each survey in a file that holds several, and else nothing.
 
@@ -120,11 +130,11 @@ def cells(values: np.ndarray, missing: str = "", whole_digits: int = 1) -> np.nd
     return np.array([cell(value) for value in distinct.tolist()], object)[which]
 
 
-def damage_report(path: Path, lines: np.ndarray, what: str) -> str:
+def damage_report(path: Path, lines: np.ndarray, what: str, row: str = "line") -> str:
     """One message for all the lines that are damaged in one way. `what` describes the first."""
     others = ", ".join(map(str, lines[1:6])) + (" ..." if len(lines) > 6 else "")
-    more = f" ({len(lines)} lines in all: also {others})" if len(lines) > 1 else ""
-    return f"{path}, line {lines[0]}: {what}{more}"
+    more = f" ({len(lines)} {row}s in all: also {others})" if len(lines) > 1 else ""
+    return f"{path}, {row} {lines[0]}: {what}{more}"
 
 
 def loss_report(name: str, changed: np.ndarray, what: str) -> list[str]:

@@ -1,7 +1,6 @@
 """What no output may replace: a cruise's source, and any data file of another kind."""
 
 import re
-import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -9,17 +8,18 @@ from mgd77kit.formats import lamont, plain, read
 from mgd77kit.formats.mgd77 import fixed
 from mgd77kit.formats.mgd77plus import netcdf_file, origin
 from mgd77kit.model.cruise import Cruise
-from mgd77kit.model.errors import Mgd77Error, UsageError
+from mgd77kit.model.errors import FormatError, Mgd77Error, UsageError
 from mgd77kit.storage import bundles
-from mgd77kit.storage.files import plain_lines
+from mgd77kit.storage.files import plain_lines, read_start
 from mgd77kit.storage.naming import cruise_name, is_ncei_export, suffix_of
 
 CRUISE, HEADER, GRID = "a cruise", "a cruise's header", "a grid"
 ERRATA, BUNDLE = "an errata table", "a zip or tar file"
 _START_BYTES = 2**17  # enough to hold any file's header
 _BY_SUFFIX = {
-    ".mgd77": CRUISE, ".m77t": CRUISE, ".a77": CRUISE, ".gmt": CRUISE, ".h77": HEADER,
-    ".h77t": HEADER, ".e77": ERRATA, ".grd": GRID, ".img": GRID, ".tif": GRID, ".tiff": GRID,
+    ".mgd77": CRUISE, ".m77t": CRUISE, ".a77": CRUISE, ".gmt": CRUISE, ".cm": CRUISE,
+    ".h77": HEADER, ".h77t": HEADER, ".e77": ERRATA, ".grd": GRID, ".img": GRID, ".tif": GRID,
+    ".tiff": GRID,
 }  # fmt: skip
 # How TIFF, BigTIFF, Surfer and Esri grids begin.
 _GRID_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"DSAA", b"DSBB", b"DSRB", b"ncols", b"NCOLS")
@@ -53,14 +53,10 @@ def what_it_holds(path: Path) -> str:
 
 
 def _start_of(path: Path) -> bytes:
-    with path.open("rb") as file:
-        start = file.read(_START_BYTES)
-    if not start.startswith(bundles.GZIP):
-        return start
     try:
-        return zlib.decompressobj(zlib.MAX_WBITS + 16).decompress(start, _START_BYTES)
-    except zlib.error:
-        return start
+        return read_start(path, _START_BYTES)
+    except FormatError:
+        return b""
 
 
 def check_output(path: Path, inputs: Iterable[Path] = (), may_replace: str = "") -> None:

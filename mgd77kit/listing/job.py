@@ -116,7 +116,7 @@ def list_cruises(
     missing = "" if nodata is None else str(nodata)
     if missing:
         replace_missing([], missing)  # so that a bad value is one error, before any work
-    run = Run(cruises, **run_options)
+    run = Run(cruises, whole=options.corrections or (), **run_options)
     file = None if output is None or callable(output) else Path(output)
     kind = file.suffix.lower() if file else ""
     if file:

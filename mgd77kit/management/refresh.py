@@ -54,11 +54,11 @@ def refreshed(stored: Cruise, source: Cruise) -> Refreshed:
             f"{stored.path} has its errata made part of the values, so it cannot be brought up to "
             f"date. Run manage on {source.path} in another folder, and convert the result again"
         )
-    cruise = replace(source, attributes=dict(stored.attributes), storage={})
+    cruise = replace(source, attributes=dict(stored.attributes), storage=dict(source.storage))
     cruise.columns = Columns({name: source[name] for name in source.columns})
     result, old_rows = Refreshed(cruise), _matching_records(stored, source)
     _carry_columns(stored, old_rows, result)
-    _carry_flags(stored, old_rows, result)
+    _carry_flags(stored, old_rows, source.editors_flags(), result)
     _carry_corrections(stored, old_rows, result)
     _carry_repairs(stored, old_rows, result)
     _carry_header(stored, result)
@@ -121,10 +121,12 @@ def _carry_columns(stored: Cruise, old_rows: np.ndarray, result: Refreshed) -> N
             )
 
 
-def _carry_flags(stored: Cruise, old_rows: np.ndarray, result: Refreshed) -> None:
+def _carry_flags(
+    stored: Cruise, old_rows: np.ndarray, source_flags: np.ndarray, result: Refreshed
+) -> None:
     """A flag condemned the old value, and says nothing of a new one."""
     cruise, lifted = result.cruise, {}
-    cruise.flags, cruise.extra_flags = np.zeros(cruise.size, np.int32), {}
+    cruise.flags, cruise.extra_flags = source_flags, {}
     for name in stored.columns:
         was_bad = stored.flagged(name)
         if not was_bad.any() or (name not in FIELDS and name not in cruise.columns):

@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
-from mgd77kit.formats import read, read_all, xyz
+from mgd77kit.formats import read, read_all
 from mgd77kit.formats.mgd77plus import netcdf_writer, origin
+from mgd77kit.formats.xyz.options import TableOptions
 from mgd77kit.management.refresh import has_same_data, refreshed
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error
 from mgd77kit.storage.files import is_newer, locked, write_bytes
+from mgd77kit.storage.naming import PACKED_SUFFIXES
 
 
 @dataclass
@@ -68,8 +70,7 @@ def _take_records(edit: Edit, source: Cruise, refresh: bool) -> None:
 def _read_source(stored: Cruise) -> Cruise:
     file = origin.source_of(stored)
     assert file is not None
-    names = str(stored.attributes.get(xyz.COLUMNS_ATTRIBUTE, ""))
-    surveys = read_all(file, names.split(",") if names else None)
+    surveys = read_all(file, TableOptions.recorded_in(stored.attributes))
     if len(surveys) > 1:
         surveys = [each for each in surveys if each.survey_id.lower() == stored.survey_id.lower()]
     if len(surveys) != 1:
@@ -87,7 +88,12 @@ def _keep_copy(target: Path) -> Path:
 
 def _target(source: Cruise) -> Path:
     path = source.path
-    if path and source.format == "MGD77+" and path.is_file() and path.suffix.lower() != ".gz":
+    if (
+        path
+        and source.format == "MGD77+"
+        and path.is_file()
+        and path.suffix.lower() not in PACKED_SUFFIXES
+    ):
         return path
     return Path(f"{source.name}.nc")
 

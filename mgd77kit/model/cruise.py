@@ -16,6 +16,10 @@ from mgd77kit.model.repairs import Repair
 
 FilePath = str | os.PathLike[str]
 Decoder = Callable[[], np.ndarray]
+# Attributes of a table's own column, such as elevation: the field that it gives, and the factor.
+TAKEN_FOR, FACTOR = "taken_for", "taken_for_factor"
+MARKED = "source_marks"  # the attribute of a cruise whose source marks soundings as bad
+BAD = 4.0  # the quality code that those have
 
 
 class Adjust(IntEnum):
@@ -158,7 +162,25 @@ class Cruise:
         """A mask of the records in which this column is marked bad."""
         if name in FLAG_BIT and self.flags is not None:
             return self.flags & FLAG_BIT[name] != 0
-        return self.extra_flags.get(name, np.zeros(self.size, bool))
+        own = self.extra_flags.get(name, np.zeros(self.size, bool))
+        standard = self.taken_for(name)[0]
+        return own | self.flagged(standard) if standard else own
+
+    def taken_for(self, name: str) -> tuple[str, float]:
+        """The field that a table's own column was read as, or nothing; and by what factor.
+
+        The column shares that field's flags and corrections.
+        """
+        attributes = self.storage[name].attributes if name in self.storage else {}
+        standard = str(attributes.get(TAKEN_FOR, ""))
+        if name in FIELDS or standard not in FIELDS:
+            return "", 1.0
+        return standard, float(np.asarray(attributes.get(FACTOR, 1.0)).item())
+
+    def editors_flags(self) -> np.ndarray:
+        """The flags that the source itself sets, which no errata table lifts."""
+        is_bad = self["bqc"] == BAD if MARKED in self.attributes else np.zeros(self.size, bool)
+        return (is_bad * FLAG_BIT["depth"]).astype(np.int32)
 
     def recomputed_from(self, name: str) -> tuple[str, ...]:
         """The measurements from which this column is recomputed on reading; none if it is not."""

@@ -4,31 +4,31 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
 
-from mgd77kit.formats import read_all
 from mgd77kit.gmt.grids.grid import Grid
 from mgd77kit.gmt.grids.remote import fetch_together
 from mgd77kit.model.cruise import Cruise
+from mgd77kit.parallel.outcomes import Source
 from mgd77kit.parallel.workers import Lost, Workers
 
 Needs = list[set[Path]]  # the files of each grid
 
 
 def fetch_grids(
-    grids: Sequence[Grid], paths: Sequence[Path], in_memory: Iterable[Cruise], workers: Workers
+    grids: Sequence[Grid], sources: Sequence[Source], in_memory: Iterable[Cruise], workers: Workers
 ) -> None:
     """Fetch the tiles that the tracks touch. Workers only read the tracks, and fetch nothing."""
     named = [grid for grid in grids if grid.remote]
     if not named:
         return
-    needs = [_needs(named, in_memory), *workers.in_order(partial(_needs_of_file, named), paths)]
+    needs = [_needs(named, in_memory), *workers.in_order(partial(_needs_of_file, named), sources)]
     known = [each for each in needs if not isinstance(each, Lost)]
     files = [set().union(*of_one_grid) for of_one_grid in zip(*known, strict=True)]
     fetch_together([(grid.remote, x) for grid, x in zip(named, files, strict=True) if grid.remote])
 
 
-def _needs_of_file(grids: Sequence[Grid], path: Path) -> Needs:
+def _needs_of_file(grids: Sequence[Grid], source: Source) -> Needs:
     try:
-        return _needs(grids, read_all(path))
+        return _needs(grids, source.read())
     except Exception:  # the job itself will meet it again, and report it
         return _needs(grids, [])
 

@@ -8,8 +8,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mgd77kit.formats import read_all
+from mgd77kit.formats import AS_THEY_ARE, read_all
 from mgd77kit.formats.mgd77plus import origin
+from mgd77kit.formats.xyz.options import TableOptions
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error
@@ -32,44 +33,55 @@ class BatchResult:
     error: BaseException | None = None
 
 
+@dataclass(frozen=True)
+class Source:
+    """A file for a worker to read, or one survey of a file that has been parsed already."""
+
+    path: Path
+    options: TableOptions = AS_THEY_ARE
+    parsed: Callable[[], Cruise] | None = None
+
+    def read(self) -> list[Cruise]:
+        return [self.parsed()] if self.parsed else read_all(self.path, self.options)
+
+
 Outcome = tuple[BatchResult, list[tuple[messages.Level, str]]]  # and what was said on the way
 
 
 def outcomes_by_file(
     job: Job,
-    paths: Sequence[Path],
+    sources: Sequence[Source],
     workers: Workers,
     grids: Sequence["Grid"] = (),
     is_finished: Callable[[Cruise], object] | None = None,
     files_per_task: int = 1,
-    xyz_names: list[str] | None = None,
 ) -> Iterator[list[Outcome]]:
     """Yield the outcomes of each file in turn.
 
     `grids` are sampled beforehand for many cruises at once, except for those that `is_finished`
     says will not need them.
     """
-    for files in _with_samples(paths, workers, grids, is_finished):
+    for files in _with_samples(sources, workers, grids, is_finished):
         tasks = [files[k : k + files_per_task] for k in range(0, len(files), files_per_task)]
-        results = workers.in_order(partial(_task, job, xyz_names), tasks)
+        results = workers.in_order(partial(_task, job), tasks)
         for task, done in zip(tasks, results, strict=True):
             if isinstance(done, Lost):
-                done = [[_lost(path, done.error)] for path, _ in task]
+                done = [[_lost(source.path, done.error)] for source, _ in task]
             yield from done
 
 
 def _with_samples(
-    paths: Sequence[Path],
+    sources: Sequence[Source],
     workers: Workers,
     grids: Sequence["Grid"],
     is_finished: Callable[[Cruise], object] | None,
-) -> Iterator[list[tuple[Path, Any]]]:
-    if not grids or len(paths) < 2:
-        yield [(path, None) for path in paths]
+) -> Iterator[list[tuple[Source, Any]]]:
+    if not grids or len(sources) < 2:
+        yield [(source, None) for source in sources]
         return
     from mgd77kit.parallel import sampling
 
-    for group in sampling.in_groups(paths):
+    for group in sampling.in_groups(sources):
         found = workers.in_order(partial(sampling.tracks_of, unless=is_finished), group)
         samples = sampling.sample_ahead(grids, [[] if isinstance(x, Lost) else x for x in found])
         yield list(zip(group, samples, strict=True))
@@ -84,27 +96,26 @@ def _lost(path: Path, error: BaseException) -> Outcome:
     return BatchResult(cruise_name(path), path, error=error), []
 
 
-def _task(
-    job: Job, xyz_names: list[str] | None, files: list[tuple[Path, Any]]
-) -> list[list[Outcome]]:
+def _task(job: Job, files: list[tuple[Source, Any]]) -> list[list[Outcome]]:
     done = []
-    for path, samples in files:
+    for source, samples in files:
         if samples is None:
-            done.append(_of_file(job, path, xyz_names))
+            done.append(_of_file(job, source))
             continue
         from mgd77kit.gmt.grids.grid import SAMPLED
 
         token = SAMPLED.set(samples)
         try:
-            done.append(_of_file(job, path, xyz_names))
+            done.append(_of_file(job, source))
         finally:
             SAMPLED.reset(token)
     return done
 
 
-def _of_file(job: Job, path: Path, xyz_names: list[str] | None) -> list[Outcome]:
+def _of_file(job: Job, source: Source) -> list[Outcome]:
+    path = source.path
     try:
-        cruises = read_all(path, xyz_names)
+        cruises = source.read()
     except Exception as error:
         return [(BatchResult(cruise_name(path), path, error=_sendable(error)), [])]
     return [outcome_of(job, cruise, path) for cruise in cruises]

@@ -1,17 +1,27 @@
 """The cruises that a function was asked for, and running its job over them."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from copy import deepcopy
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict
 
+from mgd77kit.formats.xyz import glance
+from mgd77kit.formats.xyz.options import Names, TableOptions
 from mgd77kit.model import messages
-from mgd77kit.model.cruise import Columns, Cruise, FilePath
+from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error, UsageError, letters_of
-from mgd77kit.parallel.outcomes import BatchResult, Job, Outcome, outcome_of, outcomes_by_file
+from mgd77kit.parallel import in_memory
+from mgd77kit.parallel.in_memory import Cruises
+from mgd77kit.parallel.outcomes import (
+    BatchResult,
+    Job,
+    Outcome,
+    Source,
+    outcome_of,
+    outcomes_by_file,
+)
+from mgd77kit.parallel.tables import Tables
 from mgd77kit.parallel.workers import Processes, Workers, cores
 from mgd77kit.storage.archive import Archive
 from mgd77kit.storage.naming import cruise_name
@@ -19,8 +29,7 @@ from mgd77kit.storage.naming import cruise_name
 if TYPE_CHECKING:
     from mgd77kit.gmt.grids.grid import Grid
 
-# Names as for the commands, or cruises in memory. None is all in the current folder and archive.
-Cruises = FilePath | Cruise | Iterable[FilePath | Cruise] | None
+__all__ = ["Cruises", "Run", "RunOptions"]
 _MANY = 4  # files, from which it pays to start workers
 
 
@@ -32,9 +41,17 @@ class RunOptions(TypedDict, total=False):
     ignore_formats: str  # GMT's letters for the formats to pass over in looking up an id
     on_error: Callable[[BatchResult], object] | None  # takes each failure; else the first is raised
     on_result: Callable[[Any], object] | None  # takes each result as it comes, and none is kept
+    xyz: Names  # the columns of tables, as in "lon,lat,faa" or {"z": "elevation"}
+    split: str | None  # where to part tables, as in "50k" or "6h"; "none" keeps them whole
 
 
 class Run:
+    """In `paths`, a table of many surveys stands as TABLE/NAME for each, and is parsed only once.
+
+    `whole` are the names of cruises that the caller has results or corrections for. A table of
+    such a name stays one cruise.
+    """
+
     def __init__(
         self,
         cruises: Cruises,
@@ -43,19 +60,25 @@ class Run:
         ignore_formats: str = "",
         on_error: Callable[[BatchResult], object] | None = None,
         on_result: Callable[[Any], object] | None = None,
-        xyz_names: list[str] | None = None,
+        xyz: Names = None,
+        split: str | None = None,
+        whole: Iterable[str] = (),
     ) -> None:
         if jobs < 0:
             raise UsageError("jobs is 0 for every core, or the number of processes")
-        self._jobs, self._scheduler, self._xyz_names = jobs, scheduler, xyz_names
+        self._jobs, self._scheduler = jobs, scheduler
         self._on_error, self.on_result = on_error, on_result
-        given = [cruises] if isinstance(cruises, str | os.PathLike | Cruise) else cruises
-        given = [""] if given is None else list(given)
-        self.names = [os.fspath(each) for each in given if not isinstance(each, Cruise)]
-        self.in_memory = [each for each in given if isinstance(each, Cruise)]
-        archive = Archive(letters_of("-I", ignore_formats, "acmtx"), bool(xyz_names))
+        options = self.table_options = TableOptions.of(xyz, split)
+        self.names, self.in_memory = in_memory.sorted_out(cruises, options)
+        ignore = letters_of("-I", ignore_formats, "acmtx")
+        archive = Archive(
+            ignore, bool(options.names), partial(glance.holds_tracks, options=options)
+        )
         found = archive.find(self.names) if self.names else []
-        self.paths = [each for each in found if isinstance(each, Path)]
+        self.files = [each for each in found if isinstance(each, Path)]  # as they were named
+        self._tables = Tables(options, whole, keeps_single=len(self.files) < _MANY)
+        self.paths = self._tables.parted(self.files)
+        self._warned: set[str] = set()
         self.any_done = False
         for each in found:
             if not isinstance(each, Path):
@@ -73,6 +96,10 @@ class Run:
         """Return the files that are being read, which no output may replace."""
         lists = [Path(name[1:]) for name in self.names if name.startswith("=")]
         return [*self.paths, *lists, *(file for each in self.in_memory for file in each.files)]
+
+    def sources(self, paths: Sequence[Path]) -> list[Source]:
+        """Return what a worker needs in order to read each of the paths."""
+        return list(map(self._tables.source, paths))
 
     def fail(self, failure: BatchResult) -> None:
         assert failure.error is not None
@@ -117,20 +144,19 @@ class Run:
     ) -> None:
         """Do `job` on each cruise, perhaps in another process, and `take` its results in order."""
         listener = messages.listener()
-        with self.workers(len(self.paths)) as workers:
+        sources = self.sources(self.paths)
+        with self.workers(len(sources)) as workers:
             if grids:
                 from mgd77kit.parallel.fetching import fetch_grids
 
-                fetch_grids(grids, self.paths, self.in_memory, workers)
-            by_file = outcomes_by_file(
-                job, self.paths, workers, grids, is_finished, xyz_names=self._xyz_names
-            )
+                fetch_grids(grids, sources, self.in_memory, workers)
+            by_file = outcomes_by_file(job, sources, workers, grids, is_finished)
             for done, outcomes in enumerate(by_file, 1):
                 for outcome in outcomes:
                     self._settle(outcome, take, failed)
                 listener.progress(done, len(self.paths))
         for cruise in self.in_memory:
-            self._settle(outcome_of(job, _copy_of(cruise), cruise.path), take, failed)
+            self._settle(outcome_of(job, in_memory.copy_of(cruise), cruise.path), take, failed)
 
     def collect(self, job: Job, **options: Any) -> list[Any]:
         """Return the results that are not None, unless `on_result` takes them. See `each`."""
@@ -147,6 +173,14 @@ class Run:
 
         return keep
 
+    def say(self, said: list[tuple[messages.Level, str]]) -> None:
+        """Pass on a worker's messages. What all the surveys of a table warn of is said once."""
+        for level, text in said:
+            if text not in self._warned:
+                messages.listener().hear(level, text)
+            if level == "warning":
+                self._warned.add(text)
+
     def _settle(
         self,
         outcome: Outcome,
@@ -154,8 +188,7 @@ class Run:
         failed: Callable[[BatchResult], object] | None,
     ) -> None:
         result, said = outcome
-        for level, text in said:
-            messages.listener().hear(level, text)
+        self.say(said)
         if result.error is None:
             self.any_done = True
             messages.listener().succeeded()
@@ -164,14 +197,3 @@ class Run:
         if failed:
             failed(result)
         self.fail(result)
-
-
-def _copy_of(cruise: Cruise) -> Cruise:
-    """A job may change its cruise, and the caller's is to stay as it is."""
-    columns = Columns(cruise.columns)  # which decodes them, and so finds their problems
-    copy = replace(cruise, columns=columns, attributes=dict(cruise.attributes), told=set())
-    copy.problems, copy.notes = list(cruise.problems), list(cruise.notes)
-    copy.header, copy.corrections = deepcopy(cruise.header), deepcopy(cruise.corrections)
-    copy.flags, copy.extra_flags = deepcopy(cruise.flags), dict(cruise.extra_flags)
-    copy.storage = dict(cruise.storage)
-    return copy

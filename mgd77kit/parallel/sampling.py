@@ -3,47 +3,50 @@
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mgd77kit.formats import read_all
 from mgd77kit.gmt.grids.grid import Grid, track_key
 from mgd77kit.gmt.grids.grid_sampling import Samples
 from mgd77kit.gmt.program import GmtTimeoutError
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import GmtError, Mgd77Error
+from mgd77kit.storage.naming import PACKED_SUFFIXES
+
+if TYPE_CHECKING:
+    from mgd77kit.parallel.outcomes import Source
 
 Track = tuple[np.ndarray, np.ndarray]  # longitudes and latitudes
 Known = dict[tuple[Grid, bytes], Samples | GmtError]
 _GROUP_BYTES = 300 * 2**20  # of cruise files: some three million records
 _GROUP_FILES = 1000
 _PACKING = 6  # assumed of a file whose size says nothing of its records
-_UNKNOWN_BYTES = 2**22  # assumed of a member of a zip or tar file
+_UNKNOWN_BYTES = 2**22  # assumed of a member of a zip or tar file, or of one survey of a table
 _SMALL_GRID = 50 * 2**20  # bytes; larger ones are not held in memory side by side
 
 
-def in_groups(paths: Sequence[Path]) -> Iterator[list[Path]]:
+def in_groups(sources: Sequence["Source"]) -> Iterator[list["Source"]]:
     """Yield runs of files whose positions fit in memory together."""
-    group: list[Path] = []
+    group: list[Source] = []
     total = 0
-    for path in paths:
-        size = _UNKNOWN_BYTES
+    for source in sources:
+        size, is_packed = _UNKNOWN_BYTES, source.path.suffix.lower() in (*PACKED_SUFFIXES, ".nc")
         with suppress(OSError):
-            size = path.stat().st_size * (_PACKING if path.suffix.lower() in (".gz", ".nc") else 1)
+            size = source.path.stat().st_size * (_PACKING if is_packed else 1)
         if group and (total + size > _GROUP_BYTES or len(group) == _GROUP_FILES):
             yield group
             group, total = [], 0
-        group.append(path)
+        group.append(source)
         total += size
     if group:
         yield group
 
 
-def tracks_of(path: Path, unless: Callable[[Cruise], object] | None = None) -> list[Track]:
+def tracks_of(source: "Source", unless: Callable[[Cruise], object] | None = None) -> list[Track]:
     """Return the track of each survey in the file, but for those that `unless` picks."""
     try:
-        cruises = [each for each in read_all(path) if not (unless and unless(each))]
+        cruises = [each for each in source.read() if not (unless and unless(each))]
         return [(each["lon"], each["lat"]) for each in cruises]
     except Exception:  # the job itself will meet it again, and report it
         return []

@@ -9,7 +9,7 @@ from mgd77kit.model.cruise import FilePath
 from mgd77kit.model.errors import UsageError, did_you_mean, one_letter
 from mgd77kit.model.fields import MEASURED
 from mgd77kit.model.region import RegionLike
-from mgd77kit.parallel.run import Cruises
+from mgd77kit.parallel.in_memory import Cruises, is_given
 from mgd77kit.sniffer.evidence.neighbours import read_neighbours
 from mgd77kit.sniffer.limits import DEFAULT_LIMITS, read_limits
 from mgd77kit.sniffer.survey import Settings
@@ -72,7 +72,7 @@ def settings_of(options: CheckOptions, cruises: int = 0) -> Settings:
         percentile=_tail(options.get("percentile")),
         reverse_navigation=options.get("reverse_navigation", False),
         automatic_review=bool(review),
-        neighbours=read_neighbours(neighbours) if neighbours else (),
+        neighbours=read_neighbours(neighbours) if is_given(neighbours) else (),
         grids=grids_of(
             options.get("grids"),
             cruises,

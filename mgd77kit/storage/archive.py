@@ -1,6 +1,7 @@
 """Finding cruises: by path, id, agency or vessel prefix, pattern, list file or folder."""
 
 import glob
+import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -13,10 +14,12 @@ from mgd77kit.storage import bundles
 from mgd77kit.storage.files import read_bytes, read_text
 from mgd77kit.storage.naming import (
     FORMAT_OF_SUFFIX,
+    IsTable,
     cruise_name,
     cruises_in_bundle,
     may_be_cruise,
     suffix_of,
+    tables_among,
 )
 
 STUDY_NOTES = ".compile"  # the folder by which the output of compile is known
@@ -33,11 +36,14 @@ class Archive:
     """The current folder, then those in $MGD77_HOME/mgd77_paths.txt.
 
     `ignore` holds GMT's letters for formats to pass over. Of the files for one id, MGD77+ wins
-    wherever it is, since it alone holds the corrections.
+    wherever it is, since it alone holds the corrections. `is_table` tells a table of tracks from
+    the other files of a folder.
     """
 
-    def __init__(self, ignore: str = "", bare_tables: bool = False) -> None:
-        self.ignore, self.bare_tables = ignore, bare_tables
+    def __init__(
+        self, ignore: str = "", bare_tables: bool = False, is_table: IsTable | None = None
+    ) -> None:
+        self.ignore, self.bare_tables, self.is_table = ignore, bare_tables, is_table
 
     @cached_property
     def folders(self) -> list[Path]:
@@ -79,9 +85,9 @@ class Archive:
     def _match(self, specifier: str) -> list[Path]:
         path, key = Path(specifier), specifier.lower()
         if not specifier:
-            return self._cruises_among(self._everything, "the current folder or the archive")
+            return self._everywhere()
         if bundles.is_bundle(path):
-            return cruises_in_bundle(path, self.ignore)
+            return cruises_in_bundle(path, self.ignore, is_table=self.is_table)
         if bundles.holder(path) or (path.exists() and not path.is_dir()):
             return [path]
         if suffix := suffix_of(path) if suffix_of(path) in FORMAT_OF_SUFFIX else "":
@@ -101,22 +107,46 @@ class Archive:
         prefixed = {name: file for name, file in index.items() if name.startswith(key)}
         if len(key) in _PREFIX_LENGTHS and prefixed and not suffix:
             return self._cruises_among(prefixed, specifier)
+        if not suffix and (tables := self._tables_in(path.parent, only=key)):
+            return tables
         hint = did_you_mean(key, index) if index else ""
         advice = f"; {hint}" if hint.startswith("did") else ""
         raise Mgd77Error(f"{specifier}: no such file, and no cruise of that name{advice}")
 
-    def _in_folder(self, folder: Path) -> list[Path]:
-        """The cruises in it, or if it has none, those in the folders beneath."""
+    def _everywhere(self) -> list[Path]:
+        """Tables beside cruises in the working folder are mostly listings of them."""
         try:
-            return self._cruises_among(self._loose_and_bundled(folder), str(folder))
+            return self._cruises_among(self._everything, "the current folder or the archive")
+        except Mgd77Error:
+            if tables := self._tables_in(Path()):
+                return tables
+            raise
+
+    def _in_folder(self, folder: Path) -> list[Path]:
+        """Its tables and its cruises. The folders beneath stand in for whichever it lacks."""
+        try:
+            found = self._cruises_among(self._loose_and_bundled(folder), str(folder))
         except Mgd77Error:
             found = []
             for each in folders_beneath(folder):
                 with suppress(Mgd77Error):
                     found += self._cruises_among(self._loose_and_bundled(each), "")
+            found += self._tables_in(folder, found)
+            if not found:
+                found = [x for each in folders_beneath(folder, True) for x in self._tables_in(each)]
             if not found:
                 raise
             return found
+        return found + self._tables_in(folder, found)
+
+    def _tables_in(self, folder: Path, cruises: Sequence[Path] = (), only: str = "") -> list[Path]:
+        """Return its tables of tracks, but none that a study wrote or that has a cruise's name."""
+        if self.is_table is None or "x" in self.ignore or not folder.is_dir():
+            return []
+        written = _written_by_study(folder)
+        files = [x for x in folder.iterdir() if only in ("", cruise_name(x).lower())]
+        files = [x for x in files if x.name not in written and x.is_file()]
+        return tables_among(files, self.is_table, (cruise_name(x).lower() for x in cruises))
 
     def _loose_and_bundled(self, folder: Path) -> dict[str, Path]:
         """A loose file is mostly a bundle's unpacked copy, but it may be a part of one."""
@@ -164,14 +194,22 @@ class Archive:
         return {name: path for name, (_, path) in best.items()}
 
 
-def folders_beneath(folder: Path) -> list[Path]:
+def _written_by_study(folder: Path) -> list[str]:
+    try:
+        return list(json.loads((folder / STUDY_NOTES / "files.json").read_bytes())["names"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+
+
+def folders_beneath(folder: Path, with_any_files: bool = False) -> list[Path]:
     """Return those with files named as cruises or bundles are, but none within a compiled study."""
     found = []
     for place, folders, names in os.walk(folder):
         is_study = STUDY_NOTES in folders
         folders[:] = [] if is_study else sorted(x for x in folders if not x.startswith("."))
         files = [Path(place, name) for name in names if not name.startswith(".")]
-        if not is_study and Path(place) != folder and any(map(_may_hold_cruise, files)):
+        is_inner = not is_study and Path(place) != folder
+        if is_inner and (with_any_files or any(map(_may_hold_cruise, files))):
             found.append(Path(place))
     return found
 

@@ -3,17 +3,20 @@
 import codecs
 import io
 import os
+import re
 import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, BinaryIO
 
 from mgd77kit.model.errors import FormatError, Mgd77Error
 from mgd77kit.storage import bundles, capacity
 
 _LEGACY = {0xDC00 + n: bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(128, 256)}
+_PACKINGS = {"gzip": bundles.GZIP, "xz": b"\xfd7zXZ\0", "bz2": b"BZh[1-9]1AY&SY"}  # how each begins
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -23,22 +26,48 @@ _MARKS = (
 
 
 def read_bytes(path: Path) -> bytes:
-    """The content of a file, or of a member of a zip or tar file; unpacked if it is gzipped."""
+    """The content of a file, or of a member of a zip or tar file; unpacked from gzip, xz or bz2."""
     try:
         data = _stored_bytes(path)
     except OSError as error:
         raise FormatError(f"{path}: cannot read it: {error.strerror}") from error
-    if not data.startswith(bundles.GZIP):
+    if not _packing(data):
         return data
-    import gzip
-
-    try:
-        with gzip.open(io.BytesIO(data)) as packed:
-            unpacked = io.BytesIO()
-            capacity.copy_within_limits(path, packed, unpacked, len(data))  # type: ignore[arg-type]
-    except (OSError, EOFError, zlib.error) as error:
-        raise FormatError(f"{path}: the gzip file is damaged or cut short ({error})") from error
+    unpacked = io.BytesIO()
+    with _unpacking(path, io.BytesIO(data), data) as packed:
+        capacity.copy_within_limits(path, packed, unpacked, len(data))
     return unpacked.getvalue()
+
+
+def read_start(path: Path, size: int) -> bytes:
+    """The first `size` bytes of what `read_bytes` gives."""
+    if not path.is_file():
+        return read_bytes(path)[:size]
+    try:
+        with path.open("rb") as file:
+            if not _packing(start := file.read(size)):
+                return start
+            file.seek(0)
+            with _unpacking(path, file, start) as packed:
+                return packed.read(size)
+    except OSError as error:
+        raise FormatError(f"{path}: cannot read it: {error.strerror}") from error
+
+
+def _packing(start: bytes) -> str:
+    return next((name for name, mark in _PACKINGS.items() if re.match(mark, start)), "")
+
+
+@contextmanager
+def _unpacking(path: Path, file: IO[bytes], start: bytes) -> Iterator[IO[bytes]]:
+    name = _packing(start)
+    try:
+        with import_module("lzma" if name == "xz" else name).open(file) as packed:
+            yield packed
+    except (FormatError, MemoryError):
+        raise
+    except Exception as error:  # each library has its own kinds for damage
+        raise FormatError(f"{path}: the {name} file is damaged or cut short ({error})") from error
 
 
 def _stored_bytes(path: Path) -> bytes:

@@ -1,6 +1,7 @@
 """What cruise files are called, and which ones belong together."""
 
 import os
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from mgd77kit.model.errors import FormatError
@@ -9,15 +10,19 @@ from mgd77kit.storage.files import plain_lines, read_bytes
 
 # GMT's letter for each format, in the order in which a bare id prefers them.
 FORMAT_OF_SUFFIX = {".nc": "c", ".mgd77": "a", ".m77t": "m", ".a77": "a", ".dat": "t", ".xyz": "x"}
-_KNOWN = {*FORMAT_OF_SUFFIX, ".h77", ".h77t", ".txt", ".csv", ".tsv"}
+PACKED_SUFFIXES = (".gz", ".xz", ".bz2")
+# Only its content shows that such a file holds tracks. In the order of preference too.
+TABLE_SUFFIXES = (".parquet", ".geoparquet", ".cm", ".csv", ".tsv", ".tab", ".txt")
+IsTable = Callable[[Path], bool]  # whether such a file does
+_KNOWN = {*FORMAT_OF_SUFFIX, *TABLE_SUFFIXES, ".h77", ".h77t"}
 
 
 def _unpacked(path: Path) -> Path:
-    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+    return path.with_suffix("") if path.suffix.lower() in PACKED_SUFFIXES else path
 
 
 def suffix_of(path: Path) -> str:
-    """The lower-case extension, looking through `.gz`."""
+    """The lower-case extension, looking through `.gz` and its like."""
     return _unpacked(path).suffix.lower()
 
 
@@ -27,6 +32,30 @@ def cruise_name(path: Path) -> str:
     if suffix_of(path) == ".xyz" and suffix_of(Path(file.stem)) in FORMAT_OF_SUFFIX:
         file = Path(file.stem)  # NCEI exports v3307.m77t as v3307.m77t.xyz
     return file.stem if suffix_of(path) in _KNOWN else file.name
+
+
+def distinct_names(surveys: Iterable[str]) -> list[str]:
+    """Return names for the surveys of one file, which are safe and differ in more than case."""
+    names: dict[str, str] = {}
+    for number, survey in enumerate(surveys, 1):
+        name = bundles.safe_name(survey)
+        while name != cruise_name(Path(name)):  # or FILE/NAME would lose the end of it
+            name = cruise_name(Path(name))
+        while name.lower() in names:
+            name += f"_{number}"
+        names[name.lower()] = name
+    return list(names.values())
+
+
+def tables_among(files: Iterable[Path], is_table: IsTable, taken: Iterable[str] = ()) -> list[Path]:
+    """Return the tables of tracks, one for each name that is not among those `taken`."""
+    suffixes, known, found = (".xyz", *TABLE_SUFFIXES), set(taken), []
+    named = [x for x in files if suffix_of(x) in suffixes and not x.name.startswith(".")]
+    for file in sorted(named, key=lambda file: (suffixes.index(suffix_of(file)), file)):
+        if cruise_name(file).lower() not in known and is_table(file):
+            known.add(cruise_name(file).lower())
+            found.append(file)
+    return found
 
 
 def companion(beside: Path, name: str, suffix: str) -> Path | None:
@@ -79,8 +108,13 @@ def _names_its_columns(path: Path) -> bool:
     return b"lon" in start and b"lat" in start
 
 
-def cruises_in_bundle(bundle: Path, ignore: str = "", required: bool = True) -> list[Path]:
-    """One member for each cruise. `ignore` holds GMT's letters for formats to pass over."""
+def cruises_in_bundle(
+    bundle: Path, ignore: str = "", required: bool = True, is_table: IsTable | None = None
+) -> list[Path]:
+    """One member for each cruise, or if there is none, its tables of tracks.
+
+    `ignore` holds GMT's letters for formats to pass over.
+    """
     members, best = bundles.members(bundle), {}
     if any(member.name in ("workbook.xml", "content.xml") for member in members):
         raise FormatError(f"{bundle}: this is a spreadsheet; save it as tab-separated text")
@@ -91,5 +125,7 @@ def cruises_in_bundle(bundle: Path, ignore: str = "", required: bool = True) -> 
     if not required:
         return sorted(best.values())
     if not best and len(members) != 1:
+        if is_table and (tables := tables_among(members, is_table)):
+            return tables
         raise FormatError(f"{bundle}: holds no file ending in {', '.join(FORMAT_OF_SUFFIX)}")
     return sorted(best.values()) or members

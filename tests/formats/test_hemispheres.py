@@ -142,7 +142,6 @@ def test_a_track_that_crosses_the_equator_and_greenwich():
         ("X (km),Y (km)\n14,10\n", "must be in degrees"),
         ("X,Y\n500100,4100200\n", "no places on Earth"),
         ("lon_deg,lon_min,lat_deg,lat_min\n80,30.5,1,15\n", "lon_min"),
-        ("SURVEY_ID,LON (W),LAT\na,80,1\na,80,1\nb,80,1\nb,80,1\n", "several surveys"),
     ],
 )
 def test_a_column_in_doubt_is_refused(text, cause):

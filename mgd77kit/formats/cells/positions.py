@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from mgd77kit.formats.cells.hemispheres import HEMISPHERES, Direction
-from mgd77kit.formats.delimited import NO_VALUE, Table, parse_number
+from mgd77kit.formats.delimited import NO_VALUE, Rows, parse_number
 from mgd77kit.model.errors import FormatError
 from mgd77kit.storage.files import decode
 
@@ -25,7 +25,7 @@ _UNSTATED = Direction()
 
 
 def degrees(
-    table: Table,
+    table: Rows,
     column: int,
     name: str,
     direction: Direction = _UNSTATED,
@@ -47,11 +47,11 @@ def degrees(
     values = table.numbers(column, name, parse)
     if not (any(written.values()) or beside is not None or direction != _UNSTATED):
         return values
-    cells = table.text(column)
+    cells = table.text(column) if written else np.zeros(len(table), "S1")
 
     def leave_out(rows: np.ndarray, why: str) -> None:
         rows = rows & np.isfinite(values)
-        table.report(rows, f"{name} {decode(cells[rows.argmax()])!r} {why}, so it is left out")
+        table.report(rows, f"{name} {table.first_cell(rows, column)!r} {why}, so it is left out")
         values[rows] = np.nan
 
     if direction.has_minutes:
@@ -111,12 +111,12 @@ def _angle(text: str, name: str) -> tuple[float, int]:
     return -value if found["sign"] == "-" else value, sign
 
 
-def _refuse_negatives(table: Table, name: str, rows: np.ndarray) -> None:
+def _refuse_negatives(table: Rows, name: str, rows: np.ndarray) -> None:
     """People head a column °W both when it is positive west and when it is merely in the west."""
     if rows.any():
         stated, usual = ("west", "east") if name == "lon" else ("south", "north")
         raise FormatError(
-            f"{table.path}, line {table.lines[rows.argmax()]}: a negative {name} headed as "
-            f"{stated} could be in either hemisphere; head it `{name} (positive {usual})` if "
-            f"negative is {stated}, and else `{name} (positive {stated})`"
+            f"{table.path}, {table.row_name} {table.lines[rows.argmax()]}: a negative {name} "
+            f"headed as {stated} could be in either hemisphere; head it `{name} (positive "
+            f"{usual})` if negative is {stated}, and else `{name} (positive {stated})`"
         )

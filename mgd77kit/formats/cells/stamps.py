@@ -6,7 +6,9 @@ from functools import cache
 
 import numpy as np
 
-from mgd77kit.formats.delimited import NO_VALUE, Table
+from mgd77kit.formats import records
+from mgd77kit.formats.cells import clock_times
+from mgd77kit.formats.delimited import NO_VALUE, Rows
 from mgd77kit.model import clock
 from mgd77kit.storage.files import decode
 
@@ -53,18 +55,24 @@ def written_times(
         seconds, tail = time_of_day(time)
         return day_start(date) + seconds, tail
 
-    days = [""] * len(times) if dates is None else _texts(dates)
-    seconds, tails = zip(*map(read, days, _texts(times)), strict=True)
-    return np.array(seconds), np.array(tails)
+    dates = np.zeros(len(times), "S1") if dates is None else dates
+    own_dates, seconds, tails = clock_times.split(times)
+    seconds += day_starts(np.where(own_dates == b"", dates, own_dates), remarks)
+    if (others := np.flatnonzero(~np.isfinite(seconds))).size:
+        found, ends = zip(*map(read, _texts(dates[others]), _texts(times[others])), strict=True)
+        endings = np.array([end.encode() for end in ends])
+        tails = tails.astype(np.result_type(tails, endings))
+        seconds[others], tails[others] = found, endings
+    return seconds, tails
 
 
 def day_starts(dates: np.ndarray, remarks: Sequence[str]) -> np.ndarray:
     """Return the s since 1970 at which each date begins; infinite where it cannot be read."""
-    distinct, which = np.unique(dates, return_inverse=True)
+    distinct, which = records.distinct_cells(dates)
     return np.array([_day(text, remarks) for text in _texts(distinct)])[which]
 
 
-def hhmm(table: Table, column: int, remarks: Sequence[str] = ()) -> np.ndarray:
+def hhmm(table: Rows, column: int, remarks: Sequence[str] = ()) -> np.ndarray:
     """Return as hhmm.mmm a column of numbers that are HHMM, as in MGD77T, or HHMMSS.
 
     The heading says which, or else the digits do. If neither does, it is NaN and is reported.
@@ -100,6 +108,12 @@ def hhmm(table: Table, column: int, remarks: Sequence[str] = ()) -> np.ndarray:
         fits &= is_long | ~(is_padded | (is_long & is_padded).any())
     leave_out(is_filled & ~fits, "is not HHMMSS, as its column is")
     return np.where(fits, hour * 100 + minute + second / 60, np.nan)
+
+
+def is_surely_hhmmss(values: np.ndarray) -> bool:
+    """Whether all these numbers are times of day as HHMMSS, and most are too large for HHMM."""
+    fits = (values >= 0) & (values < 240000) & (values // 100 % 100 < 60) & (values % 100 < 60)
+    return bool(fits.all() and 2 * (values >= 10000).sum() > len(values))
 
 
 def _texts(cells: np.ndarray) -> list[str]:

@@ -3,6 +3,7 @@
 import os
 import shlex
 import zlib
+from functools import lru_cache
 from pathlib import Path
 
 from mgd77kit.model.cruise import Cruise
@@ -127,6 +128,15 @@ def _header_checksum(source: Path, cruise: Cruise) -> str:
 
 def _checksum(path: Path) -> str:
     try:
-        return f"{zlib.crc32(read_bytes(path)):08x}"
-    except FormatError:
+        status = (bundles.holder(path) or path).stat()
+        return _checksum_while(
+            path.absolute(), status.st_size, status.st_mtime_ns, status.st_ctime_ns
+        )
+    except (OSError, FormatError):
         return ""
+
+
+@lru_cache(maxsize=2)
+def _checksum_while(path: Path, *_state: int) -> str:
+    """Every survey of a table asks for the checksum of the whole, which is read for the first."""
+    return f"{zlib.crc32(read_bytes(path)):08x}"

@@ -43,7 +43,7 @@ def detect(text: bytes) -> bool:
 
 def read(path: Path, text: bytes) -> list[Cruise]:
     """A cruise for each survey in the text, with its header from the text or a .h77t file."""
-    header_text, names, body, first_line = _split(path, with_tabs(path, text))
+    header_text, names, body, first_line = _split(path, with_tabs(text))
     table = Table(path, body, first_line)
     position = {COLUMNS.get(name, name): k for k, name in enumerate(names) if name}
     header_text += _drop_later_headers(table, body, first_line, position)
@@ -191,7 +191,7 @@ class _Headers:
     def _read(file: Path | None) -> list[Header]:
         if file is None:
             return []
-        return tabbed_header.parse(decode(with_tabs(file, plain_lines(read_bytes(file)))))
+        return tabbed_header.parse(decode(with_tabs(plain_lines(read_bytes(file)))))
 
     def of_survey(self, cruise: Cruise, among_several: bool) -> Header:
         survey, source, headers = cruise.survey_id, self.source, self.of_file

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from mgd77kit.formats.cells import hemispheres, zones
 from mgd77kit.formats.mgd77t.tabbed import COLUMNS as MGD77T_NAMES
+from mgd77kit.formats.xyz import measures, vocabulary
 
 SKIPPED = "-"
 BRACKETS = re.compile(r" *[(\[]([^)\]]*)[)\]]")
 # How surely a heading names a column. Of several that could, the surest is taken.
-PLAIN, WITH_WORDS, AXIS = range(3)
+PLAIN, WITH_WORDS, ROUNDABOUT = range(3)  # the last is X for lon, or elevation for depth
 _OTHER_NAMES = {
     "longitude": "lon", "long": "lon", "latitude": "lat", "atime": "time", "datetime": "time",
     "free_air": "faa",
@@ -22,6 +23,11 @@ _STEMS = {
     "time": re.compile(r"date[ _/]?time|time(?:stamp)?(?![ _]?zone)|(?=hhmmss|^utc$|^gmt$)", re.I),
     "date": re.compile(r"date", re.IGNORECASE),
 }
+# Like unix_time, epoch_ms or seconds_since_1970.
+_COUNTED_TIME = re.compile(
+    r"(?=.*(unix|posix|epoch|since_1970|stamp_ms))"
+    r"((unix|posix|epoch|time|stamp|utc|s|secs?|seconds|ms|milliseconds|since_1970)_?)+"
+)
 
 
 class Heading(NamedTuple):
@@ -29,6 +35,13 @@ class Heading(NamedTuple):
     name: str  # mgd77kit's name for the column
     remarks: tuple[str, ...] = ()  # its unit, hemisphere or zone, from each place that gives one
     rank: int = PLAIN
+    factor: float = 1.0  # makes its numbers the field's; only the sign until the remarks are read
+    origin: float | None = None  # for a time that is counted: where from, in s since 1970
+
+    @property
+    def own_name(self) -> str:
+        """The name by which a column that is taken for a standard one can be asked for too."""
+        return plain_name(self.text)
 
 
 def plain_name(cell: str) -> str:
@@ -42,7 +55,7 @@ def plain_name(cell: str) -> str:
 def headings_of(cells: list[str]) -> list[Heading]:
     """Return what each cell of a row of names stands for."""
     headings = [_heading(cell) for cell in cells]
-    for name in _STEMS:
+    for name in (*_STEMS, *vocabulary.UNITS):
         rivals = [k for k, each in enumerate(headings) if each.name == name]
         if name == "time" and any(each.name == "hhmm" for each in headings):
             surest = [k for k in rivals if headings[k].rank == PLAIN]
@@ -51,8 +64,13 @@ def headings_of(cells: list[str]) -> list[Heading]:
             surest = [k for k in rivals if _doubt(headings[k]) == best]
         for k in rivals:
             if headings[k].rank != PLAIN and surest != [k]:
-                headings[k] = headings[k]._replace(name=plain_name(cells[k]), rank=PLAIN)
+                headings[k] = as_extra(headings[k])
     return headings
+
+
+def as_extra(heading: Heading) -> Heading:
+    """Return the heading as that of a column of its own, and not of a standard one."""
+    return heading._replace(name=heading.own_name, rank=PLAIN, factor=1.0)
 
 
 def _doubt(heading: Heading) -> tuple[int, bool]:
@@ -64,12 +82,18 @@ def _doubt(heading: Heading) -> tuple[int, bool]:
 def _heading(cell: str) -> Heading:
     name, remarks = plain_name(cell), tuple(x.strip() for x in BRACKETS.findall(cell) if x.strip())
     if name in _AXES:
-        return Heading(cell, _AXES[name], remarks, AXIS)
-    if name in _STEMS or name == "hhmm":
+        return Heading(cell, _AXES[name], remarks, ROUNDABOUT)
+    if name in _STEMS or name == "hhmm" or name in vocabulary.UNITS:
         return Heading(cell, name, remarks)
+    if _COUNTED_TIME.fullmatch(name):
+        return Heading(cell, "time", (name.replace("_", " "), *remarks), WITH_WORDS)
+    stem, unit = measures.without_unit(name)
+    field, sign = measures.measurement(plain_name(stem), remarks)
+    if field:
+        return Heading(cell, field, (*unit, *remarks), WITH_WORDS if sign > 0 else ROUNDABOUT, sign)
     outside = BRACKETS.sub("", cell)
-    for name, stem in _STEMS.items():
-        rest, count = stem.subn(" ", outside, count=1)
+    for name, form in _STEMS.items():
+        rest, count = form.subn(" ", outside, count=1)
         if count and _only_qualifies(name, rest):
             return Heading(cell, name, (rest.strip(" _"), *remarks), WITH_WORDS)
     return Heading(cell, plain_name(cell), remarks)

@@ -5,13 +5,12 @@ import re
 import numpy as np
 
 from mgd77kit.formats.cells import hemispheres, positions
-from mgd77kit.formats.delimited import Table
+from mgd77kit.formats.xyz.columnar import ColumnTable
 from mgd77kit.formats.xyz.names import Heading
 from mgd77kit.model.errors import FormatError
 
 _OF_HEMISPHERES = r"(?:hem(?:i|is|isphere)?|dir(?:ection)?|ref|sign|card(?:inal)?)"
 _LETTERS = {"lon": "(?:e_?w|w_?e|e|w|east_west)", "lat": "(?:n_?s|s_?n|n|s|north_south)"}
-_SAMPLE = 1000  # rows, which show whether a column holds hemispheres
 _IN_TITLE = re.compile(
     r"\b(?:west|south)\w*(?: \w+){0,2} positive|positive(?: \w+){0,2} (?:west|south)"
     r"|(?<![\d ]) ?(?:°|deg(?:rees?)?[ _]?)(?:W|S|west|south)\b",
@@ -19,7 +18,7 @@ _IN_TITLE = re.compile(
 )
 
 
-def direction(table: Table, heading: Heading) -> hemispheres.Direction:
+def direction(table: ColumnTable, heading: Heading) -> hemispheres.Direction:
     try:
         return hemispheres.direction_of(heading.name, heading.remarks)
     except ValueError as error:
@@ -27,7 +26,7 @@ def direction(table: Table, heading: Heading) -> hemispheres.Direction:
         raise FormatError(f"{table.path}: {heading.name} ({said}) {error}") from None
 
 
-def read(table: Table, headings: list[Heading], name: str, title: list[str]) -> np.ndarray:
+def read(table: ColumnTable, headings: list[Heading], name: str, title: list[str]) -> np.ndarray:
     """Return the column lon in degrees east, or lat in degrees north."""
     column = [each.name for each in headings].index(name)
     stated = direction(table, headings[column])
@@ -63,15 +62,18 @@ def names_hemispheres(heading: Heading, name: str) -> bool:
     return bool(re.fullmatch(form, heading.name))
 
 
-def _hemispheres_beside(table: Table, headings: list[Heading], column: int) -> np.ndarray | None:
+def _hemispheres_beside(
+    table: ColumnTable, headings: list[Heading], column: int
+) -> np.ndarray | None:
     """Return the signs from a column of hemispheres that belongs to this one, if there is one."""
     name = headings[column].name
-    sample = table.part(np.arange(0, len(table), len(table) // _SAMPLE + 1))
     for k, other in enumerate(headings):
         is_named = names_hemispheres(other, name)
         if not is_named and (abs(k - column) != 1 or other.name in ("lon", "lat")):
             continue
-        signs = positions.hemisphere_signs(sample.text(k), name)
+        if table.holds_only_numbers(k):
+            continue
+        signs = positions.hemisphere_signs(table.sample().text(k), name)
         if (np.abs(signs) == 1).sum() <= np.isnan(signs).sum():
             continue
         if is_named or re.fullmatch(rf"hem[a-z]*[_\d]*|{_LETTERS[name]}|", other.text.lower()):

@@ -1,12 +1,13 @@
 """The lines above a table's records: its title, its row of names and its rows of units."""
 
 import re
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from mgd77kit.formats.cells import hemispheres, zones
 from mgd77kit.formats.xyz import rows
-from mgd77kit.formats.xyz.names import Heading, headings_of
+from mgd77kit.formats.xyz.names import PLAIN, Heading, headings_of, plain_name
 
 _ENCLOSED = re.compile(r'"[^"]*"|\([^)]*\)|\[[^\]]*\]')
 # Between blanks, these go on with the heading before them, as in `lon °W` and `deg S`.
@@ -20,14 +21,20 @@ class Preamble(NamedTuple):
     title: list[str]  # the other lines above them
 
 
-def named(text: bytes) -> Preamble | None:
-    """Return the preamble, if a line before the records names a longitude and a latitude."""
+def named(text: bytes, renamed: Sequence[str] = ()) -> Preamble | None:
+    """Return the preamble, if a line before the records names a longitude and a latitude.
+
+    `renamed` are the user's words, such as east=lon.
+    """
     lines, found = rows.first_lines(text), None
+    meant = {
+        plain_name(old): plain_name(new) for old, _, new in (x.rpartition("=") for x in renamed)
+    }
     for number, line in enumerate(lines):
         if rows.is_record(line):
             break
         headings = headings_of(_cells(line.lstrip("#% \t")))
-        if not {"lon", "lat"} <= {each.name for each in headings}:
+        if not {"lon", "lat"} <= {meant.get(each.own_name, each.name) for each in headings}:
             continue
         # A comment may speak of x and y under the true row of names.
         if found is None or _rank(headings) <= _rank(found[1]):
@@ -57,7 +64,7 @@ def unnamed(text: bytes, names: list[str]) -> Preamble:
 
 
 def _rank(headings: list[Heading]) -> int:
-    return max(each.rank for each in headings if each.name in ("lon", "lat"))
+    return max((each.rank for each in headings if each.name in ("lon", "lat")), default=PLAIN)
 
 
 def _with_units(lines: list[str], row: int, headings: list[Heading]) -> Preamble:

@@ -8,7 +8,9 @@ import numpy as np
 
 from mgd77kit.formats import records
 from mgd77kit.formats.cells import stamps, zones
-from mgd77kit.formats.delimited import NO_VALUE, Table, parse_number
+from mgd77kit.formats.delimited import NO_VALUE
+from mgd77kit.formats.xyz import clocks
+from mgd77kit.formats.xyz.columnar import ColumnTable
 from mgd77kit.formats.xyz.names import Heading
 from mgd77kit.model import clock
 from mgd77kit.model.cruise import Decoder
@@ -16,18 +18,17 @@ from mgd77kit.storage.files import decode
 
 NAMES = ("time", "date", "hhmm")
 _OFFSET_NAMES = ("utc_offset", "gmt_offset", "utcoffset", "offset_from_utc")
-_ZONE_NAMES = ("tz", "time_zone", "zone", "zd", "tz_offset", *_OFFSET_NAMES)
-_SAMPLE = 1000  # cells, which show what kind a column holds
+ZONE_NAMES = ("tz", "time_zone", "zone", "zd", "tz_offset", *_OFFSET_NAMES)
 _DAY_OR_MONTH_FIRST = re.compile(r" *\d\d?[-/.]\d\d?[-/.]\d{4}")
 _IN_TITLE = re.compile(r"(?:UTC|GMT) ?[-+] ?0?[1-9][\d:]*|(?i:local|ship'?s?) time")
 
 
 def decoders(
-    table: Table, headings: list[Heading], title: list[str]
+    table: ColumnTable, headings: list[Heading], title: list[str]
 ) -> dict[str, np.ndarray | Decoder]:
     """Return `time`, and for MGD77T's stamps the columns that keep an impossible one."""
     times = _Times(table, headings, title)
-    if times.clock is None:
+    if not times.used:
         return {}
     columns: dict[str, np.ndarray | Decoder] = {}
     if times.is_mgd77t and not times.has_other_zones():
@@ -39,38 +40,41 @@ def decoders(
     return columns
 
 
-def as_written(table: Table, headings: list[Heading]) -> np.ndarray:
+def as_written(table: ColumnTable, headings: list[Heading]) -> np.ndarray:
     """Return s since 1970 by the table's own clock, with no zone applied."""
-    times = _Times(table.part(np.arange(len(table))), headings, [])
-    return np.full(len(table), np.nan) if times.clock is None else times.local()[0]
+    times = _Times(table.afresh(), headings, [])
+    return times.local()[0] if times.used else np.full(len(table), np.nan)
 
 
 class _Times:
-    def __init__(self, table: Table, headings: list[Heading], title: list[str]) -> None:
+    def __init__(self, table: ColumnTable, headings: list[Heading], title: list[str]) -> None:
         self.table, self.headings, self.title = table, headings, title
         self.column = {each.name: k for k, each in enumerate(headings)}
         self.date = self.column.get("date")
         self.clock = self.column.get("time", self.date)
         if self.date is not None or self.clock is None:
             self.clock = self.column.get("hhmm", self.clock)
-        used = [headings[k] for k in dict.fromkeys((self.date, self.clock)) if k is not None]
-        self.remarks = [remark for each in used for remark in each.remarks]
-        self.stated = [zones.zone_of(remark) for remark in self.remarks]
         self.date = None if self.date == self.clock else self.date
-        self.has_number_clock = self.date is not None and self.is_numeric(self.clock)
+        self.parts = clocks.parts_of(table, headings, self.date, self.clock)
+        if "hour" in self.parts:
+            self.date, self.clock = self.clock, None
+        used = (self.date, *self.parts.values(), self.clock)
+        self.used = [k for k in used if k is not None]  # the columns that make up a stamp
+        named = [headings[k] for k in self.used if k not in self.parts.values()]
+        self.remarks = [remark for each in named for remark in each.remarks]
+        self.stated = [
+            zones.zone_of(x) for x in self.remarks + clocks.zones_of(headings, self.parts)
+        ]
+        has_days = self.date is not None or "year" in self.parts
+        self.has_number_clock = has_days and self.is_numeric(self.clock)
         self.is_mgd77t = self.has_number_clock and self.is_numeric(self.date)
 
     def is_numeric(self, column: int | None) -> bool:
-        """Whether no more of the column's cells are text than are numbers."""
-        assert column is not None
-        rows = np.arange(0, len(self.table), len(self.table) // _SAMPLE + 1)
-        cells = self.table.part(rows).text(column)
-        values = np.array([parse_number(x, self.table.decimal_comma) for x in cells.tolist()])
-        return bool(np.isinf(values).sum() <= np.isfinite(values).sum())
+        return column is not None and self.table.is_numeric(column)
 
     def has_other_zones(self) -> bool:
         """Whether anything but MGD77T's own column of hours speaks of a zone."""
-        zone_columns = [name for name in _ZONE_NAMES if name in self.column]
+        zone_columns = [name for name in ZONE_NAMES if name in self.column]
         has_only_tz = zone_columns in ([], ["tz"]) and all(
             self.is_numeric(self.column[name]) for name in zone_columns
         )
@@ -102,6 +106,9 @@ class _Times:
         if _DAY_OR_MONTH_FIRST.match(unread) and not has_order:
             why = "does not say which is the month, as a heading like date (dd/mm/yyyy) would"
             self._leave_out(local, np.isinf(local), why)
+        if re.fullmatch(r" *-?[\d.,]+", unread):
+            why = "is no time unless its heading says how, as in time (ms since 1970)"
+            self._leave_out(local, np.isinf(local), why)
         self._leave_out(local, np.isinf(local), "is no time like 2010-06-15T08:19:00")
         in_cells = [_ahead(tails, local), *self._zone_columns(local)]
         for ahead in in_cells:
@@ -126,20 +133,26 @@ class _Times:
 
     def local(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the seconds by the table's clock, and what follows each time of day."""
-        assert self.clock is not None
-        table = self.table
+        table, no_tails = self.table, np.zeros(len(self.table), "S1")
+        if self.clock is not None and self.headings[self.clock].origin is not None:
+            return clocks.counted(table, self.clock, self.headings[self.clock]), no_tails
         dates = None if self.date is None else table.text(self.date)
-        if dates is None or not self.has_number_clock:
+        dates = clocks.dates(table, self.parts) if "year" in self.parts else dates
+        if self.clock is None:
+            of_day = clocks.times_of_day(table, self.parts)
+        elif self.has_number_clock:
+            hhmm = stamps.hhmm(table, self.clock, self.headings[self.clock].remarks)
+            of_day = clock.to_seconds(clock.split_stamp(np.full(len(table), 19700101.0), hhmm))
+            of_day[np.isnan(of_day) & ~np.isnan(hhmm)] = np.inf
+        else:
             return stamps.written_times(dates, table.text(self.clock), self.remarks)
-        hhmm = stamps.hhmm(table, self.clock, self.headings[self.clock].remarks)
-        of_day = clock.to_seconds(clock.split_stamp(np.full(len(table), 19700101.0), hhmm))
-        seconds = stamps.day_starts(dates, self.remarks) + np.nan_to_num(of_day, nan=np.inf)
-        return np.where(np.isnan(hhmm), np.nan, seconds), np.full(len(table), "")
+        assert dates is not None
+        return stamps.day_starts(dates, self.remarks) + of_day, no_tails
 
     def _zone_columns(self, local: np.ndarray) -> Iterator[np.ndarray]:
         """Yield the s ahead of UTC from each column of zones whose sign is sure."""
-        for name in filter(self.column.__contains__, _ZONE_NAMES):
-            cells = np.strings.decode(self.table.text(self.column[name]))
+        for name in filter(self.column.__contains__, ZONE_NAMES):
+            cells = self.table.text(self.column[name])
             if name in _OFFSET_NAMES:
                 yield _ahead(cells, local, has_bare_hours=True)
             elif not self.is_numeric(self.column[name]):
@@ -156,8 +169,8 @@ class _Times:
         signs += [f"{said!r} in a title" for said in self._said_in_title()]
         is_listing = any(each.text == "atime" for each in self.headings)  # which is in UTC
         for name, k in self.column.items():
-            if name in _ZONE_NAMES and self.is_numeric(k):
-                hours = np.abs(self.table.part(np.arange(len(self.table))).numbers(k, name))
+            if name in ZONE_NAMES and self.is_numeric(k):
+                hours = np.abs(self.table.readings(k))
                 if ((hours > 0) & (hours < 24)).any() and not is_listing:
                     signs.append(f"the column {name}, whose sign could go either way")
             elif re.fullmatch(r"(utc|gmt)_?(date_?)?time|(date_?)?time_?(utc|gmt)", name):
@@ -179,14 +192,13 @@ class _Times:
 
     def _shown(self, rows: np.ndarray) -> str:
         """Return the stamp of the first of these rows, as it is written."""
-        first = self.table.part(rows.nonzero()[0][:1])
-        return decode(b" ".join(first.text(k)[0] for k in (self.date, self.clock) if k is not None))
+        return " ".join(self.table.first_cell(rows, column) for column in self.used)
 
 
 def _ahead(cells: np.ndarray, local: np.ndarray, has_bare_hours: bool = False) -> np.ndarray:
     """Return the s ahead of UTC of each cell's zone: NaN for none, and infinite if it is unsure."""
-    distinct, which = np.unique(cells, return_inverse=True)
-    texts = np.strings.strip(distinct).tolist()
+    distinct, which = records.distinct_cells(cells)
+    texts = [decode(cell).strip() for cell in distinct.tolist()]
     ahead = np.array([np.nan if x.lower().encode() in NO_VALUE else np.inf for x in texts])[which]
     for k, text in enumerate(texts):
         if zone := zones.parse_zone(f"+{text}" if has_bare_hours and text[:1].isdigit() else text):
