@@ -1,4 +1,4 @@
-"""Opening and describing a grid file: netCDF by its attributes, any other kind through GMT."""
+"""Opening and describing a grid file: netCDF and rows of text here, other kinds through GMT."""
 
 import os
 import re
@@ -14,7 +14,7 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from mgd77kit.gmt.grids import grid_netcdf, grid_no_data
+from mgd77kit.gmt.grids import grid_netcdf, grid_no_data, grid_text
 from mgd77kit.gmt.grids.grid_axes import meaning_of
 from mgd77kit.gmt.grids.grid_layout import Axis, Layout, NodeReader, require_degrees
 from mgd77kit.gmt.grids.grid_projection import recorded_projection
@@ -92,7 +92,7 @@ def _link_or_copy(file: Path, stand_in: Path) -> None:
 @lru_cache(maxsize=32)
 def _describe(path: Path, modifiers: str, version: tuple[int, int]) -> Layout:
     """`version` only keeps a file that has changed from being answered from the cache."""
-    layout = grid_netcdf.describe(path, modifiers)
+    layout = grid_netcdf.describe(path, modifiers) or grid_text.describe(path, modifiers)
     if layout is None:
         return _layout_from_gmt(path, modifiers)
     if not layout.suits_gmt:

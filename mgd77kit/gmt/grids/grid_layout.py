@@ -1,5 +1,6 @@
 """Where a grid's nodes lie and how to get their values, whatever holds the grid."""
 
+import re
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -68,6 +69,14 @@ class Layout:
     gmt_modifiers: str = ""
     may_hold_no_data: bool = True
     notes: tuple[str, ...] = ()  # for the user; each follows the words "The grid NAME"
+
+
+def arithmetic_of(modifiers: str) -> dict[str, float]:
+    """Return by its letter the number of each of +s, +o and +n. A divisor +d becomes a scale."""
+    given = {key: float(x) for key, x in re.findall(r"\+([dnos])([-+\d.eE]*[\d.])", modifiers)}
+    if given.get("d"):
+        given["s"] = 1 / given["d"]
+    return given
 
 
 def require_degrees(x: Axis, y: Axis, units: str = "") -> None:

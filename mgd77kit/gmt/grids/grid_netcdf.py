@@ -13,7 +13,7 @@ import numpy as np
 from mgd77kit.formats.mgd77plus import netcdf_header
 from mgd77kit.formats.mgd77plus.netcdf_file import LIBRARY_LOCK
 from mgd77kit.gmt.grids.grid_axes import Meaning, meaning_of, rising_axis
-from mgd77kit.gmt.grids.grid_layout import Layout, NodeReader, require_degrees
+from mgd77kit.gmt.grids.grid_layout import Layout, NodeReader, arithmetic_of, require_degrees
 from mgd77kit.gmt.grids.grid_projection import is_gmts_own, recorded_projection
 from mgd77kit.model.errors import GmtError
 
@@ -242,9 +242,7 @@ def _layer(
 def _packing(variable: Any, modifiers: str) -> tuple[float, float, tuple[float, ...]]:
     """Scale, offset and declared no-data numbers. As in GMT, +s and +o replace the file's."""
     attributes = vars(variable)
-    given = {key: float(x) for key, x in re.findall(r"\+([dnos])([-+\d.eE]*[\d.])", modifiers)}
-    if given.get("d"):
-        given["s"] = 1 / given["d"]
+    given = arithmetic_of(modifiers)
     scale = given.get("s", float(np.ravel(attributes.get("scale_factor", 1))[0]))
     offset = given.get("o", float(np.ravel(attributes.get("add_offset", 0))[0]))
     declared = [attributes.get("_FillValue"), attributes.get("missing_value"), given.get("n")]
