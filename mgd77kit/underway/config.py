@@ -60,7 +60,7 @@ class General:
 
 @dataclass(frozen=True)
 class Navigation(Log):
-    """NMEA, R2R or GeoCSV navigation, DgS or RGS records, Lamont's fixes, or columns."""
+    """NMEA, R2R or GeoCSV navigation, a meter's log with positions, Lamont's fixes, or columns."""
 
     lon_column: int = _key(
         0, "For unnamed columns of degrees: their cells after the stamp, from 1."
@@ -258,8 +258,9 @@ def read_config(path: Path) -> Config:
         sections[name] = read if name in _REPEATED else read[0]
     header = _header(given.get("header", {}), f"{path}, [header]")
     keys = {f"{name}.{key}" for name in given.keys() - set(_REPEATED) for key in given[name]}
-    if not sections["navigation"].files:  # a DgS meter's log, or an RGS one, has positions too
-        sections["navigation"] = replace(sections["navigation"], files=sections["gravity"].files)
+    if not sections["navigation"].files:  # some meters' logs have positions too
+        own = sections["gravity"].files or sections["magnetics"].files
+        sections["navigation"] = replace(sections["navigation"], files=own)
     config = Config(path.parent, header, **sections, given=frozenset(keys))
     navigation, ties = config.navigation, config.tie
     odd = navigation.smooth_points, config.gravity.velocity_points, config.gravity.spike_points

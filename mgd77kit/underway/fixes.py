@@ -8,6 +8,7 @@ from mgd77kit.formats import lamont
 from mgd77kit.formats.logs import forms
 from mgd77kit.formats.logs.cells import Cells
 from mgd77kit.formats.logs.instruments import Dgs, Rgs
+from mgd77kit.formats.logs.marked_positions import marked_positions
 from mgd77kit.formats.logs.stamped import Lines
 from mgd77kit.formats.logs.stamps import Doubt
 from mgd77kit.geophysics import filters, track
@@ -90,6 +91,9 @@ def read_fixes(config: Config, account: Account, steering: Steering) -> tuple[Ro
             undated.append(np.array([stamp, gps])[:, np.isfinite(gps)][:, ::_CLOCK_SAMPLE].copy())
         elif form == "Lamont":
             parts.append(np.array([lines.time, *lamont.positions(Cells(lines, b""))]))
+        elif marked := marked_positions(lines):
+            account.notes.append("positions read by their N, S, E and W, at the time of each stamp")
+            parts.append(_placed(np.array([lines.time, *marked]), account))
         else:
             account.dropped["no position; for columns, set lon_column and lat_column"] += len(lines)
     is_dated = any(pairs.size for pairs in dated)

@@ -11,9 +11,12 @@ import numpy as np
 from mgd77kit.formats.logs import forms
 from mgd77kit.formats.logs.cells import Cells
 from mgd77kit.formats.logs.instruments import Dgs, Rgs
+from mgd77kit.formats.logs.marked_positions import marked_positions
 from mgd77kit.formats.logs.stamped import Lines, first_lines
 from mgd77kit.formats.safeguards import what_it_holds
-from mgd77kit.model.errors import Mgd77Error
+from mgd77kit.geophysics import igrf, track
+from mgd77kit.model import clock
+from mgd77kit.model.errors import FormatError, Mgd77Error
 from mgd77kit.underway import sounder
 from mgd77kit.underway.fixes import position_columns
 from mgd77kit.underway.own_times import own_times
@@ -24,6 +27,8 @@ from mgd77kit.underway.titles import apply_zone
 _FIXES, _DEPTHS = ("GGA", "RMC", "GNS", "GLL"), ("DPT", "DBT", "DBS")  # the best first
 _TOGETHER = 600.0  # s; files that begin so near each other are of two instruments
 _PACKING = 8  # by which gzip shrinks a log, about
+_NEAR_IGRF = 2000.0  # nT; few anomalies at sea are larger, and none for long
+_SMOOTHER = 0.2  # a column with less of another's roughness is the logger's own reference field
 # For plain columns: how a file's name shows the instrument, and the values that it can give.
 _BY_NAME = {
     "magnetics": (r"mag|seaspy|g88\d", 19_000, 72_000),
@@ -125,11 +130,11 @@ def _uses_of(lines: Lines) -> list[Use]:
     if form == "NMEA":
         return _uses_of_sentences(lines)
     if form == "columns":
-        return _uses_of_columns(lines)
+        return _with_own_positions(lines, _uses_of_columns(lines))
     if form == "Knudsen":
-        return [_sounder(lines, "Knudsen records")]
+        return _with_own_positions(lines, [_sounder(lines, "Knudsen records")])
     if form in ("SeaSpy", "G-882"):
-        return [Use("magnetics", f"{form} magnetometer")]
+        return _with_own_positions(lines, [Use("magnetics", f"{form} magnetometer")])
     if form == "Lamont":
         return [Use("navigation", "Lamont's fix lines", len(_FIXES))]
     if form == "BGM-3":
@@ -140,6 +145,35 @@ def _uses_of(lines: Lines) -> list[Use]:
     if np.mean((lat != 0) & (np.abs(lat) <= 90)) > 0.5:
         uses.append(Use("navigation", "the meter's own positions", len(_FIXES) + 1))
     return uses
+
+
+def _with_own_positions(lines: Lines, uses: list[Use]) -> list[Use]:
+    """Return the uses, with navigation if each line has a position, and what that shows besides."""
+    place = None if all(position_columns(lines)) else marked_positions(lines)
+    if place is None:
+        return uses
+    if not uses and not lines.names and (column := _column_near_igrf(lines, *place)):
+        words = f"total field in column {column}, as it is near IGRF"
+        uses = [Use("magnetics", words, 1, (("column", column),))]
+    return [Use("navigation", "the position on each line", len(_FIXES) + 1), *uses]
+
+
+def _column_near_igrf(lines: Lines, lon: np.ndarray, lat: np.ndarray) -> int:
+    """Return the first cell, from 1, that holds a measured total field; or 0."""
+    placed, cells = track.has_position(lon, lat), Cells(lines)
+    model = igrf.total_field(np.where(placed, lon, np.nan), lat, clock.decimal_year(lines.time))
+    roughness = {}
+    for column in range(1, int(np.median(cells.counts)) + 1):
+        try:
+            anomaly = cells.numbers(column) - model
+        except FormatError:  # a cell of some other kind, whose decimal mark is in doubt
+            continue
+        near = anomaly[np.abs(anomaly) < _NEAR_IGRF]
+        # A count of seconds or of records may pass through the field's value, but never falls.
+        if 2 * len(near) > len(lines) and (np.diff(near) < 0).any():
+            roughness[column] = float(np.abs(np.diff(near)).mean())
+    roughest = max(roughness.values(), default=0)
+    return next((k for k, each in roughness.items() if each >= _SMOOTHER * roughest), 0)
 
 
 def _uses_of_sentences(lines: Lines) -> list[Use]:

@@ -84,6 +84,7 @@ class Lines:
         starts, self.ends = starts[wanted], ends[wanted]
         self.numbers = lines_before + np.flatnonzero(wanted) + 1
 
+        starts = self._past_dollar(starts)
         stamps = Stamps(self.block, starts, self.notation)
         self.doubt, self.stamp_ends = stamps.doubt, stamps.ends
         self.dates_could_swap = bool(stamps.could_swap[np.isfinite(stamps.time)].all())
@@ -100,6 +101,13 @@ class Lines:
         self.stamp_names: list[str] = []  # of the stamp itself, or of its date and its time
         self.is_self_timed = False  # whether `time` is the instrument's, and no logger's
         self.ahead_of_logger = np.nan  # s by which it is then later than the stamps, if any
+
+    def _past_dollar(self, starts: np.ndarray) -> np.ndarray:
+        """Some instruments put a $ before their stamp, as in $2022/12/02, which is no sentence."""
+        first = starts + (self.at(starts) == ord('"'))
+        is_dated = np.isin(self.at(first + 5), list(b"/-")) | (self.at(first + 3) == ord("/"))
+        is_dated &= self.at(first + 1) - np.uint8(ord("0")) < 10
+        return np.where((self.at(first) == ord("$")) & is_dated, first + 1, starts)
 
     def __len__(self) -> int:
         return len(self.starts)
