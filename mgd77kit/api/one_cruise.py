@@ -7,6 +7,7 @@ from typing import Unpack
 
 from mgd77kit import formats
 from mgd77kit.columns import export
+from mgd77kit.columns.finding_table import FindingTable
 from mgd77kit.columns.frames import Cruise
 from mgd77kit.errata.saving import save_table
 from mgd77kit.errata.storing import ErrataRequest, add_errata
@@ -28,11 +29,15 @@ from mgd77kit.sniffer.survey import Survey
 
 
 @dataclass(frozen=True)
-class Examination:
+class Examination(FindingTable):
     """What `sniff` found. Printing it gives the report of the command."""
 
     findings: list[Finding]
     _survey: Survey = field(repr=False)
+
+    @property
+    def name(self) -> str:
+        return self._survey.cruise.name
 
     @property
     def has_errors(self) -> bool:
@@ -138,14 +143,14 @@ def apply_errata(
 
 
 def write(cruise: OneCruise, path: FilePath, *, overwrite: bool = False) -> None:
-    """Save a cruise in the format that the extension names: .nc, .mgd77, .m77t or .dat.
+    """Save a cruise in the format its extension names: .nc, .mgd77, .m77t, .dat, .cm, .parquet.
 
-    MGD77+ keeps errata beside the stored values. The text formats get the corrected values, and
-    whatever they cannot hold gives a `UserWarning`. The cruise's own source is never replaced.
+    MGD77+ keeps errata beside the stored values. The others get the corrected values, and .cm marks
+    the flagged ones. Whatever they cannot hold gives a `UserWarning`. A source is never replaced.
     """
     path, cruise = Path(path), _as_cruise(cruise)
     kind = writing.kind_of(path)
-    content = cruise if kind == "c" else export.as_corrected(cruise)
+    content = cruise if kind == "c" else export.as_corrected(cruise, keep_flagged=kind == "cm")
     for loss in writing.write(content, path, kind, overwrite)[1]:
         messages.warn(f"{path}: {loss}")
 

@@ -29,14 +29,16 @@ def command(
         str,
         option(
             "-T --to",
-            "a|c|m|t",
+            "FORMAT",
             f"The format to write: {FORMATS}. Add +f to replace files.",
             OUTPUT,
         ),
     ] = "",
     output: Annotated[
         Path | None,
-        option("--output", "PATH", "A folder, or for one cruise the file to write.", OUTPUT),
+        option(
+            "--output", "PATH", "A folder, a file for one cruise, or a .parquet for all.", OUTPUT
+        ),
     ] = None,
     force: Annotated[bool, option("--force", None, "The same as +f.", OUTPUT)] = False,
     fine: Annotated[

@@ -13,7 +13,7 @@ from mgd77kit.errata.effects import describe_errata
 from mgd77kit.errata.matching import version_of
 from mgd77kit.errata.stored_table import STATUS, TEXT
 from mgd77kit.formats.mgd77.fixed_layout import NUMBERS
-from mgd77kit.model.cruise import Adjust, Columns, Correction, Cruise
+from mgd77kit.model.cruise import MARKED, Adjust, Columns, Correction, Cruise
 from mgd77kit.model.errors import Mgd77Error
 
 _MOST_DECIMALS = 7  # of any stored column; more are the noise of floating point
@@ -27,17 +27,21 @@ _INPUTS = {
 
 
 def as_original(cruise: Cruise) -> Cruise:
-    """Return the cruise as it was before any errata."""
+    """Return the cruise as it was before any errata, with only the flags of its source."""
     attributes = {name: x for name, x in cruise.attributes.items() if name not in (STATUS, TEXT)}
+    flags = cruise.editors_flags() if MARKED in cruise.attributes else None
     return replace(
-        cruise, header=cruise.header.original(), flags=None, extra_flags={}, corrections={},
+        cruise, header=cruise.header.original(), flags=flags, extra_flags={}, corrections={},
         repairs=(), wrap_period=0.0, attributes=attributes,
     )  # fmt: skip
 
 
-def as_corrected(cruise: Cruise) -> Cruise:
-    """Return the cruise as a listing shows it. With errata, that is a new version of it."""
-    view = Corrected(cruise)
+def as_corrected(cruise: Cruise, keep_flagged: bool = False) -> Cruise:
+    """Return the cruise as a listing shows it. With errata, that is a new version of it.
+
+    `keep_flagged` keeps what is flagged, with its flags, for a format that can mark it.
+    """
+    view = Corrected(cruise, use_flags=not keep_flagged)
     if not view.size:
         raise Mgd77Error(f"{cruise.name}: its errata remove every record")
     columns = Columns({name: view[name] for name in cruise.columns})
@@ -45,7 +49,9 @@ def as_corrected(cruise: Cruise) -> Cruise:
         if name in columns:
             decimals = max(_decimals(cruise, name, each) for each in _arithmetic(cruise, name))
             columns[name] = np.round(columns[name], decimals) + 0.0
-    result = replace(as_original(cruise), size=view.size, columns=columns)
+    result = replace(as_original(cruise), size=view.size, columns=columns, flags=None)
+    if keep_flagged:
+        result.flags, result.extra_flags = cruise.flags, cruise.extra_flags
     result.header.items |= cruise.header.revised
     if cruise.attributes.get("E77") or cruise.corrections or cruise.repairs:
         mark_as_corrected(result, version_of(cruise), describe_errata(cruise))

@@ -11,6 +11,7 @@ from mgd77kit.columns.options import Options
 from mgd77kit.columns.selection import Selection
 from mgd77kit.model import cruise as model
 from mgd77kit.model.fields import FIELDS, MEASURED
+from mgd77kit.model.notebook import ShownAsTable
 
 if TYPE_CHECKING:
     import pandas
@@ -22,7 +23,7 @@ _DERIVED_UNITS = {
 }  # fmt: skip
 
 
-class Cruise(model.Cruise):
+class Cruise(model.Cruise, ShownAsTable):
     """One survey. `cruise["faa"]` is a column as stored, with no correction or flag applied.
 
     Numbers are float64 and NaN where missing; text is UTF-8 bytes. `time` is UTC in seconds

@@ -3,22 +3,25 @@
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 from mgd77kit.columns import export
 from mgd77kit.conversion.joining import join_header_and_records
 from mgd77kit.formats import writing
 from mgd77kit.formats.mgd77plus.netcdf_writer import add_history
+from mgd77kit.formats.safeguards import check_cruise_output, check_output
+from mgd77kit.formats.xyz import parquet_writer
 from mgd77kit.model import messages
-from mgd77kit.model.cruise import Cruise, FilePath
+from mgd77kit.model.cruise import MARKED, Cruise, FilePath
 from mgd77kit.model.errors import Mgd77Error, UsageError, letters_of, one_letter
+from mgd77kit.parallel.in_memory import is_given
 from mgd77kit.parallel.outcomes import BatchResult
 from mgd77kit.parallel.run import Cruises, Run, RunOptions
 from mgd77kit.storage.archive import Archive
-from mgd77kit.storage.files import is_newer
+from mgd77kit.storage.files import is_newer, write_bytes
 from mgd77kit.storage.naming import cruise_name
 
-FORMATS = "a MGD77, c MGD77+, m MGD77T, t plain table"
+FORMATS = "a MGD77, c MGD77+, m MGD77T, t plain table, cm or parquet"
 
 
 @dataclass(frozen=True)
@@ -45,30 +48,32 @@ def convert(
 ) -> list[Converted]:
     """Write cruises in another format, with their errata applied, and return what was written.
 
-    `to` and `source` are GMT's letters: a MGD77, c MGD77+, m MGD77T and t a plain table. The source
-    C is MGD77+ without its errata. `output` is a folder, or for one cruise a file, whose extension
-    then stands for `to`. `join` puts each .h77 and .a77 together instead. `header_faults` holds e
-    for the header's errors and w for its warnings. A source is never replaced.
+    `to` and `source` are GMT's letters: a MGD77, c MGD77+, m MGD77T and t a plain table. `to` may
+    also be cm or parquet, and the source C is MGD77+ without its errata. `output` is a folder, or a
+    file whose extension then stands for `to`; only Parquet holds several cruises. `join` puts each
+    .h77 and .a77 together instead. `header_faults` holds e for the header's errors and w for its
+    warnings. A source is never replaced.
     """
     place = Path(output or ".")
     file = place if place.suffix.lower() in writing.SUFFIXES.values() else None
     folder = place.parent if file else place
     if join:
-        if source or to or high_resolution or file or not cruises:
+        if source or to or high_resolution or file or not is_given(cruises):
             raise UsageError("-C takes the names of .h77 or .a77 files, and no other option")
         return _join(cruises, folder, run_options)
     if file and (to := to or writing.kind_of(file)) != writing.kind_of(file):
         raise UsageError(f"-T{to} is not the format that the name {file} stands for")
     if not to:
         raise UsageError(f"give -T and the format to write: {FORMATS}")
-    kind = one_letter("-T", to, "acmt")
+    if (kind := to) not in writing.SUFFIXES:
+        raise UsageError(f"-T{to}: give one of {', '.join(writing.SUFFIXES)}")
     wanted = one_letter("-F", source, "acCmt").lower() if source else "acmtx"
     passed_over = "".join(letter for letter in "acmtx" if letter not in wanted)
-    if not source and not output:  # an id should not find the very file that is to be written
-        passed_over += kind
+    if not source and not output and len(kind) == 1:
+        passed_over += kind  # an id should not find the very file that is to be written
     run_options["ignore_formats"] = run_options.get("ignore_formats", "") + passed_over
     run = Run(cruises, **run_options)
-    if file and len(run) > 1:
+    if file and len(run) > 1 and kind != "parquet":
         raise UsageError(f"--output {file} holds one cruise; name a folder for several")
     taken = {cruise_name(path).lower() for path in run.files}
     for other in (
@@ -78,9 +83,8 @@ def convert(
             messages.warn(f"{other} is in that format already, so it is skipped; -F{kind} takes it")
     run.refuse_namesakes()
     levels = letters_of("-L", header_faults, "ew")
-    return run.collect(
-        _Task(kind, folder, file, source == "C", overwrite, high_resolution, levels, resume)
-    )
+    task = _Task(kind, folder, file, source == "C", overwrite, high_resolution, levels, resume)
+    return _into_one_table(run, task, file) if file and kind == "parquet" else run.collect(task)
 
 
 @dataclass(frozen=True)
@@ -102,19 +106,59 @@ class _Task:
             messages.detail(f"{cruise.name} is finished already")
             return None
         faults = _header_faults(cruise, self.levels) if self.levels else []
-        result = export.as_original(cruise) if self.as_original else export.as_corrected(cruise)
-        ending = ""
-        if cruise.attributes.get("E77") and self.as_original:
-            add_history(result, "Errata removed")
-        elif cruise.attributes.get("E77"):
-            add_history(result, "Errata made part of the values")
-            ending = ", with its errata applied"
+        result, is_applied = self._content(cruise), _has_errata(cruise) and not self.as_original
+        ending = ", with its errata applied" * is_applied
         self.folder.mkdir(parents=True, exist_ok=True)
         files, losses = writing.write(result, file, self.kind, self.overwrite, self.high_resolution)
         for loss in losses:
             messages.warn(f"{file}: {loss}")
         messages.tell(f"wrote {' and '.join(map(str, files))}{ending}")
         return Converted(cruise.name, files, faults)
+
+    def rows(self, cruise: Cruise) -> tuple[Converted, Any]:
+        """Return the cruise's part of the one Parquet file."""
+        assert self.file is not None
+        check_cruise_output(self.file, cruise)
+        faults = _header_faults(cruise, self.levels) if self.levels else []
+        table = parquet_writer.table_of(self._content(cruise))
+        return Converted(cruise.name, [self.file], faults), table
+
+    def _content(self, cruise: Cruise) -> Cruise:
+        """With no errata, the soundings that a source's editor marked stay flags in MGD77+."""
+        is_only_marked = MARKED in cruise.attributes and not _has_errata(cruise)
+        keeps_flags = self.kind == "cm" or (self.kind == "c" and is_only_marked)
+        if self.as_original:
+            result, what = export.as_original(cruise), "Errata removed"
+        else:
+            result, what = (
+                export.as_corrected(cruise, keeps_flags),
+                "Errata made part of the values",
+            )
+        if _has_errata(cruise):
+            add_history(result, what)
+        return result
+
+
+def _has_errata(cruise: Cruise) -> bool:
+    return bool(cruise.attributes.get("E77"))
+
+
+def _into_one_table(run: Run, task: _Task, file: Path) -> list[Converted]:
+    if task.resume and not run.in_memory and is_newer(file, *run.files):
+        messages.detail(f"{file} is finished already")
+        return []
+    check_output(file, run.inputs)
+    writing.check_free(file, task.overwrite)
+    parts: list[tuple[Converted, Any]] = []
+    run.each(task.rows, parts.append)
+    results: list[Converted] = []
+    if parts:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        write_bytes(file, parquet_writer.render([table for _, table in parts]))
+        messages.tell(f"wrote {file}, with {len(parts)} cruise{'s' * (len(parts) > 1)}")
+    for converted, _ in parts:
+        run.keeper(results)(converted)
+    return results
 
 
 def _header_faults(cruise: Cruise, levels: str) -> list[str]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from mgd77kit.description.description import Description
 from mgd77kit.model.errors import printable
 from mgd77kit.model.fields import MEASURED
+from mgd77kit.model.notebook import ShownAsTable
 
 if TYPE_CHECKING:
     import pandas
@@ -26,7 +27,7 @@ def row_of(each: Description) -> dict[str, object]:
     return row | {name: each.extent.counts[name] for name in MEASURED}
 
 
-class Catalogue(list[Description]):
+class Catalogue(list[Description], ShownAsTable):
     """A list of descriptions. Printing it gives the summaries of `info`."""
 
     def __str__(self) -> str:

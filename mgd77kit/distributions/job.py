@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from mgd77kit.distributions.histograms import Histogram, Key, distributions_of, limits_text
 from mgd77kit.formats.safeguards import check_output
@@ -12,10 +12,14 @@ from mgd77kit.model import messages
 from mgd77kit.model.cruise import FilePath
 from mgd77kit.model.errors import Mgd77Error, UsageError
 from mgd77kit.model.fields import STANDARD
+from mgd77kit.model.notebook import ShownAsTable
 from mgd77kit.parallel.run import Cruises, Run, RunOptions
 from mgd77kit.sniffer.options import Grids, grids_of
 from mgd77kit.sniffer.survey import Settings
 from mgd77kit.storage.files import write_bytes
+
+if TYPE_CHECKING:
+    import pandas
 
 _TABLES = ("Values", "Gradients", "Offset areas", "Regressions")
 _BAR = 50  # characters
@@ -23,7 +27,7 @@ _LARGEST_TAIL = 5  # per cent, which is the next level that is printed
 
 
 @dataclass(frozen=True)
-class Statistics:
+class Statistics(ShownAsTable):
     """A histogram for each table, quantity and unit. Printing it gives the command's tables."""
 
     histograms: dict[Key, Histogram]
@@ -32,6 +36,17 @@ class Statistics:
     def to_list(self) -> list[dict[str, object]]:
         """Return what `stats --json` prints."""
         return [_as_data(key, each, self.levels) for key, each in self.histograms.items()]
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """Return a row for each histogram: its count, its extremes, and a column for each level."""
+        import pandas
+
+        names = ["table", "quantity", "units", "count", "min", *(f"{x:g}%" for x in self.levels)]
+        rows = [
+            (*key, each.size, each.low, *map(each.percentile, self.levels), each.high)
+            for key, each in self.histograms.items()
+        ]
+        return pandas.DataFrame(rows, columns=[*names, "max"])
 
     def to_text(self, with_histograms: bool = False) -> str:
         titles = ["N", "min", *(f"{level:g} %" for level in self.levels), "max"]

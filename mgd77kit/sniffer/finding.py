@@ -37,9 +37,7 @@ class Finding:
     verdict: Verdict = "?"
     kind: Kind = "E"
     answer: str | None = None  # the proposed fix of a header finding
-    records: np.ndarray = dataclasses.field(
-        default_factory=lambda: np.empty(0, int)
-    )  # indices from 0
+    records: np.ndarray = dataclasses.field(default_factory=lambda: np.empty(0, int))  # from 0
     values: np.ndarray | None = None  # what was measured at each of the records
     units: str = ""
     evidence: dict[str, object] = dataclasses.field(default_factory=dict)

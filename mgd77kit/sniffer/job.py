@@ -12,6 +12,7 @@ from mgd77kit.formats.tables.style import Style
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import FilePath
 from mgd77kit.model.errors import UsageError, explain, letters_of
+from mgd77kit.model.notebook import Results
 from mgd77kit.parallel.outcomes import BatchResult
 from mgd77kit.parallel.run import Cruises, Run, RunOptions
 from mgd77kit.sniffer.finding import TOPICS
@@ -44,7 +45,7 @@ def sniff_cruises(
     resume: bool = False,
     arguments: str = "",
     **options: Unpack[SniffOptions],
-) -> list[SniffResult]:
+) -> Results[SniffResult]:
     """Check cruises as the `sniff` command does, and return a result for each.
 
     `dump` is the letter of -D: "e" writes CRUISE.e77 in the current folder, noting `arguments` in
@@ -56,7 +57,7 @@ def sniff_cruises(
         messages.warn(f"--{name} has no effect here")
     missing = "" if nodata is None else str(nodata)
     kind = _dump_kind(dump, checks, as_json, bool(topics), bool(binary or missing))
-    results: list[SniffResult] = []
+    results: Results[SniffResult] = Results()
     if kind == "l":
         chosen = settings_of(checks | {"grids": None, "references": False})
         text = render_limits(chosen.limits, chosen.gradient)

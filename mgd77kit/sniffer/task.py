@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from mgd77kit.columns.export import mark_as_corrected
+from mgd77kit.columns.finding_table import FindingTable
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.matching import version_of
 from mgd77kit.errata.saving import save_table
@@ -15,6 +16,7 @@ from mgd77kit.formats.tables.style import Style
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import UsageError
+from mgd77kit.sniffer.finding import Finding
 from mgd77kit.sniffer.output import dumps, summary, to_errata, to_json, to_text
 from mgd77kit.sniffer.run import examine
 from mgd77kit.sniffer.survey import Settings, Survey
@@ -24,13 +26,14 @@ _LARGE = 1_000_000  # records, from which the memory of a cruise is worth saving
 
 
 @dataclass(frozen=True)
-class SniffResult:
+class SniffResult(FindingTable):
     """What `sniff_cruises` made of one cruise. Printing it gives the report, dump or JSON."""
 
     name: str
     has_errors: bool
     output: bytes = field(default=b"", repr=False)
     row: summary.Row = field(default_factory=dict, repr=False)  # of the summary, if one is kept
+    findings: list[Finding] | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         return self.output.decode(errors="replace")
@@ -85,7 +88,7 @@ class SniffTask:
             report = to_text.report(survey, findings, self.topics, self.full, self.nautical)
             output = report.encode(errors="replace")
         row = summary.row_of(survey, findings, settings.key) if self.summarised else {}
-        return SniffResult(name, any(finding.is_error for finding in findings), output, row)
+        return SniffResult(name, any(each.is_error for each in findings), output, row, findings)
 
     def is_finished(self, cruise: Cruise) -> bool:
         """Whether every result is there, newer than the cruise, and made with these settings."""

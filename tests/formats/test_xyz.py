@@ -58,7 +58,7 @@ def test_a_column_can_be_passed_over(kit):
         (BARE, "lon,lat,depth,faa", "3 columns"),
         ("120 5 1\n121 5 1\n", "lat,lon,faa", "no places on Earth"),
         ("lon lat depth\n" + BARE, "lon,lat,faa", "depth is not faa"),
-        ("lon lat depth(cm)\n" + BARE, "", "not cm"),
+        ("lon lat depth(yd)\n" + BARE, "", "not yd"),
         ("lon lat depth\ndeg deg seconds\n" + BARE, "", "not seconds"),
         ("lon lat depth(km)\ndeg deg fathoms\n" + BARE, "", "two different units"),
         ("lon lat lat\n" + BARE, "", "twice"),

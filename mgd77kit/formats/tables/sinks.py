@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from mgd77kit.formats import records
 from mgd77kit.formats.tables import text
 from mgd77kit.formats.tables.binary import BinaryLayout, replace_missing
 from mgd77kit.formats.tables.style import Style
@@ -70,9 +71,23 @@ def file_sink(path: Path, heading: bytes) -> Iterator[Callable[[bytes], object]]
         yield file.write
 
 
+def arrow_column(name: str, values: np.ndarray) -> Any:
+    """Return the column for Parquet, with times as UTC timestamps and NaN as null."""
+    import pyarrow
+
+    if values.dtype.kind == "S":
+        distinct, which = records.distinct_cells(values)
+        texts = pyarrow.array(np.strings.decode(distinct, errors="replace"), pyarrow.string())
+        return texts.take(which)
+    if name in _TIMES:
+        micro = np.round(np.nan_to_num(values) * 1e6).astype(np.int64)
+        return pyarrow.array(micro, pyarrow.timestamp("us", "UTC"), mask=np.isnan(values))
+    return pyarrow.array(values, mask=np.isnan(values))
+
+
 @contextmanager
 def parquet_sink(path: Path, layout: Layout) -> Iterator[Callable[[list[np.ndarray]], None]]:
-    """Yield a function that writes columns, with times as UTC timestamps and NaN as null."""
+    """Yield a function that writes columns, each as `arrow_column` gives it."""
     try:
         import pyarrow
         from pyarrow import parquet
@@ -84,20 +99,12 @@ def parquet_sink(path: Path, layout: Layout) -> Iterator[Callable[[list[np.ndarr
         seen[name] += 1
         names.append(name if seen[name] == 1 else f"{name}_{seen[name]}")
 
-    def array(name: str, values: np.ndarray) -> Any:
-        if values.dtype.kind == "S":
-            return pyarrow.array(np.strings.decode(values, errors="replace"), pyarrow.string())
-        if name in _TIMES:
-            micro = np.round(np.nan_to_num(values) * 1e6).astype(np.int64)
-            return pyarrow.array(micro, pyarrow.timestamp("us", "UTC"), mask=np.isnan(values))
-        return pyarrow.array(values, mask=np.isnan(values))
-
     writers: list[Any] = []
     with replacing(path) as temporary:
 
         def write(columns: list[np.ndarray]) -> None:
             table = pyarrow.table(
-                list(map(array, layout.names, layout.with_nodata(columns))), names
+                list(map(arrow_column, layout.names, layout.with_nodata(columns))), names
             )
             if not writers:
                 writers.append(parquet.ParquetWriter(temporary, table.schema))

@@ -9,26 +9,27 @@ from mgd77kit.formats.cells import stamps, zones
 from mgd77kit.formats.mgd77plus.netcdf_time import unit_and_epoch
 from mgd77kit.formats.xyz.columnar import ColumnTable
 from mgd77kit.formats.xyz.names import Heading
-from mgd77kit.formats.xyz.vocabulary import TIME_PARTS
+from mgd77kit.formats.xyz.vocabulary import NEXT_TIME_PART, TIME_PARTS
 from mgd77kit.model import clock
 
 # s since 1970, from 1973 to 2106. Smaller numbers could be dates, or seconds of the year.
 _SURELY_SINCE_1970 = 1e8, 2.0**32
 _POSSIBLE = clock.parse_time("1800"), clock.parse_time("2200")  # beyond, the unit must be wrong
 _SINCE_1970 = re.compile(r"unix|posix|since 1970$|(?=.*(epoch|stamp)).*\b(ms|milliseconds)\b")
+_OF_THE_DAY = ("hour", "minute", "second", "millisecond")
 _OF_A_COUNT = re.compile(r"since|unix|posix|epoch|\b(ms|s|secs?|(milli)?seconds)\b")
 
 
-def settled(sample: ColumnTable, headings: list[Heading]) -> list[Heading]:
+def settled(table: ColumnTable, headings: list[Heading]) -> list[Heading]:
     """Return the headings with what a sample of the whole table shows of its clock's numbers.
 
     One survey alone may not show it, such as one from before 1973.
     """
     names = [each.name for each in headings]
     column = next((names.index(name) for name in ("hhmm", "time") if name in names), None)
-    if column is None or not sample.is_numeric(column):
+    if column is None or not table.is_numeric(column):
         return headings
-    heading, values = headings[column], sample.readings(column)
+    heading, values = headings[column], table.filled(column).readings(column)
     values, said = values[np.isfinite(values)], " ".join(heading.remarks).lower()
     if heading.name == "time" and (count := _count(heading, values)):
         rest = tuple(x for x in heading.remarks if not _OF_A_COUNT.search(x.lower()))
@@ -63,19 +64,25 @@ def counted(table: ColumnTable, column: int, heading: Heading) -> np.ndarray:
     return np.where((seconds < _POSSIBLE[0]) | (seconds > _POSSIBLE[1]), np.inf, seconds)
 
 
+def named_parts(headings: list[Heading]) -> dict[str, int]:
+    """Return the column of each of `TIME_PARTS` that the headings name."""
+    found: dict[str, int] = {}
+    part = ""
+    for k, heading in enumerate(headings):
+        following, short = NEXT_TIME_PART.get(part, ("", ""))
+        named = (name for name, form in TIME_PARTS.items() if re.fullmatch(form, heading.name))
+        part = following if short and re.fullmatch(short, heading.own_name) else next(named, "")
+        if part:
+            found.setdefault(part, k)
+    return found
+
+
 def parts_of(
     table: ColumnTable, headings: list[Heading], date: int | None, stamp: int | None
 ) -> dict[str, int]:
     """Return the columns of those `TIME_PARTS` that complete the columns `date` and `stamp`."""
-    found: dict[str, int] = {}
-    for k, heading in enumerate(headings):
-        names = [name for name, form in TIME_PARTS.items() if re.fullmatch(form, heading.name)]
-        if heading.name in ("mm", "mn"):  # which is told by the part before it
-            names = ["minute" if found.get("hour") == k - 1 else "month"]
-        if names:
-            found.setdefault(names[0], k)
-    days = _whole(found, "year", "month", "day") or _whole(found, "year", "day_of_year")
-    hours = _whole(found, "hour", "minute", "second") or _whole(found, "hour", "minute")
+    found = named_parts(headings)
+    days, hours = _days(found), _hours(found)
     if stamp is None:
         return days | hours if days and hours else {}
     if date is not None or headings[stamp].origin is not None or not (days or hours):
@@ -84,6 +91,19 @@ def parts_of(
     if np.isfinite(stamps.written_times(None, cells, headings[stamp].remarks)[0]).any():
         return {}
     return hours if headings[stamp].name == "date" else days
+
+
+def are_whole(parts: dict[str, int]) -> bool:
+    """Whether the parts alone give a time."""
+    return bool(_days(parts) and _hours(parts))
+
+
+def _days(found: dict[str, int]) -> dict[str, int]:
+    return _whole(found, "year", "month", "day") or _whole(found, "year", "day_of_year")
+
+
+def _hours(found: dict[str, int]) -> dict[str, int]:
+    return next(filter(None, (_whole(found, *_OF_THE_DAY[:count]) for count in (4, 3, 2))), {})
 
 
 def _whole(found: dict[str, int], *names: str) -> dict[str, int]:
@@ -112,6 +132,8 @@ def times_of_day(table: ColumnTable, parts: dict[str, int]) -> np.ndarray:
     """Return s since midnight: NaN where no part is given, and infinite where they are no time."""
     hour, minute = table.readings(parts["hour"]), table.readings(parts["minute"])
     second = table.readings(parts["second"]) if "second" in parts else np.zeros(len(table))
+    if "millisecond" in parts:
+        second = second + table.readings(parts["millisecond"]) / 1000
     fits = (hour == np.floor(hour)) & (minute < 60) & (second < 61)
     fits &= (hour >= 0) & (minute >= 0) & (second >= 0)
     seconds = np.round(hour * 3600 + np.where(fits, minute * 60 + second, 0), 6)

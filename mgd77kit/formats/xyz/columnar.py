@@ -86,8 +86,19 @@ class ColumnTable(delimited.Rows):
         """Whether no more of the column's cells are text than are numbers."""
         if self.holds_only_numbers(column):
             return True
-        values = self.sample().readings(column)
+        values = self.filled(column).readings(column)
         return bool(np.isinf(values).sum() <= np.isfinite(values).sum())
+
+    def filled(self, column: int) -> Self:
+        """Return a table of a few of the rows that have a cell there, however rare they are."""
+
+        def is_filled(piece: Piece) -> np.ndarray:
+            if isinstance(piece, Words):
+                return np.asarray(is_filled(piece.distinct)[piece.which])
+            return np.asarray(~np.isnan(piece) if _is_numbers(piece) else piece != b"")
+
+        rows = np.flatnonzero(np.concatenate([is_filled(x[column]) for x in self._blocks]))
+        return self.part(rows[:: len(rows) // _SAMPLE + 1] if rows.size else np.zeros(1, int))
 
     def text(self, column: int) -> np.ndarray:
         return np.concatenate([piece[:] for piece in self._texts(column)])

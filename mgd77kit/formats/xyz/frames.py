@@ -34,9 +34,8 @@ def read(frame: Any, options: TableOptions, name: str = "", otherwise: str = UNN
         _of_dataset(where, frame) if hasattr(frame, "data_vars") else _of_frame(frame, options)
     )
     sheet = arrays.sheet_of(where, where.name, columns, options)
-    column = sheet.layout.survey_column
-    if not name and column is not None:
-        names = [x.decode() for x in sheet.table.words(column).distinct.tolist() if x]
+    if not name and (labels := sheet.layout.survey_columns):
+        names = [x.decode() for x in sheet.table.words(labels[0]).distinct.tolist() if x]
         if len(names) == 1:
             return replace(sheet, name=distinct_names(names)[0], survey=names[0])
     return sheet

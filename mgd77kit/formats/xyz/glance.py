@@ -27,7 +27,7 @@ def may_hold_surveys(path: Path, options: TableOptions) -> bool:
     with suppress(Mgd77Error):  # which the reading will report
         layout, text = _glance(path, options)
         if layout:
-            is_named = layout.survey_column is not None or surveys.segment_names(text)
+            is_named = layout.survey_columns or surveys.segment_names(text)
             return bool(is_named or options.split.text)
     return False
 

@@ -16,6 +16,7 @@ from mgd77kit.formats.xyz.names import (
     Heading,
     as_extra,
     headings_of,
+    plain_name,
 )
 from mgd77kit.formats.xyz.options import TableOptions, given_headings
 from mgd77kit.formats.xyz.vocabulary import Dialect
@@ -23,7 +24,7 @@ from mgd77kit.model.errors import FormatError
 from mgd77kit.model.fields import FIELDS
 
 _FIRST_ROWS = 1000  # in which one word makes an extra column a column of text
-_WORDS_IN_TEXT = 0.01  # of all its cells, which do so too; fewer are damaged numbers
+_WORDS_IN_TEXT = 0.01  # of its filled cells, which do so too; fewer are damaged numbers
 
 
 @dataclass(frozen=True)
@@ -42,17 +43,20 @@ class Layout:
         return [each.name for each in self.headings]
 
     @property
-    def survey_column(self) -> int | None:
-        """The column that may name each row's survey."""
-        asked = re.escape(self.options.split.column)
-        for form in filter(None, (asked, *vocabulary.SURVEYS, self.dialect.survey, "id")):
-            for k, each in enumerate(self.headings):
-                written = re.sub(r"\W+", "_", each.text.lower())
-                if each.name != SKIPPED and any(
-                    re.fullmatch(form, x) for x in (each.name, written)
-                ):
-                    return k
-        return None
+    def survey_columns(self) -> list[int]:
+        """The columns that may name each row's survey, the surest first."""
+        if asked := self.options.split.column:
+            return self._columns_like(re.escape(asked))
+        sure = [k for form in vocabulary.SURVEYS for k in self._columns_like(form)]
+        return sure or self._columns_like(self.dialect.survey) or self._columns_like("id")
+
+    def _columns_like(self, form: str) -> list[int]:
+        written = [re.sub(r"\W+", "_", each.text.lower()) for each in self.headings]
+        return [
+            k
+            for k, name in enumerate(self.names)
+            if name != SKIPPED and any(re.fullmatch(form, x) for x in (name, written[k]))
+        ]
 
     @property
     def line_column(self) -> int | None:
@@ -65,7 +69,7 @@ class Layout:
         """The columns in which 0819 is not the same as 819."""
         texts = [name for name, each in FIELDS.items() if each.kind == "text"]
         named = {*times.NAMES, *times.ZONE_NAMES, *texts}
-        labels = (self.survey_column, self.line_column)
+        labels = (*self.survey_columns, self.line_column)
         return {k for k, name in enumerate(self.names) if name in named or k in labels}
 
 
@@ -76,9 +80,12 @@ def layout_of(
     headings = [_usable(number, each, own) for number, each in enumerate(own, 1)]
     if options.names:
         headings = _merged(path, given_headings(options.names), headings)
-    for old, _, new in (word.rpartition("=") for word in options.renamed):
-        headings = _renamed(headings, headings_of([old])[0].own_name, given_headings([new])[0])
     notes = []
+    for old, _, new in (word.rpartition("=") for word in options.renamed):
+        if any(each.own_name == plain_name(old) for each in headings):
+            headings = _renamed(headings, plain_name(old), given_headings([new])[0])
+        else:  # which need be no mistake, where several tables are read
+            notes.append(f"has no column {old}, so --xyz {old}={new} has no effect")
     for k, each in enumerate(headings):
         if each.name not in vocabulary.UNITS:
             continue
@@ -99,18 +106,13 @@ def layout_of(
 
 def settled(layout: Layout, table: ColumnTable) -> Layout:
     """Return the layout with what the table's cells show, and with notes for the user."""
-    sample, start = table.sample(), table.part(np.arange(min(len(table), _FIRST_ROWS)))
-    headings, notes = clocks.settled(sample, layout.headings), list(layout.notes)
+    headings, notes = clocks.settled(table, layout.headings), list(layout.notes)
     if "depth" in layout.names:
         k = layout.names.index("depth")
         headings = list(headings)
-        headings[k], doubts = _checked_depth(headings[k], sample.readings(k))
+        headings[k], doubts = _checked_depth(headings[k], table.filled(k).readings(k))
         notes += doubts
-    texts = frozenset(
-        k
-        for k in range(len(headings))
-        if np.isinf(start.readings(k)).any() or np.isinf(sample.readings(k)).mean() > _WORDS_IN_TEXT
-    )
+    texts = frozenset(k for k in range(len(headings)) if _is_text(table, k))
     notes += _questions([x for x in headings if not any(y.startswith(x.text) for y in notes)])
     if any(_taken(each) for each in headings if not _speaks_for_itself(each)):
         taken = list(filter(None, map(_taken, headings)))
@@ -120,9 +122,20 @@ def settled(layout: Layout, table: ColumnTable) -> Layout:
     return replace(layout, headings=headings, texts=texts, notes=tuple(notes))
 
 
+def _is_text(table: ColumnTable, column: int) -> bool:
+    if table.holds_only_numbers(column):
+        return False
+    start = table.part(np.arange(min(len(table), _FIRST_ROWS))).readings(column)
+    is_word = np.isinf(table.filled(column).readings(column))
+    return bool(np.isinf(start).any() or is_word.mean() > _WORDS_IN_TEXT)
+
+
 def _usable(number: int, heading: Heading, row: list[Heading]) -> Heading:
     """Return the heading with a name that a column can have."""
     is_repeated_hemisphere = heading.name.startswith("hem") and row.count(heading) > 1
+    is_minute = clocks.named_parts(row).get("minute") == number - 1
+    if is_minute and [each.name for each in row].count(heading.name) > 1:  # as in MM DD hh mm
+        return heading._replace(name="minute")
     if not heading.text or heading.text == SKIPPED == heading.name:
         return heading._replace(name=SKIPPED)
     is_usable = heading.name[:1].isalpha() and not is_repeated_hemisphere
@@ -144,13 +157,14 @@ def _merged(path: Path, given: list[Heading], own: list[Heading]) -> list[Headin
 
 def _renamed(headings: list[Heading], old: str, new: Heading) -> list[Heading]:
     """The column that the user names takes the place of any that was only taken for the same."""
-    if not any(each.own_name == old for each in headings):
-        return headings
 
-    def other(each: Heading) -> Heading:
-        return as_extra(each) if each.name == new.name and each.rank != PLAIN else each
+    def renamed(each: Heading) -> Heading:
+        if each.own_name != old:
+            return as_extra(each) if each.name == new.name and each.rank != PLAIN else each
+        is_standard = new.name in (*vocabulary.UNITS, *times.NAMES)
+        return _named_as(new, each)._replace(text=each.text if is_standard else new.text)
 
-    return [_named_as(new, each) if each.own_name == old else other(each) for each in headings]
+    return list(map(renamed, headings))
 
 
 def _named_as(named: Heading, written: Heading) -> Heading:
@@ -208,7 +222,13 @@ def _questions(headings: list[Heading]) -> list[str]:
     for each in headings:
         alone = headings_of([each.text])[0].name  # as it would be with no rival
         could_be = measures.meanings(each.name) or (alone,) * (alone in (*FIELDS, "time"))
+        if not could_be and measures.may_be_depth(each.name):
+            could_be = ("depth",)
         if could_be and each.name not in (*FIELDS, SKIPPED) and not have & set(could_be):
             choices = " or ".join(f"--xyz {each.name}={name}" for name in could_be)
             notes.append(f"{each.text} is kept as an extra column; say what it is with {choices}")
+    parts = clocks.named_parts(headings)
+    if "year" in parts and not have & set(times.NAMES) and not clocks.are_whole(parts):
+        named = _listed([headings[k].text for k in parts.values()])
+        notes.append(f"there are no times, since {named} do not give a day, an hour and a minute")
     return notes

@@ -8,6 +8,7 @@ from mgd77kit.model.fields import FIELDS
 
 _ANY_UNIT = "|".join(dict.fromkeys(unit for units in words.UNITS.values() for unit in units))
 _WITH_UNIT = re.compile(rf"(?P<name>.+?)(_in)?_(?P<unit>{_ANY_UNIT})")
+_LEADING_UNIT = re.compile(rf"^({_ANY_UNIT})(?: |(?=[ab]sl$))")  # as in mbsl
 # Beside a known unit, a remark such as "echo sounder" has no effect. One with these might have.
 _MAY_CHANGE_VALUES = re.compile(
     rf"\b({_ANY_UNIT}|\d+|x\d+|neg\w*|pos\w*|up|down|above|below|minus|tenths?|scaled?)\b|[*+]|^-"
@@ -36,6 +37,11 @@ def meanings(name: str) -> tuple[str, ...]:
     return next((each for form, each in words.DOUBTFUL.items() if re.fullmatch(form, name)), ())
 
 
+def may_be_depth(name: str) -> bool:
+    """Whether it is like depth_em122, which is not sure enough to be taken for the sea floor's."""
+    return bool(re.search(words.DEPTH_WORD, name)) and not re.search(words.NOT_OF_THE_FLOOR, name)
+
+
 def factor(field: str, remarks: Sequence[str], sign: int) -> float:
     """Return what makes a column's numbers into the field's own unit and sign.
 
@@ -60,7 +66,7 @@ def factor(field: str, remarks: Sequence[str], sign: int) -> float:
 
 def _phrases(remarks: Sequence[str]) -> list[str]:
     """Return the remarks in lower case, with "m, positive down" as two."""
-    parted = (re.sub(rf"^({_ANY_UNIT}) ", r"\1,", remark.lower().strip()) for remark in remarks)
+    parted = (_LEADING_UNIT.sub(r"\1,", remark.lower().strip()) for remark in remarks)
     return [
         phrase.strip() for each in parted for phrase in re.split("[,;]", each) if phrase.strip()
     ]

@@ -17,8 +17,9 @@ from mgd77kit.model.errors import FormatError, Mgd77Error
 from mgd77kit.storage.files import read_bytes
 from mgd77kit.storage.naming import cruise_name
 
-_WKB_POINT = np.dtype([("order", "u1"), ("kind", "<u4"), ("x", "<f8"), ("y", "<f8")])
-_WKB_POINTS = (1, 1001, 2001, 3001, 0x80000001)  # in a plane, and with a height or a measure
+HEADERS = b"mgd77_headers"  # in the metadata: the items of each cruise's header, as JSON
+WKB_POINT = np.dtype([("order", "u1"), ("kind", "<u4"), ("x", "<f8"), ("y", "<f8")])
+_POINT_KINDS = (1, 1001, 2001, 3001, 0x80000001)  # in a plane, and with a height or a measure
 
 
 def detect(data: bytes) -> bool:
@@ -26,8 +27,9 @@ def detect(data: bytes) -> bool:
 
 
 def library() -> Any:
-    """Return pyarrow, with its part for Parquet loaded."""
+    """Return pyarrow, with the parts that Parquet needs loaded."""
     try:
+        import pyarrow.compute
         import pyarrow.parquet
     except ImportError:
         raise Mgd77Error("Parquet needs pyarrow: pip install pyarrow") from None
@@ -61,8 +63,10 @@ def read(path: Path, data: bytes, options: TableOptions) -> Sheet:
             columns.append((heading, _piece(heading, column)))
         if _needs_geometry(file.schema_arrow, names, options):
             columns += zip(("lon", "lat"), _points(path, file), strict=True)
+        headers = json.loads((file.schema_arrow.metadata or {}).get(HEADERS, "{}"))
     columns = [(cell, piece) for cell, piece in columns if not cell.startswith("__index")]
-    return replace(arrays.sheet_of(path, cruise_name(path), columns, options), path=path)
+    sheet = arrays.sheet_of(path, cruise_name(path), columns, options)
+    return replace(sheet, path=path, headers=headers)
 
 
 def _geo(schema: Any) -> dict[str, Any]:
@@ -110,18 +114,17 @@ def _points(path: Path, file: Any) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _from_wkb(path: Path, column: Any) -> tuple[np.ndarray, np.ndarray]:
-    from pyarrow import compute
-
-    size, refusal = _WKB_POINT.itemsize, f"{path}: its geometry is not a point in each row"
+    compute = library().compute
+    size, refusal = WKB_POINT.itemsize, f"{path}: its geometry is not a point in each row"
     if library().types.is_nested(column.type):
         raise FormatError(refusal)
-    nowhere = np.array((1, 1, np.nan, np.nan), _WKB_POINT).tobytes()
+    nowhere = np.array((1, 1, np.nan, np.nan), WKB_POINT).tobytes()
     cells = compute.binary_slice(column.cast("large_binary").fill_null(nowhere), 0, size)
     if compute.min(compute.binary_length(cells)).as_py() != size:
         raise FormatError(refusal)
-    little = np.frombuffer(cells.buffers()[2], _WKB_POINT, len(cells))
-    big, is_little = little.view(_WKB_POINT.newbyteorder()), little["order"] == 1
+    little = np.frombuffer(cells.buffers()[2], WKB_POINT, len(cells))
+    big, is_little = little.view(WKB_POINT.newbyteorder()), little["order"] == 1
     kind, x, y = (np.where(is_little, little[name], big[name]) for name in ("kind", "x", "y"))
-    if not np.isin(kind, _WKB_POINTS).all():
+    if not np.isin(kind, _POINT_KINDS).all():
         raise FormatError(refusal)
     return x, y

@@ -15,6 +15,7 @@ from mgd77kit.formats.xyz.options import BY_NAMES, COLUMNS_ATTRIBUTE, SPLIT_ATTR
 from mgd77kit.model.cruise import BAD, FACTOR, MARKED, TAKEN_FOR, Columns, Cruise, Decoder, Storage
 from mgd77kit.model.errors import FormatError
 from mgd77kit.model.fields import FIELDS
+from mgd77kit.model.header import Header
 from mgd77kit.storage.naming import distinct_names
 
 _FILLERS = (9999.0, 99999.0, 999999.0, 999.9, 9999.9, 99999.9)
@@ -35,6 +36,7 @@ class Sheet:
     segments: list[tuple[int, str]] = field(default_factory=list)  # see `segment_names`
     rows: np.ndarray | None = None  # None for all
     is_part: bool = False
+    headers: dict[str, dict[str, str]] = field(default_factory=dict)  # of its cruises, by name
 
     def parts(self) -> list["Sheet"]:
         """Return a sheet for each cruise, which is this one alone if nothing parts it."""
@@ -45,9 +47,12 @@ class Sheet:
             return [self]
         names = distinct_names([survey for survey, _ in found])
         return [
-            replace(self, name=name, survey=survey, segments=[], rows=rows, is_part=True)
+            replace(
+                self, name=name, survey=survey, segments=[], rows=rows, is_part=True,
+                headers={name: self.headers[survey]} if survey in self.headers else {},
+            )
             for name, (survey, rows) in zip(names, found, strict=True)
-        ]
+        ]  # fmt: skip
 
     def as_one(self) -> Cruise:
         """Return the whole table as one cruise, with a note if it names several."""
@@ -71,6 +76,8 @@ class Sheet:
         cruise = Cruise(self.name, len(table), path=self.path, format="XYZ")
         cruise.files = (self.path.absolute(),) if self.path else ()
         cruise.has_siblings = self.is_part
+        if len(self.headers) == 1:
+            cruise.header = Header(dict(*self.headers.values()))
         cruise.problems, cruise.notes = table.problems, table.notes
         for note in layout.notes:
             table.note(note)
@@ -99,9 +106,8 @@ class Sheet:
             if name in ("lon", "lat"):
                 columns[name] = places.read(table, layout.headings, name, layout.title)
             elif name in FIELDS and FIELDS[name].kind == "text":
-                columns[name] = (
-                    survey if name == "id" and self.is_part else partial(_text, table, k)
-                )
+                is_renamed = name == "id" and self.is_part and not self.headers
+                columns[name] = survey if is_renamed else partial(_text, table, k)
             elif name in FIELDS and name != "time":
                 columns[name] = partial(_values, table, k, heading)
             elif name not in (SKIPPED, *times.NAMES):
@@ -150,7 +156,8 @@ def _as_written(table: ColumnTable, column: int, heading: Heading) -> np.ndarray
         is_filler = np.isin(np.abs(values), _FILLERS)
         if name in _POSSIBLE:
             converted = values * heading.factor
-            is_filler &= (converted < _LEAST_POSSIBLE) | (converted > _POSSIBLE[name])
+            is_low = np.minimum(values, converted) < _LEAST_POSSIBLE  # as an elevation of -9999 is
+            is_filler &= is_low | (converted > _POSSIBLE[name])
         values[is_filler] = np.nan
     return values
 

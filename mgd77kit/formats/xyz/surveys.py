@@ -63,13 +63,12 @@ def parts_of(
 
 
 def _names(table: ColumnTable, layout: Layout, segments: list[tuple[int, str]]) -> Words | None:
-    column, asked = layout.survey_column, layout.options.split.column
-    heading = None if column is None else layout.headings[column]
-    if asked and not (heading and asked in (heading.name, heading.own_name)):
+    asked = layout.options.split.column
+    if asked and not layout.survey_columns:
         hint = did_you_mean(asked, layout.names)
         raise FormatError(f"{table.path}: has no column {asked} to part it by; {hint}")
-    if column is not None and heading:
-        names = table.words(column)
+    for column in layout.survey_columns:
+        names, heading = table.words(column), layout.headings[column]
         # A column `id` may as well number the rows or the pings, and an event may be one station.
         is_loose = not asked and heading.text.lower() in ("id", layout.dialect.survey)
         is_count = is_loose and heading.name == "id" and table.is_numeric(column)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 FATHOM, FOOT = 1.8288, 0.3048  # m
 _LENGTHS = {
     "m|met(er|re)s?": 1.0, "km|kilomet(er|re)s?": 1000.0, "fms?|fathoms?": FATHOM,
-    "ft|feet|foot": FOOT,
+    "ft|feet|foot": FOOT, "cm|centimet(er|re)s?": 0.01,
 }  # fmt: skip
 _MAGNETIC, _GRAVITY = {"nt|nanoteslas?|gammas?": 1.0}, {"mgals?|milligals?": 1.0}
 # The units that a heading may give each measurement, and what makes each into MGD77's.
@@ -14,9 +14,12 @@ UNITS = {
     "mag": _MAGNETIC, "mtf1": _MAGNETIC, "mtf2": _MAGNETIC,
     "faa": _GRAVITY, "gobs": _GRAVITY, "eot": _GRAVITY,
 }  # fmt: skip
-OTHER_UNITS = {1000.0: "km", FATHOM: "fathoms", FOOT: "feet", 0.001: "ms"}  # for messages
+OTHER_UNITS = {1000.0: "km", FATHOM: "fathoms", FOOT: "feet", 0.01: "cm", 0.001: "ms"}
 
-_FLOOR = "(water|bathy|bathymetric|bottom|sea_?(floor|bed)|ocean|(center|centre)_beam|corr(ected)?)"
+_FLOOR = (
+    "(water|bathy(metric|metry)?|bottom|sea_?(floor|bed)|ocean|corr(ected)?"
+    "|(center|centre|single|multi)_?beam|echo_?(sounder)?)"
+)
 # The other names of each measurement, once any unit is taken off their end.
 MEASUREMENTS = {
     "depth": rf"({_FLOOR}_?)?depth|depth_(bathymetric|corr(ected)?)|soundings?",
@@ -32,13 +35,18 @@ MEASUREMENTS = {
 ELEVATION = rf"({_FLOOR}_)?elev(ation)?"  # which is negative below sea level
 UNSIGNED = r"z|bathy(metry)?|topo(graphy)?"  # depth or elevation, unless the heading says which
 DOWNWARDS = r"(positive|\+(ve)?) ?down(wards?)?|down(wards?)? positive|below sea level"
+DOWNWARDS += r"|b\.?s\.?l\.?"
 UPWARDS = r"(positive|\+(ve)?) ?up(wards?)?|up(wards?)? positive|negative down(wards?)?"
+UPWARDS += r"|above sea level|a\.?s\.?l\.?"
 # Names that could be either of two things.
 DOUBTFUL = {
     UNSIGNED: ("depth", "elevation"),
     r"grav(ity)?(_anom(aly)?)?": ("faa", "gobs"),
     r"magnetics?(_field)?|tmi|total_(magnetic_)?intensity": ("mag", "mtf1"),
 }
+# A name with this word may be the depth of the sea, unless it has one of the others too.
+DEPTH_WORD = r"(?<![a-z])depth(?![a-z])"
+NOT_OF_THE_FLOOR = r"sensor|fish|tow|transducer|ctd|sed|err|unc|sigma|std|flag|qual|code|grid|pred"
 
 # The columns that name a row's survey. The first that a table has is taken.
 SURVEYS = (
@@ -54,9 +62,16 @@ PLACES = r"(station|site|core|sample|waypoint|dredge|hole)(_?(id|name|no|number)
 
 # The parts of a time that has a column for each.
 TIME_PARTS = {
-    "year": r"year|yr|yyyy", "month": r"month|mon?", "day": r"day|dd|dy",
+    "year": r"year|yr|yyyy", "month": r"month|mon?|mm", "day": r"day|dd|dy",
     "day_of_year": r"doy|day_?of_?year|j(ulian)?_?day|yday", "hour": r"hours?|hr|hh",
-    "minute": r"min(ute)?s?|mi", "second": r"sec(ond)?s?|ss",
+    "minute": r"d?min(ute)?s?|mi", "second": r"sec(ond)?s?|ss",
+    "millisecond": r"msecs?|millis(ec(ond)?s?)?",
+}  # fmt: skip
+# Short names, which are a part of the time only where they follow the part before it.
+NEXT_TIME_PART = {
+    "year": ("month", r"mm|mn|m"), "month": ("day", r"d|da"), "day": ("hour", r"h"),
+    "hour": ("minute", r"mm|mn|m"), "minute": ("second", r"s|sc|se"),
+    "second": ("millisecond", r"ms"),
 }  # fmt: skip
 
 

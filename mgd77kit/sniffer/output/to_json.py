@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 
+from mgd77kit.columns.finding_table import SEVERITY
 from mgd77kit.model.repairs import Repair
 from mgd77kit.sniffer.finding import Finding, questions_among
 from mgd77kit.sniffer.survey import Survey
-
-_SEVERITY = {"E": "error", "W": "warning", "I": "info"}
 
 
 def as_data(survey: Survey, findings: list[Finding]) -> dict[str, object]:
@@ -32,7 +31,7 @@ def as_data(survey: Survey, findings: list[Finding]) -> dict[str, object]:
 def _finding(finding: Finding) -> dict[str, object]:
     return {
         "check": finding.check,
-        "severity": _SEVERITY[finding.kind],
+        "severity": SEVERITY[finding.kind],
         "field": finding.field,
         "group": finding.group,
         "code": finding.code,
