@@ -58,8 +58,8 @@ IgnoredFormats = Annotated[
     Words,
     option(
         "-I --ignore-format",
-        "a|c|m|t",
-        "When looking up an id, pass over MGD77 (a), MGD77+ (c), MGD77T (m) or tables (t).",
+        "a|c|m|t|x",
+        "When looking up a name, pass over MGD77 (a), MGD77+ (c), MGD77T (m), .dat (t) or XYZ (x).",
         RUNNING,
     ),
 ]

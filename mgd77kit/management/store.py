@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import count
 from pathlib import Path
 
-from mgd77kit.formats import read, read_all
+from mgd77kit.formats import parse, read, read_all
 from mgd77kit.formats.mgd77plus import netcdf_writer, origin
-from mgd77kit.formats.xyz.options import TableOptions
+from mgd77kit.formats.xyz.options import SPLIT_ATTRIBUTE, TableOptions
+from mgd77kit.formats.xyz.sheet import Sheet
 from mgd77kit.management.refresh import has_same_data, refreshed
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error
@@ -70,13 +72,23 @@ def _take_records(edit: Edit, source: Cruise, refresh: bool) -> None:
 def _read_source(stored: Cruise) -> Cruise:
     file = origin.source_of(stored)
     assert file is not None
-    surveys = read_all(file, TableOptions.recorded_in(stored.attributes))
-    if len(surveys) > 1:
+    options = TableOptions.recorded_in(stored.attributes)
+    if SPLIT_ATTRIBUTE in stored.attributes:
+        parts = _parts_of_table(file, options, origin.checksum(file))
+        surveys = [x() for x in parts if x.is_named(stored.survey_id)]
+    elif len(surveys := read_all(file, options)) > 1:
         surveys = [each for each in surveys if each.survey_id.lower() == stored.survey_id.lower()]
     if len(surveys) != 1:
         raise Mgd77Error(f"{file} no longer holds one survey named {stored.survey_id}")
     surveys[0].name = stored.name
     return surveys[0]
+
+
+@lru_cache(maxsize=1)
+def _parts_of_table(file: Path, options: TableOptions, _checksum: str) -> list[Sheet]:
+    """Each survey of a table asks for its new records in turn, and the first parses them all."""
+    content = parse(file, options)
+    return content.parts() if isinstance(content, Sheet) else []
 
 
 def _keep_copy(target: Path) -> Path:

@@ -21,7 +21,7 @@ from mgd77kit.model.errors import Mgd77Error
 from mgd77kit.parallel.in_memory import copy_of
 from mgd77kit.parallel.outcomes import Source
 from mgd77kit.storage import bundles
-from mgd77kit.storage.naming import find_file
+from mgd77kit.storage.naming import cruise_name, find_file
 
 _Surveys = dict[str, Callable[[], Cruise]]  # by name, each of which makes its cruise anew
 
@@ -36,7 +36,10 @@ class Tables:
         self._surveys: dict[Path, _Surveys] = {}
 
     def parted(self, files: list[Path]) -> list[Path]:
-        """Return the paths with TABLE/NAME for each survey in place of a table of several."""
+        """Return the paths with TABLE/NAME for each survey in place of a table of several.
+
+        A survey that has a file of its own among them, such as its MGD77+ copy, is left to that.
+        """
         paths: list[Path] = []
         for file in files:
             try:
@@ -45,7 +48,14 @@ class Tables:
                 paths += self._part(file) if is_table else [file]
             except Mgd77Error:  # the job will meet it again, and report it
                 paths.append(file)
-        return list(dict.fromkeys(paths))
+        named = set(files)
+        own = {cruise_name(path).lower() for path in paths if path in named}
+        twice = {x: None for x in paths if x not in named and x.name.lower() in own}
+        for table in dict.fromkeys(path.parent for path in twice):
+            names = [path.name for path in twice if path.parent == table]
+            more = f" and {len(names) - 1} more" * (len(names) > 1)
+            messages.warn(f"{table}: for {names[0]}{more}, the file of that name is used instead")
+        return [path for path in dict.fromkeys(paths) if path not in twice]
 
     def source(self, path: Path) -> Source:
         """Return how to read a path. A file from which it picks a survey is parsed now."""

@@ -137,7 +137,10 @@ class Archive:
             if not found:
                 raise
             return found
-        return found + self._tables_in(folder, found)
+        if tables := self._tables_in(folder, found):  # which may be listings of those cruises
+            more = f" and {len(tables) - 1} more" * (len(tables) > 1)
+            messages.warn(f"taking {tables[0]}{more} for tracks too, beside the cruise files there")
+        return found + tables
 
     def _tables_in(self, folder: Path, cruises: Sequence[Path] = (), only: str = "") -> list[Path]:
         """Return its tables of tracks, but none that a study wrote or that has a cruise's name."""

@@ -126,6 +126,24 @@ def test_jumps_part_a_bare_table_but_a_stray_fix_does_not(kit):
     assert mgd77kit.read("parts/sea_002.nc")["depth"][[0, -1]].tolist() == [4100, 5]
 
 
+def test_the_parts_of_a_changed_table_are_refreshed_from_one_parse(kit, parses):
+    kit("convert", two_surveys(), "-Tc")
+    table(Path("all.csv").read_text().replace(",4", ",3"))
+    kit("manage", "AAA1.nc", "BBB2.nc", "--refresh")
+    assert [mgd77kit.read(f"{x}.nc")["depth"][0] for x in ("AAA1", "BBB2")] == [3000, 3100]
+    assert len(parses) == 2
+    table("cruise,lon,lat,depth\n" + lines(NORTH, "BBB2,"))
+    assert "no longer holds" in kit("manage", "AAA1.nc", "--refresh", status=1).err
+
+
+def test_a_survey_does_not_count_twice_beside_its_own_file(kit):
+    kit("convert", two_surveys() + "/AAA1", "-Tc")
+    said = kit("path", ".")
+    assert said.out.split() == ["AAA1.nc", "all.csv/BBB2"] and "for AAA1, the file" in said.err
+    assert "taking all.csv for tracks too" in said.err
+    assert kit("path", ".", "-Ix").out.split() == ["AAA1.nc"]
+
+
 def test_gaps_in_time_part_each_survey():
     stamps = ["01T00", "01T05", "02T00", "02T01", "09T00"]
     text = "".join(f"{x},2020-03-{t}:00:00,1,2\n" for x, t in zip("aaaab", stamps, strict=True))

@@ -77,6 +77,20 @@ def test_an_elevation_of_minus_9999_is_no_value():
     )
 
 
+@pytest.mark.parametrize(("last", "cause"), [("Total,2,4,8000", "sums up"), ("end", "4 columns")])
+def test_a_last_row_that_is_no_record_is_reported(last, cause):
+    cruise, said = read(f"ship,lon,lat,depth|Vema,1,2,4000|Vema,1,2,4000|{last}")
+    assert np.nansum(cruise["depth"]) == 8000 and "line 4" in said and cause in said
+
+
+def test_one_name_typed_in_several_ways_is_one_survey():
+    names = ["Th\u00e9tys", "the\u0301tys", "Th\u00e9tys.", "Vema"]
+    Path("t.csv").write_bytes(
+        "".join(["cruise,lon,lat\n", *(f"{x},1,2\n" for x in names)]).encode()
+    )
+    assert list(map(len, mgd77kit.read_all("t.csv"))) == [3, 1]
+
+
 def test_a_later_column_parts_the_surveys_if_the_first_has_one_name():
     Path("t.csv").write_text("survey_id,cruise,lon,lat\nx,a,1,2\nx,b,1,2\n")
     assert [each.name for each in mgd77kit.read_all("t.csv")] == ["a", "b"]

@@ -33,7 +33,7 @@ def recorded_in(attributes: dict[str, object], cruise: Cruise, target: Path) -> 
     if cruise.format != "MGD77+":
         if not _modified(source):
             return attributes
-        found[_MODIFIED], found[_CHECKSUM] = _modified(source), _checksum(source)
+        found[_MODIFIED], found[_CHECKSUM] = _modified(source), checksum(source)
         found[_HEADER_CHECKSUM] = _header_checksum(source, cruise)
     return attributes | found
 
@@ -72,7 +72,7 @@ def source_of(cruise: Cruise) -> Path | None:
 
 def is_copy_of_source(cruise: Cruise, file: Path) -> bool:
     """Whether `file` holds the very bytes that an MGD77+ cruise was made from."""
-    return _CHECKSUM in cruise.attributes and _checksum(file) == cruise.attributes[_CHECKSUM]
+    return _CHECKSUM in cruise.attributes and checksum(file) == cruise.attributes[_CHECKSUM]
 
 
 def header_file(source: Path, survey: str) -> Path | None:
@@ -123,10 +123,11 @@ def _modified(path: Path) -> float:
 
 def _header_checksum(source: Path, cruise: Cruise) -> str:
     header = header_file(source, cruise.survey_id)
-    return _checksum(header) if header else "none"
+    return checksum(header) if header else "none"
 
 
-def _checksum(path: Path) -> str:
+def checksum(path: Path) -> str:
+    """Return the CRC-32 of a file's content, or nothing if it cannot be read."""
     try:
         status = (bundles.holder(path) or path).stat()
         return _checksum_while(

@@ -26,7 +26,7 @@ def is_table(path: Path, text: bytes, options: TableOptions, looks_like_cruise: 
     is_told = options.names and (not looks_like_cruise or suffix_of(path) == ".xyz")
     found = preamble.named(text, options.renamed)
     if is_told or found is None:
-        return bool(is_told or _dialect(path, text, []).names)
+        return bool(is_told or (text.strip() and _dialect(path, text, []).names))
     if any(map(_changes_reading, found.headings)):
         return True
     others = [each for each in found.headings if each.text.upper() not in MGD77T_NAMES]

@@ -228,7 +228,8 @@ def _questions(headings: list[Heading]) -> list[str]:
             choices = " or ".join(f"--xyz {each.name}={name}" for name in could_be)
             notes.append(f"{each.text} is kept as an extra column; say what it is with {choices}")
     parts = clocks.named_parts(headings)
-    if "year" in parts and not have & set(times.NAMES) and not clocks.are_whole(parts):
+    is_meant = "year" in parts or {"hour", "minute"} <= parts.keys()
+    if is_meant and not have & set(times.NAMES) and not clocks.are_whole(parts):
         named = _listed([headings[k].text for k in parts.values()])
-        notes.append(f"there are no times, since {named} do not give a day, an hour and a minute")
+        notes.append(f"there are no times, since {named} do not give a date, an hour and a minute")
     return notes

@@ -19,6 +19,7 @@ _BLOCK_BYTES = 2**23  # of text that is parted into cells at once, which takes t
 _ROWS_OF_A_KIND = 20  # at the start of a block; if they hold text, the column is kept as text
 _DESCRIPTION = re.compile(rb"\s*/\*.*?\*/[^\n]*", re.DOTALL)  # as PANGAEA begins a table
 _COMMENTS = re.compile(rb"(?:(?:[#%][^\n]*)?\n)*")
+_TOTALS = re.compile(rb"(?i) *((grand |sub)?totals?|sum|mean|average):?")
 _BEGINS_NUMBER = re.compile(r'[ \t"]*[-+\N{MINUS SIGN}]?[.,]?\d')
 _NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?[\d.,]*\d[.,]?([eE][-+]?\d+)?")
 _HEMISPHERE = re.compile(r"""(?<=[\d°'"])[ ,;\t]?[NSEW]\b|\b[NSEW] ?(?=\d)""")
@@ -94,6 +95,7 @@ def table_of(
         if not len(block):
             continue
         _check_widths(block, len(names), bool(delimiter), is_first=not lines)
+        _blank_totals(block)
         if not lines:
             decimal_comma = _has_decimal_commas(block, names, sample)
         block.decimal_comma = decimal_comma
@@ -154,9 +156,10 @@ def _delimiter(rows: list[str]) -> str:
     for mark in "\t;|":
         if 2 * sum(mark in row.strip() for row in rows) > len(rows):
             return mark
-    words = _HEMISPHERE.sub("", rows[-1]).split()
+    row = sorted(rows, key=len)[len(rows) // 2]  # a usual one, since the last may be cut short
+    words = _HEMISPHERE.sub("", row).split()
     has_decimal_commas = all(re.fullmatch(r"[-+]?\d+(,\d+)?", word) for word in words)
-    if "," in rows[-1] and not (has_decimal_commas and len(words) > 1):
+    if "," in row and not (has_decimal_commas and len(words) > 1):
         return ","
     return ""
 
@@ -193,6 +196,16 @@ def _check_widths(table: Table, expected: int, is_delimited: bool, is_first: boo
             f"{table.path}: its rows have {usual} columns, and {expected} are named; "
             "give --xyz a name or a - for each"
         )
-    odd = filled > expected if is_delimited else filled != expected
+    is_scrap = (table.widths == 1) | (filled > expected)  # other rows may leave their ends out
+    odd = is_scrap if is_delimited else filled != expected
     table.report(odd, f"the row does not have {expected} columns, so its values are left out")
     table.widths = np.where(odd, 0, table.widths)
+
+
+def _blank_totals(table: Table) -> None:
+    """Spreadsheets end in such rows. They keep their numbers, so that errata still fit."""
+    last = np.arange(max(len(table) - _ROWS_OF_A_KIND, 0), len(table))
+    is_total = np.zeros(len(table), bool)
+    is_total[last] = [bool(_TOTALS.fullmatch(x)) for x in table.part(last).text(0).tolist()]
+    table.report(is_total, "the row sums up the others, so its values are left out")
+    table.widths = np.where(is_total, 0, table.widths)

@@ -16,6 +16,7 @@ from mgd77kit.model.cruise import BAD, FACTOR, MARKED, TAKEN_FOR, Columns, Cruis
 from mgd77kit.model.errors import FormatError
 from mgd77kit.model.fields import FIELDS
 from mgd77kit.model.header import Header
+from mgd77kit.storage.files import decode
 from mgd77kit.storage.naming import distinct_names
 
 _FILLERS = (9999.0, 99999.0, 999999.0, 999.9, 9999.9, 99999.9)
@@ -53,6 +54,14 @@ class Sheet:
             )
             for name, (survey, rows) in zip(names, found, strict=True)
         ]  # fmt: skip
+
+    def is_named(self, survey: str) -> bool:
+        """Whether its cruise has this survey id, or is all that a table still holds of it."""
+        names = [self.survey, *(x.get("Survey_Identifier", "") for x in self.headers.values())]
+        if not self.is_part:
+            for column in self.layout.survey_columns:
+                names += map(decode, self.table.words(column).distinct.tolist())
+        return survey.lower() in (name.strip().lower() for name in names)
 
     def as_one(self) -> Cruise:
         """Return the whole table as one cruise, with a note if it names several."""

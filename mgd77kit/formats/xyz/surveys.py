@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from unicodedata import normalize
 
 import numpy as np
 
@@ -83,8 +84,8 @@ def _names(table: ColumnTable, layout: Layout, segments: list[tuple[int, str]]) 
 
 def _groups(table: ColumnTable, layout: Layout, names: Words) -> Iterator[tuple[str, np.ndarray]]:
     """A name with no position is junk, such as a repeated row of headings, and makes no survey."""
-    written = [decode(name).strip(' "') for name in names.distinct.tolist()]
-    folded = [name.lower() for name in written]
+    written = [normalize("NFKC", decode(name)).strip(' "') for name in names.distinct.tolist()]
+    folded = [name.lower().rstrip(".") for name in written]
     _, first, which = np.unique(folded, return_index=True, return_inverse=True)
     survey = first.astype(np.int32)[which][names.which]
     is_placed = has_position(*_positions(table.afresh(), layout))
@@ -95,6 +96,7 @@ def _groups(table: ColumnTable, layout: Layout, names: Words) -> Iterator[tuple[
         return
     if len(sure) < len(table):
         table.add_damage(is_placed & ~is_sure, "the row names no survey, and joins the one above")
+        table.add_damage(~is_placed & ~is_sure, "the row has no survey with a position")
         survey = survey[sure[np.maximum(np.cumsum(is_sure) - 1, 0)]]
     order = np.argsort(survey, kind="stable").astype(np.int32)
     for rows in sorted(
