@@ -146,6 +146,18 @@ Hold = Annotated[
 ConstantOnly = Annotated[
     bool, option("--constant-only", None, "Give no cruise a drift or any other term.", LEVEL)
 ]
+ShipOnly = Annotated[
+    bool, option("--ship-only", None, "Take only one common datum from a gravity grid.", LEVEL)
+]
+LevelBy = Annotated[
+    str,
+    option(
+        "--by",
+        "cruise|line|turns|COLUMN",
+        "Level each line too: by its usual column or the turns, by the turns, or by this column.",
+        LEVEL,
+    ),
+]
 DistanceMethod = Annotated[
     str,
     option(

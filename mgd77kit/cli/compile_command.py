@@ -7,6 +7,7 @@ import mgd77kit
 from mgd77kit.cli import console, limit_words
 from mgd77kit.cli.arguments import (
     CHOOSING,
+    LEVEL,
     OUTPUT,
     Coast,
     ConstantOnly,
@@ -15,10 +16,12 @@ from mgd77kit.cli.arguments import (
     Grids,
     Hold,
     Jobs,
+    LevelBy,
     LimitsFile,
     MaxSpeed,
     References,
     Scheduler,
+    ShipOnly,
     Verbosity,
     grid_pairs,
     option,
@@ -51,6 +54,11 @@ def command(
     max_speed: MaxSpeed = 10,
     hold: Hold = None,
     constant_only: ConstantOnly = False,
+    ship_only: ShipOnly = False,
+    by: LevelBy = "cruise",
+    no_level: Annotated[
+        bool, option("--no-level", None, "Grid the cleaned values as they are.", LEVEL)
+    ] = False,
     spacing: Annotated[
         str,
         option("-I --spacing", "STEP", "In degrees, or as in 5m, 30s or 2k (km).", _GRID),
@@ -83,6 +91,9 @@ def command(
         max_speed=max_speed,
         hold=hold or [],
         constant_only=constant_only,
+        level=not no_level,
+        ship_only=ship_only,
+        by=by,
         spacing=spacing,
         reach=reach,
         parquet=parquet,

@@ -35,6 +35,12 @@ def command(
     internal: Annotated[
         bool, option("--internal", None, "Only those within a cruise.", "Crossings")
     ] = False,
+    pairs: Annotated[
+        Path | None,
+        option(
+            "-A --pairs", "FILE", "Only these pairs of cruises, two names to a line.", "Crossings"
+        ),
+    ] = None,
     gap: Gap = DEFAULT_GAP,
     min_speed: MinSpeed = DEFAULT_MIN_SPEED,
     region: CrossingRegion = "",
@@ -74,6 +80,7 @@ def command(
         fields,
         external=external or not internal,
         internal=internal or not external,
+        pairs=pairs,
         gap=gap,
         min_speed=min_speed,
         region=region,

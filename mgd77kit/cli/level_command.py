@@ -16,9 +16,11 @@ from mgd77kit.cli.arguments import (
     Hold,
     IgnoredFormats,
     Jobs,
+    LevelBy,
     MinSpeed,
     References,
     Scheduler,
+    ShipOnly,
     Verbosity,
     Words,
     grid_pairs,
@@ -36,11 +38,13 @@ def command(
     min_speed: MinSpeed = DEFAULT_MIN_SPEED,
     region: CrossingRegion = "",
     grids: Annotated[
-        Words, option("-G --grid", "FIELD,GRID", "Put the network on this grid's level.", LEVEL)
+        Words, option("-G --grid", "FIELD,GRID", "A grid that gives the datum.", LEVEL)
     ] = None,
     references: References = False,
     hold: Hold = None,
     constant_only: ConstantOnly = False,
+    ship_only: ShipOnly = False,
+    by: LevelBy = "cruise",
     output: Annotated[
         Path | None,
         option("--output", "FILE", "Write the table for list -L, and print the report.", OUTPUT),
@@ -62,6 +66,8 @@ def command(
         references=references,
         hold=hold or [],
         constant_only=constant_only,
+        ship_only=ship_only,
+        by=by,
         gap=gap,
         min_speed=min_speed,
         region=region,

@@ -26,6 +26,7 @@ _TERM = re.compile(
     rf"(?(inner)\))\)(?:\^(?P<power>{_NUMBER}))?)?",
     re.IGNORECASE,
 )
+_SOME_RECORDS = re.compile(r"(?P<column>\w+)\[(?P<first>\d+)-(?P<last>\d+)\]")
 # A spreadsheet's cell like 1 234,5, whose parts would pass for two terms.
 _GROUPED_BY_BLANKS = re.compile(
     r'[\t;|,"]([-+\N{MINUS SIGN}]?[1-9]\d{0,2}(?:[^\S\t]\d{3})+(?:[.,]\d+)?)(?:[\t;|,"]|$)'
@@ -69,9 +70,11 @@ class Row:
     where: str
     is_positive_down: bool = False  # whether its terms follow the sign of depth under -Zn
     is_in_km: bool = False  # whether its terms of dist ignore -Nd
+    records: tuple[int, int] | None = None  # the first and last that it is for, from 1; else all
 
 
-CorrectionTable = dict[str, dict[str, Row]]  # by lower-case cruise id, then column
+# By lower-case cruise id, and then by the column as it is written: mag, or mag[101-250].
+CorrectionTable = dict[str, dict[str, Row]]
 
 
 def read_corrections(path: Path) -> CorrectionTable:
@@ -105,10 +108,20 @@ def parse_corrections(text: str, path: Path) -> CorrectionTable:
                 f"{where}: {grouped[1]!r} could be one number or a sum; write it without blanks"
             )
         terms = tuple(_term(word, where) for word in words[2:])
-        rows[column] = Row(column, terms, where, is_positive_down, is_in_km)
+        name, records = _column_and_records(column, where)
+        rows[column] = Row(name, terms, where, is_positive_down, is_in_km, records)
     if not table:
         raise FormatError(f"{path}: holds no corrections")
     return table
+
+
+def _column_and_records(word: str, where: str) -> tuple[str, tuple[int, int] | None]:
+    if "[" not in word:
+        return word, None
+    found = _SOME_RECORDS.fullmatch(word)
+    if not found or not 0 < int(found["first"]) <= int(found["last"]):
+        raise FormatError(f"{where}: cannot read {word[:60]!r}; give records as in mag[101-250]")
+    return found["column"], (int(found["first"]), int(found["last"]))
 
 
 def rows_for(table: CorrectionTable, cruise: Cruise) -> dict[str, Row]:

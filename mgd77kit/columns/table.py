@@ -34,8 +34,7 @@ def tabulate(cruise: Cruise, options: Options) -> tuple[np.ndarray, list[np.ndar
         keep &= cruise.flagged(name)[values.stored.rows] == is_set
     cruise.problems += [f"{cruise.name}: {note}" for note in values.notes]
     chosen = slice(None) if keep.all() else keep
-    numbers = np.arange(1, cruise.size + 1)[values.stored.rows]
-    return numbers[chosen], [output[name][chosen] for name in selection.columns]
+    return _record_numbers(values)[chosen], [output[name][chosen] for name in selection.columns]
 
 
 def _output(values: Values, name: str, rows: dict[str, Row]) -> np.ndarray:
@@ -43,20 +42,31 @@ def _output(values: Values, name: str, rows: dict[str, Row]) -> np.ndarray:
     column = recomputed(values, name)
     if name in _POSITIVE_DOWN:
         column = column * values.options.depth_sign
-    row = rows.get("time" if name == "atime" else name)
-    if row is None:
+    mine = [row for row in rows.values() if row.column == ("time" if name == "atime" else name)]
+    if not mine:
         return column
-
-    def variable(each: str) -> np.ndarray:
-        return values.metres / 1000 if each == "dist" and row.is_in_km else values[each]
-
-    total = sum(term.value(variable) for term in row.terms)
-    if row.is_positive_down and name in _POSITIVE_DOWN:
-        total = total * values.options.depth_sign
-    corrected = column - total
-    if lost := int((np.isnan(corrected) & np.isfinite(column)).sum()):
-        values.notes.append(f"{row.where}: a term is NaN in {lost} records, so {name} is too")
+    corrected, numbers = column.astype(float), _record_numbers(values)
+    for row in mine:
+        first, last = row.records or (1, values.cruise.size)
+        part = slice(*np.searchsorted(numbers, [first, last + 1]))
+        was_known = np.isfinite(corrected[part])
+        corrected[part] -= _sum_of_terms(values, row, part)
+        if lost := int((np.isnan(corrected[part]) & was_known).sum()):
+            values.notes.append(f"{row.where}: a term is NaN in {lost} records, so {name} is too")
     return corrected
+
+
+def _record_numbers(values: Values) -> np.ndarray:
+    return np.asarray(np.arange(1, values.cruise.size + 1)[values.stored.rows])
+
+
+def _sum_of_terms(values: Values, row: Row, part: slice) -> np.ndarray | float:
+    def variable(name: str) -> np.ndarray:
+        return values.metres[part] / 1000 if name == "dist" and row.is_in_km else values[name][part]
+
+    is_signed = row.is_positive_down and row.column in _POSITIVE_DOWN
+    total = sum(term.value(variable) for term in row.terms)
+    return total * values.options.depth_sign if is_signed else total
 
 
 def _check_rows(values: Values, rows: dict[str, Row]) -> None:
@@ -67,6 +77,11 @@ def _check_rows(values: Values, rows: dict[str, Row]) -> None:
         values.check_names(named, f"{row.where}: ")
         if any(values[each].dtype.kind == "S" for each in named):
             raise FormatError(f"{row.where}: a text column cannot take part in a correction")
+        if row.records and row.records[1] > cruise.size:
+            raise FormatError(
+                f"{row.where}: {cruise.name} has only {cruise.size} records, so this row was made "
+                "for another file"
+            )
         if row.column in FIELDS and not cruise.has(row.column):
             values.notes.append(f"{row.where}: there are no {row.column} values to correct")
         result = _COMPUTED_FROM.get(row.column, "")

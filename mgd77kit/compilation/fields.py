@@ -3,7 +3,7 @@
 import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,14 +21,16 @@ from mgd77kit.compilation.mesh import Mesh
 from mgd77kit.compilation.results import CompiledField, counted
 from mgd77kit.compilation.study import CORRECTIONS, Study, key_of, state_of
 from mgd77kit.compilation.tally import Tally
+from mgd77kit.crossovers.corrections import Correction, LineCorrection
 from mgd77kit.crossovers.finding import Reading, crossings_of
 from mgd77kit.crossovers.job import levels_of
-from mgd77kit.crossovers.levelling import Correction
+from mgd77kit.crossovers.levelling import are_among
 from mgd77kit.crossovers.levels import table_text
+from mgd77kit.crossovers.notes import Fault
 from mgd77kit.crossovers.results import Misfit
+from mgd77kit.crossovers.settings import Levelling
 from mgd77kit.formats.tables import sinks
 from mgd77kit.formats.tables.style import Style
-from mgd77kit.gmt.grids.grid import Grid
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.fields import FIELDS
@@ -54,16 +56,14 @@ class FieldJob:
     tallies: list[Tally]
     region: Region
     mesh: Mesh
-    grids: tuple[Grid, ...]  # that give the level
-    hold: tuple[str, ...]
-    constant_only: bool
+    levelling: Levelling
     parquet: bool
 
     def result(self, run_of: Callable[[list[Path]], Run]) -> CompiledField:
         """Return the field's figures, and write its files unless an earlier run's still hold."""
         files = [self.study.folder / name for name in files_of(self.name, self.parquet)]
-        settings = self.region, self.mesh, self.hold, self.constant_only, gridding.FORM
-        key = key_of(self.tallies, settings, [(grid, grid.version) for grid in self.grids])
+        settings = self.region, self.mesh, self.levelling, gridding.FORM
+        key = key_of(self.tallies, settings, [grid.version for _, grid in self.levelling.grids])
         noted = self.study.recall(f"field-{self.name}")
         if noted.get("key") == key and noted.get("files") == state_of(*files):
             messages.tell(f"nothing that {self.name} depends on has changed")
@@ -72,7 +72,10 @@ class FieldJob:
             noted = self._compile(run) | {"key": key, "files": state_of(*files)}
             self.study.note(f"field-{self.name}", noted)
         misfits = {stage: Misfit(*figures) for stage, figures in noted["misfits"].items()}
-        corrections = [Correction(**each) for each in noted["corrections"]]
+        corrections = [
+            Correction(**each | {"lines": [LineCorrection(*line) for line in each["lines"]]})
+            for each in noted["corrections"]
+        ]
         return CompiledField(
             self.name,
             self.mesh,
@@ -81,17 +84,18 @@ class FieldJob:
             corrections,
             noted["level"],
             noted["doubts"],
+            noted["among"],
+            noted["grid_use"],
+            [Fault(*each) for each in noted["faults"]],
         )
 
     def _compile(self, run: Run) -> dict[str, Any]:
         name, folder = self.name, self.study.folder
         messages.tell(f"levelling {name} of {counted(len(run), 'cruise')}")
-        grids = tuple((name, grid) for grid in self.grids)
-        reading = Reading((name,), region=self.region, grids=grids)
-        levelled = levels_of(run, reading, self.hold, self.constant_only).fields[name]
-        raw = crossings_of(run, Reading((name,), region=self.region, raw=True)).table
-        is_network = any(each.group for each in levelled.corrections)
-        is_judged = (raw.sides["cruise"][0] != raw.sides["cruise"][1]) == is_network
+        reading = Reading((name,), region=self.region)
+        levelled = levels_of(run, reading, self.levelling).fields[name]
+        raw = crossings_of(run, replace(reading, raw=True)).table
+        is_judged = are_among(raw, levelled.among)
         corrections = parse_corrections(table_text(levelled.corrections), folder / CORRECTIONS)
         messages.tell(f"gridding {name} on {self.mesh.columns} by {self.mesh.rows} nodes")
         with tempfile.TemporaryDirectory() as scratch:
@@ -110,6 +114,9 @@ class FieldJob:
             "corrections": list(map(asdict, levelled.corrections)),
             "level": levelled.level,
             "doubts": levelled.doubts,
+            "among": levelled.among,
+            "grid_use": levelled.grid_use,
+            "faults": levelled.faults,
         }
 
     def _write_values(self, run: Run, corrections: CorrectionTable, points: list[Path]) -> None:

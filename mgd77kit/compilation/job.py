@@ -21,6 +21,7 @@ from mgd77kit.compilation.study import CORRECTIONS, INDEX, Study
 from mgd77kit.compilation.tally import Tally, tallies_of
 from mgd77kit.crossovers.finding import field_names
 from mgd77kit.crossovers.levels import table_text
+from mgd77kit.crossovers.settings import BY_CRUISE, Levelling
 from mgd77kit.description.choosing import choose
 from mgd77kit.description.criteria import Criteria
 from mgd77kit.gmt import install
@@ -55,6 +56,9 @@ def compile_cruises(
     max_speed: float = 10.0,
     hold: str | Sequence[str] = (),
     constant_only: bool = False,
+    level: bool = True,
+    ship_only: bool = False,
+    by: str = BY_CRUISE,
     spacing: str | float | None = None,
     reach: float | None = None,
     parquet: bool = False,
@@ -66,15 +70,16 @@ def compile_cruises(
 
     Everything is written in the folder `output`, and a later call redoes only what has changed.
     `fields` are by default depth, mag and faa. `grids` to `max_speed` are as for `sniff`, and
-    `hold` and `constant_only` as for `level`. `spacing` is in degrees, or text such as "5m" or
-    "2k". Nodes over `reach` km from a measurement are blank. `overwrite` lets it replace files that
-    it did not write, and `command` is noted in the report. A cruise that fails is left out: it goes
-    to `on_error`, or else gives a warning.
+    `hold` to `by` as for `level`, but `level=False` turns levelling off. `spacing` is in degrees,
+    or text such as "5m" or "2k". Nodes over `reach` km from a measurement are blank. `overwrite`
+    lets it replace files that it did not write, and `command` is noted in the report. A cruise that
+    fails is left out: it goes to `on_error`, or else gives a warning.
     """
     install.program("grids and maps")
     criteria = replace(Criteria.of(region, start, stop, field_names(fields)), any_field=True)
     steps, study, failures = parse_spacing(spacing), Study(Path(output)), _Failures(run_options)
     _check_options(reach, parquet)
+    levelling = Levelling((), (), constant_only, ship_only, by.strip().lower(), is_off=not level)
     fixed_mesh = Mesh.over(criteria.region, steps, reach) if criteria.region else None
     run_options["on_error"], run_options["on_result"] = failures, None
     run = Run(cruises, **run_options)
@@ -101,12 +106,13 @@ def compile_cruises(
         tallied, places = _tallied(run_of, study, done, criteria)
         area, compiled = criteria.region or region_round(*places.T), {}
         for name, tallies in tallied.items():
-            job = FieldJob(
-                study, name, tallies, area, fixed_mesh or Mesh.over(area, steps, reach),
-                _for_level(name, settings, done, tallies),
-                tuple(each.cruise for each in tallies if each.cruise.lower() in held),
-                constant_only, parquet,
-            )  # fmt: skip
+            mesh = fixed_mesh or Mesh.over(area, steps, reach)
+            of_field = replace(
+                levelling,
+                grids=_for_level(name, settings, done, tallies),
+                hold=tuple(each.cruise for each in tallies if each.cruise.lower() in held),
+            )
+            job = FieldJob(study, name, tallies, area, mesh, of_field, parquet)
             compiled[name] = job.result(run_of)
         result = Compilation(study.folder, compiled, done, failures.reasons)
         _finish(result, study, settings, criteria.fields if fields else (), command)
@@ -194,7 +200,7 @@ def _tallied(
 
 def _for_level(
     name: str, settings: Settings, cruises: list[CompiledCruise], tallies: list[Tally]
-) -> tuple[Grid, ...]:
+) -> tuple[tuple[str, Grid], ...]:
     """Return the grids that give a field its level: none unless most reviews found them fit.
 
     A sounding is a better measure of depth than any grid, so relief never gives the level.
@@ -202,7 +208,7 @@ def _for_level(
     fit = sum(name in each.grids for each in cruises)
     if name in SOUNDED or 2 * fit < len(tallies):
         return ()
-    return tuple(grid for field, grid in settings.grids if field == name)
+    return tuple((field, grid) for field, grid in settings.grids if field == name)
 
 
 def _finish(
@@ -210,7 +216,8 @@ def _finish(
 ) -> None:
     """Write the correction table and the report, and say what does not belong to them."""
     corrections = [each for field in result.fields.values() for each in field.corrections]
-    study.write_corrections(table_text(corrections))
+    faults = [(name, each) for name, field in result.fields.items() for each in field.faults]
+    study.write_corrections(table_text(corrections, faults))
     write_index(result, settings.grids, command)
     study.forget_all_but({each.name for each in result.cruises})
     for name in (name for name in MEASURED if name not in result.fields):

@@ -3,6 +3,7 @@
 from mgd77kit import __version__
 from mgd77kit.compilation.gridding import makers_of, tension_for
 from mgd77kit.compilation.results import Compilation, CompiledField, counted
+from mgd77kit.crossovers.levelling import WITNESS
 from mgd77kit.gmt.grids.grid import Grid
 from mgd77kit.gmt.grids.remote import present_credit
 from mgd77kit.model.fields import FIELDS
@@ -24,7 +25,7 @@ _GMT = (
 _PYGMT = "PyGMT: A Python interface for the Generic Mapping Tools. https://doi.org/10.5281/zenodo.3781524"
 _MOST_NAMED = 5  # corrections of whole columns; the report lists them all
 _TERMS = {
-    "drift": "a linear drift",
+    "drift": "a smooth drift",
     "heading": "a heading effect",
     "scale": "a scale",
     "diurnal": "the daily variation of the CM4 model",
@@ -95,27 +96,38 @@ def _field(field: CompiledField) -> str:
         named = f" ({'; '.join(fixes)})" if len(fixes) <= _MOST_NAMED else ""
         text += f", and the whole column was corrected in {counted(len(fixes), 'cruise')}{named}"
     text += "."
-    terms = ["a constant for each cruise"] if field.is_network else []
-    for term, words in _TERMS.items():
-        if count := sum(term in each.terms for each in field.corrections):
-            terms.append(f"{words} for {counted(count, 'cruise')}")
-    if terms:
-        level = f", with the level from {field.level}" if field.is_network else ""
-        text += f" Robust least squares on the crossings gave {_listed(terms)}{level}."
+    levelling = _levelling(field)
+    text += levelling or " The values were not levelled."
     raw, levelled, left_out = (field.misfits[x] for x in ("raw", "levelled", "left_out"))
     if raw.crossings and levelled.crossings:
         text += (
-            f" The median misfit at crossings {field.among} "
+            f" The median crossover error {field.among} "
             f"went from {raw.median:.3g} to {levelled.median:.3g} {about.units} (rms {raw.rms:.3g} "
-            f"to {levelled.rms:.3g}; {counted(levelled.crossings, 'crossing')})"
+            f"to {levelled.rms:.3g}; {counted(levelled.crossings, 'crossover')})"
         )
-        text += (
-            f", and is {left_out.median:.3g} at crossings left out of the fit." if terms else "."
-        )
+        text += f", and is {left_out.median:.3g} by cross-validation." if levelling else "."
     return text + (
         f" The values were gridded at {mesh.spacing_in_words()} spacing with tension "
         f"{tension_for(field.name)}, and nodes on land or over {mesh.reach:g} km from a "
         "measurement were left blank."
+    )
+
+
+def _levelling(field: CompiledField) -> str:
+    """Return the sentences on what was subtracted, or nothing if nothing was."""
+    corrections = field.corrections
+    counts = {"a constant": sum(bool(each.constant) for each in corrections)}
+    counts |= {words: sum(x in each.terms for each in corrections) for x, words in _TERMS.items()}
+    terms = [f"{words} for {counted(count, 'cruise')}" for words, count in counts.items() if count]
+    if lines := sum(len(each.lines) for each in corrections):
+        terms.append(f"a constant for {counted(lines, 'line')}")
+    if not terms:
+        return ""
+    ties = "crossovers and on each cruise's difference from the grid"
+    datum = f", with the datum from {field.level}" if field.is_network else ""
+    return (
+        f" Robust least squares with priors on the "
+        f"{ties if field.grid_use == WITNESS else 'crossovers'} gave {_listed(terms)}{datum}."
     )
 
 

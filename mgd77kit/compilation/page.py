@@ -10,6 +10,7 @@ from urllib.parse import quote
 from mgd77kit.compilation.method import method_of
 from mgd77kit.compilation.results import STAGES, Compilation, CompiledField
 from mgd77kit.compilation.study import CORRECTIONS, INDEX
+from mgd77kit.crossovers.levels import other_terms
 from mgd77kit.gmt.grids.grid import Grid
 from mgd77kit.model.fields import FIELDS
 from mgd77kit.reports.pages import asset, page_name
@@ -90,12 +91,12 @@ def _field(study: Compilation, field: CompiledField) -> str:
 <p>Files: {", ".join(_link(file, file) for file in files)}</p>
 <img class="map" src="./{name}.png" alt="Map of the cleaned and levelled {name}">
 <img src="./{name}_before_after.png" alt="Maps of {name} as downloaded, and as compiled">
-<h3>Misfits at crossings {field.among}</h3>
+<h3>Crossover errors {field.among}</h3>
 {_table(["Values", "Crossings", f"rms ({units})", f"Median size ({units})"], misfits)}
 <p>A fit flatters the crossings that it has seen. The last row is the better guide to the rest of
 the map.</p>
 <h3>What was removed, repaired and subtracted</h3>
-<p>The counts are of values in the region. The level comes from {escape(field.level)}.</p>{doubts}
+<p>The counts are of values in the region. The datum comes from {escape(field.level)}.</p>{doubts}
 {_cruises(study, field)}"""
 
 
@@ -109,7 +110,8 @@ def _cruises(study: Compilation, field: CompiledField) -> str:
         levelled = ["-"] * 3
         if fix:
             constant = f"{fix.constant:.2f} &plusmn; {_number(fix.uncertainty)}"
-            levelled = [str(fix.crossings), constant if fix.group else "-", ", ".join(fix.terms)]
+            is_given = fix.group or fix.constant
+            levelled = [str(fix.crossings), constant if is_given else "-", other_terms(fix)]
         rows.append([_page_link(name), reviews[name], *counts, escape(tally.fixes), *levelled])
     titles = ["Cruise", "Review", "Values", "Removed", "Repaired", "Whole column", "Crossings"]
     return _table([*titles, "Constant", "Other terms"], rows)

@@ -9,8 +9,12 @@ from mgd77kit.compilation.mesh import Mesh
 from mgd77kit.compilation.questions import Question
 from mgd77kit.compilation.study import INDEX
 from mgd77kit.compilation.tally import Tally
-from mgd77kit.crossovers.levelling import FEW_CROSSINGS, Correction
+from mgd77kit.crossovers.corrections import Correction
+from mgd77kit.crossovers.levelling import BETWEEN_CRUISES, WITNESS
+from mgd77kit.crossovers.notes import Fault
+from mgd77kit.crossovers.priors import SOUNDED
 from mgd77kit.crossovers.results import Misfit, titled
+from mgd77kit.crossovers.ties import FEW
 from mgd77kit.model.errors import printable
 
 if TYPE_CHECKING:
@@ -21,7 +25,7 @@ STAGES = {
     "raw": "raw",
     "cleaned": "cleaned",
     "levelled": "levelled",
-    "left_out": "levelled, left out of the fit",
+    "left_out": "levelled, by cross-validation",
 }
 
 
@@ -34,8 +38,11 @@ class CompiledField:
     tallies: list[Tally]  # for each cruise that has it
     misfits: dict[str, Misfit]  # by the keys of `STAGES`
     corrections: list[Correction]
-    level: str  # where the level comes from
+    level: str  # where the datum comes from
     doubts: list[str]  # about the levelling
+    among: str = BETWEEN_CRUISES  # where the crossovers of the misfits are
+    grid_use: str = ""  # as in `LevelledField`
+    faults: list[Fault] = field(default_factory=list)
 
     @property
     def values(self) -> int:
@@ -50,15 +57,14 @@ class CompiledField:
         """Whether cruises cross each other. If not, the misfits are where one crosses itself."""
         return any(each.group for each in self.corrections)
 
-    @property
-    def among(self) -> str:
-        """Where the crossings of the misfits are."""
-        return "between cruises" if self.is_network else "within cruises"
-
     def is_open(self, question: Question, cruise: str) -> bool:
         """Whether a question bears on this field, and levelling has not answered it."""
-        crossings = sum(each.crossings for each in self.corrections if each.cruise == cruise)
-        is_levelled = question.is_of_level and crossings >= FEW_CROSSINGS
+        is_shifted = self.name not in SOUNDED and any(
+            each.constant and (each.crossings >= FEW or self.grid_use == WITNESS)
+            for each in self.corrections
+            if each.cruise == cruise
+        )
+        is_levelled = question.is_of_level and is_shifted
         return question.bears_on(self.name, self.mesh.region) and not is_levelled
 
     def counts_in_words(self) -> str:
@@ -72,11 +78,12 @@ class CompiledField:
     def __str__(self) -> str:
         lines = [
             f"{titled(self.name)}: {self.counts_in_words()}",
-            f"  {'crossings ' + self.among:30}{'number':>8}{'rms':>10}{'median':>10}",
+            f"  {'crossovers ' + self.among:30}{'number':>8}{'rms':>10}{'median':>10}",
         ]
         for stage, (count, rms, median) in self.misfits.items():
             numbers = f"{count:8}{rms:10.2f}{median:10.2f}".replace("nan", "  -")
             lines.append(f"  {STAGES[stage]:30}{numbers}")
+        lines += [printable(f"  Note: {doubt}.") for doubt in self.doubts]
         return "\n".join(lines) + "\n"
 
 

@@ -2,22 +2,21 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from mgd77kit.columns.corrected import approximate_times
 from mgd77kit.columns.correction_table import CorrectionTable, Row, rows_for, unused_rows
 from mgd77kit.columns.options import Options
 from mgd77kit.columns.selection import Selection
 from mgd77kit.columns.table import tabulate
+from mgd77kit.crossovers.pairs import Pairs
+from mgd77kit.crossovers.settings import Levelling
+from mgd77kit.crossovers.spans import Span, spans_of
 from mgd77kit.crossovers.table import Table, TrackStore, table_of
-from mgd77kit.crossovers.terms import MAGNETIC, Span
 from mgd77kit.crossovers.tracks import DEFAULT_GAP, DEFAULT_MIN_SPEED, Track
 from mgd77kit.geophysics.crossings import Meetings, Outline, find_crossings
-from mgd77kit.gmt import cm4
-from mgd77kit.gmt.grids.grid import Grid
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error, UsageError
@@ -39,7 +38,7 @@ class Reading:
     min_speed: float = DEFAULT_MIN_SPEED
     region: Region | None = None
     corrections: CorrectionTable | None = None
-    grids: tuple[tuple[str, Grid], ...] = ()
+    levelling: Levelling | None = None  # if the cruises are read for that, and so need spans
     raw: bool = False  # take the values as stored, with no errata
 
     def __post_init__(self) -> None:
@@ -56,16 +55,9 @@ class Reading:
             if column.dtype.kind == "S":
                 raise UsageError(f"-F: {name} is text, so it has no difference at a crossing")
         track = Track.of(cruise.name, records, lon, lat, time, values)
-        spans = {name: _span(track, name, time[np.isfinite(values[name])]) for name in track.fields}
-        for name, grid in self.grids:
-            if name in spans and np.isnan(spans[name].above_grid):
-                sampled, warnings = grid.sample_with_warnings(cruise["lon"], cruise["lat"])
-                cruise.problems += [f"{cruise.name}: {warning}" for warning in warnings]
-                above = values[name] - sampled[records - 1] * (-1 if name == "depth" else 1)
-                if self.region:  # where the crossings are, as a ship's level wanders
-                    above = above[self.region.contains(lon, lat)]
-                if np.isfinite(above).any():
-                    spans[name] = replace(spans[name], above_grid=float(np.nanmedian(above)))
+        spans = {}
+        if self.levelling:
+            spans = spans_of(cruise, records, lon, lat, time, values, self.levelling, self.region)
         rows = rows_for(self.corrections, cruise) if self.corrections else {}
         return _Read(track, track.outline(self.gap, self.min_speed), spans, list(rows.values()))
 
@@ -95,7 +87,13 @@ def field_names(given: str | Sequence[str] | None) -> tuple[str, ...]:
     )
 
 
-def crossings_of(run: Run, reading: Reading, external: bool = True, internal: bool = True) -> Found:
+def crossings_of(
+    run: Run,
+    reading: Reading,
+    external: bool = True,
+    internal: bool = True,
+    pairs: Pairs | None = None,
+) -> Found:
     """Return the crossings of the run's cruises, within the region if there is one."""
     outlines: list[Outline] = []
     spans, sketches, used = [], [], {}
@@ -111,10 +109,12 @@ def crossings_of(run: Run, reading: Reading, external: bool = True, internal: bo
             sketches.append(np.array([each[::step] for each in (track.lon, track.lat, track.km)]))
 
         run.refuse_namesakes()
-        run.each(reading, take, grids=[grid for _, grid in reading.grids])
+        grids = reading.levelling.grids if reading.levelling else ()
+        run.each(reading, take, grids=[grid for _, grid in grids])
         if reading.corrections and (unused := unused_rows(reading.corrections, used)):
             messages.warn(unused)
-        meetings = meetings_of(run, outlines, external, internal)
+        wanted = pairs.among(tracks.names) if pairs else None
+        meetings = meetings_of(run, outlines, external, internal, wanted)
         outlines.clear()
         table = table_of(tracks, meetings, list(reading.fields), reading.gap)
     if reading.region:
@@ -122,7 +122,13 @@ def crossings_of(run: Run, reading: Reading, external: bool = True, internal: bo
     return Found(table, spans, sketches)
 
 
-def meetings_of(run: Run, outlines: list[Outline], external: bool, internal: bool) -> Meetings:
+def meetings_of(
+    run: Run,
+    outlines: list[Outline],
+    external: bool,
+    internal: bool,
+    pairs: np.ndarray | None = None,
+) -> Meetings:
     """Return where the outlines cross, sharing the search among the run's workers."""
     with run.workers(sum(len(each.first) for each in outlines) // _PIECES_FOR_A_TASK) as workers:
 
@@ -132,16 +138,4 @@ def meetings_of(run: Run, outlines: list[Outline], external: bool, internal: boo
                     raise Mgd77Error(f"a worker failed in comparing tracks: {result.error}")
                 yield result
 
-        return find_crossings(outlines, external, internal, spread)
-
-
-def _span(track: Track, name: str, time: np.ndarray) -> Span:
-    """`time` is that of each value. A drift in time would cost an untimed record its value."""
-    km, values = track.fields[name]
-    column, along = ("time", time) if np.isfinite(time).all() else ("dist", km)
-    low, high = np.percentile(along, [0.5, 99.5]) if column == "time" else km[[0, -1]]
-    if column == "time" and np.ptp(time) > 2 * (high - low):  # some stamps are far out
-        column, (low, high) = "dist", km[[0, -1]]
-    has_diurnal = name in MAGNETIC and bool(cm4.is_covered(approximate_times(time)).all())
-    middle, typical = round(float(low + high) / 2), float(f"{np.median(values):.3g}")
-    return Span(column, middle, max(float(high - low) / 2, 1.0), typical, has_diurnal)
+        return find_crossings(outlines, external, internal, spread, pairs)

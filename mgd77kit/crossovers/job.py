@@ -1,17 +1,21 @@
 """`cross` and `level`."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
 import numpy as np
 
 from mgd77kit.columns.correction_table import correction_table_path, read_corrections
+from mgd77kit.crossovers.datum import GRID, HELD
 from mgd77kit.crossovers.finding import Reading, crossings_of, field_names
-from mgd77kit.crossovers.levelling import GRID, HELD, LevelledField, level_field
+from mgd77kit.crossovers.levelling import LevelledField, level_field, unlevelled_field
 from mgd77kit.crossovers.levels import TITLE, Levels
 from mgd77kit.crossovers.misfit_map import draw_misfits
+from mgd77kit.crossovers.pairs import Pairs
 from mgd77kit.crossovers.results import Crossings
+from mgd77kit.crossovers.settings import BY_CRUISE, Levelling
 from mgd77kit.crossovers.tracks import DEFAULT_GAP, DEFAULT_MIN_SPEED
 from mgd77kit.formats.earlier_results import check_replaceable, column_names, is_figure
 from mgd77kit.formats.safeguards import check_output
@@ -37,6 +41,7 @@ def cross(
     *,
     external: bool = True,
     internal: bool = True,
+    pairs: FilePath | Iterable[tuple[str, str]] | None = None,
     gap: float = DEFAULT_GAP,
     min_speed: float = DEFAULT_MIN_SPEED,
     region: RegionLike | None = None,
@@ -52,19 +57,21 @@ def cross(
     the table `corrections` subtracted. No field is bridged over more than `gap` km, and a ship
     that makes under `min_speed` m/s is on station. `output` is a file for the rows, or a function
     that takes their bytes, and `plot` a .png or .pdf for a map of the misfits. `overwrite` lets
-    them replace files that `cross` did not write.
+    them replace files that `cross` did not write. `pairs` keeps only the crossings of those pairs
+    of cruises, in either order; it may be a file with two names on each line.
     """
     table = correction_table_path(corrections) if corrections else None
     terms = read_corrections(table) if table else None
     reading = Reading(field_names(fields), gap, min_speed, Region.of(region), terms)
-    run = Run(cruises, **run_options)
+    run, wanted = Run(cruises, **run_options), None if pairs is None else Pairs.of(pairs)
+    tables = [table, wanted.path if wanted else None]
     if plot:
         canvas.check_format(Path(plot))
     for file, is_earlier in ((output, _holds_crossings), (plot, is_figure)):
         if file and not callable(file):
-            check_output(Path(file), [*run.inputs, *filter(None, [table])])
+            check_output(Path(file), [*run.inputs, *filter(None, tables)])
             check_replaceable(Path(file), "cross", is_earlier, overwrite)
-    found = crossings_of(run, reading, external, internal)
+    found = crossings_of(run, reading, external, internal, wanted)
     result = Crossings(found.table)
     if output and run.any_done:
         _write_rows(result, output)
@@ -104,6 +111,8 @@ def level(
     references: bool = False,
     hold: str | Sequence[str] = (),
     constant_only: bool = False,
+    ship_only: bool = False,
+    by: str = BY_CRUISE,
     gap: float = DEFAULT_GAP,
     min_speed: float = DEFAULT_MIN_SPEED,
     region: RegionLike | None = None,
@@ -113,9 +122,11 @@ def level(
 ) -> Levels:
     """Return the corrections that bring the cruises to agree where they cross.
 
-    Each cruise gets a constant, and other terms where left-out crossings show that they help. The
-    level is that of the cruises in `hold`, or else of the field's grid; otherwise the median
-    correction is 0. `references` gives depth and faa GMT's own grids, where `grids` names none.
+    Each kind of term, the constant too, is used only where cross-validation shows a gain. The datum
+    is that of the cruises in `hold`, or else of the field's grid; otherwise the median correction
+    is 0. A grid of faa is a weak witness for every cruise, unless `ship_only`. `references` gives
+    depth and faa GMT's own grids, where `grids` names none. `by` is "line" to level the lines of
+    each cruise as well, or "turns" or a column's name to say what parts them.
     `output` is a file for the table that `list -L` subtracts; `overwrite` lets it
     replace one that `level` did not write. The other arguments are those of `cross`.
     """
@@ -132,8 +143,9 @@ def level(
     if output:
         check_output(Path(output), [*run.inputs, *(grid.path for grid in opened)])
         _check_is_ours(Path(output), overwrite)
-    reading = Reading(names, gap, min_speed, Region.of(region), grids=by_field)
-    result = levels_of(run, reading, [hold] if isinstance(hold, str) else hold, constant_only)
+    held = (hold,) if isinstance(hold, str) else tuple(hold)
+    levelling = Levelling(by_field, held, constant_only, ship_only, by.strip().lower())
+    result = levels_of(run, Reading(names, gap, min_speed, Region.of(region)), levelling)
     if not result.fields and run.any_done:
         raise Mgd77Error(f"no cruise has {' or '.join(names)}, so there is nothing to level")
     if output and result.fields:
@@ -142,16 +154,18 @@ def level(
     return result
 
 
-def levels_of(run: Run, reading: Reading, hold: Sequence[str], constant_only: bool) -> Levels:
+def levels_of(run: Run, reading: Reading, levelling: Levelling) -> Levels:
     """Return the corrections of each of the reading's fields that some cruise has."""
-    found = crossings_of(run, reading)
-    held, levelled = _held(hold, found.table.cruises), {}
+    found = crossings_of(run, replace(reading, levelling=levelling))
+    held, levelled = _held(levelling.hold, found.table.cruises), {}
     for name in reading.fields:
         table, spans = found.table.of_field(name), [each.get(name) for each in found.spans]
-        if any(spans):
+        if any(spans) and levelling.is_off:
+            levelled[name] = unlevelled_field(name, table, spans)
+        elif any(spans):
             with run.workers(len(table) // _ROWS_FOR_A_TASK) as workers:
-                levelled[name] = level_field(name, table, spans, held, constant_only, workers)
-            _warn_of_unused_level(levelled[name], bool(held.any()), name in dict(reading.grids))
+                levelled[name] = level_field(name, table, spans, held, levelling, workers)
+            _warn_of_unused_datum(levelled[name], bool(held.any()), levelling.has_grid(name))
     return Levels(levelled)
 
 
@@ -166,11 +180,11 @@ def _held(given: Sequence[str], cruises: list[str]) -> np.ndarray:
     return np.isin(known, names)
 
 
-def _warn_of_unused_level(field: LevelledField, is_held: bool, has_grid: bool) -> None:
+def _warn_of_unused_datum(field: LevelledField, is_held: bool, has_grid: bool) -> None:
     if is_held and field.level != HELD:
-        messages.warn(f"no held cruise is in the network of {field.field}, so none gives its level")
+        messages.warn(f"no held cruise is in the network of {field.field}, so none gives its datum")
     elif has_grid and field.level != GRID:
-        messages.warn(f"the level of {field.field} comes from {field.level}, and not from its grid")
+        messages.warn(f"the datum of {field.field} comes from {field.level}, and not from its grid")
 
 
 def _check_is_ours(path: Path, overwrite: bool) -> None:

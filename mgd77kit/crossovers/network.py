@@ -1,281 +1,218 @@
-"""Robust, sparse least squares for the corrections of one field over a network of cruises.
+"""One robust least-squares fit, with priors, of all the terms of all the cruises.
 
-Each crossing says that its difference is the first cruise's error less the second's. It counts for
-less where the field is steep, since a small error of position then shows as a large difference;
-where its two cruises cross many times, since those crossings share errors; and where it fits badly.
+A tie counts for less where the field is steep, since a small error of position then shows as a
+large difference; where crossovers crowd along a track, since they share its errors; and where it
+fits badly. Each step also renews the priors from what the last one found.
 """
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from mgd77kit.crossovers.table import Table
-from mgd77kit.crossovers.terms import CONSTANT, Term
-from mgd77kit.geophysics.regression import SIGMA_PER_MAD
+from mgd77kit.crossovers import drift
+from mgd77kit.crossovers.noise import huber_weight, noise_of, student_weight
+from mgd77kit.crossovers.terms import DRIFT, Term
+from mgd77kit.crossovers.ties import FEW, Ties
 
-_FREEDOM = 3.0  # of the Student's t that crossings follow: a few in a hundred are wild
-_CONVEX_STEPS, _STEPS = 4, 8  # Huber's weights first, which have one minimum, and then Student's
-_POSITION_ERRORS = (0.0, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # km; from GPS to star sights
-_SHARED_ERROR = 0.2  # the correlation assumed between two crossings of one pair of cruises
-_OWN_PARTS = 8  # of a track; its own crossings are grouped by the two parts that cross
-_LEAST_GROUPS = 4  # that can be left out in turn; fewer cannot show that a term helps
-_CLEAR_GAIN = 1.0  # standard errors by which a term must help
-_SMALLEST = 1e-6  # of the typical difference, for scatter: exact data must not divide by zero
-_DENSE = 400  # unknowns, up to which the normal equations are solved directly
-_MOST_INVERTED = 8000  # unknowns; the covariance of more would not fit in memory
+_CONVEX_STEPS, _STEPS = 4, 9  # Huber's weights first, and then Student's
+_STRETCHES = 2 * drift.KNOTS  # of a track; errors shorter than that are too short for the drift
+_SHARED_ERROR = 0.05  # the correlation that they give to two crossovers of one stretch
+_PRIOR_FREEDOM = 3.0  # of the Student's t of the priors: one bad meter among good ones is allowed
+_PRIOR_WORTH = 2.0  # cruises, for which the usual size counts beside those of this network
+_IMPLAUSIBLE = 4.0  # standard deviations of a tie's noise and all its priors together
+_TOLERANCE = 1e-4  # of the conjugate gradients, as a share of the normal equations' right side
 
-Chosen = dict[str, np.ndarray]  # by term, a mask of the cruises that get it
+Chosen = dict[str, np.ndarray]  # by term, a mask of the cruises that may get it
+Coefficients = dict[str, np.ndarray]  # by term, with a row for each owner
 
 
 @dataclass(frozen=True)
 class Solution:
-    """By term: coefficients with shape (coefficients, cruises), which are 0 where not chosen."""
-
-    coefficients: dict[str, np.ndarray]
-    chosen: Chosen
-    residuals: np.ndarray
-    weights: np.ndarray  # 1 / variance, as the fit last used them
-    noise: np.ndarray  # each crossing's standard error, before it is judged by its fit
-    scatter: float  # the typical of those
-    normal: Any  # the matrix of the normal equations; the constants come first
+    coefficients: Coefficients  # which are 0 where they were not chosen
+    covariance: dict[str, np.ndarray]  # of each owner's, if all other coefficients were known
+    weights: np.ndarray  # of the ties: 1 / variance, as the fit last used them
+    noise: np.ndarray  # each tie's standard error, before it is judged by its fit
+    is_fault: np.ndarray  # a mask of the ties that no plausible correction explains
 
 
 @dataclass(frozen=True)
 class Network:
-    """The crossings of one field, and the terms that the cruises may get."""
+    """The ties of one field, and the terms that the cruises may get."""
 
-    table: Table
+    ties: Ties
     terms: list[Term]
-    held: np.ndarray  # a mask of the cruises that get no term but a constant
-
-    @property
-    def size(self) -> int:
-        return len(self.table.cruises)
-
-    @property
-    def cruise(self) -> np.ndarray:
-        return self.table.sides["cruise"]
-
-    @cached_property
-    def all_terms(self) -> list[Term]:
-        return [Term(CONSTANT, np.ones((1, 2, len(self.table))), np.inf), *self.terms]
-
-    @cached_property
-    def group(self) -> np.ndarray:
-        """Each crossing's pair of cruises, or pair of parts of one cruise, numbered from 0."""
-        km = self.table.sides["distance"]
-        longest = np.zeros(self.size)
-        np.maximum.at(longest, self.cruise, km)
-        part = (km / (longest[self.cruise] + 1) * _OWN_PARTS).astype(int)
-        part *= self.cruise[0] == self.cruise[1]
-        keys = self.cruise * _OWN_PARTS + part
-        return np.unique(keys[0] * self.size * _OWN_PARTS + keys[1], return_inverse=True)[1]
+    least_noise: float
 
     def only(self, rows: np.ndarray) -> "Network":
-        terms = [replace(term, basis=term.basis[..., rows]) for term in self.terms]
-        return Network(self.table.only(rows), terms, self.held)
+        terms = [term.only(rows) for term in self.terms]
+        return Network(self.ties.only(rows), terms, self.least_noise)
 
-    def residuals(self, coefficients: dict[str, np.ndarray]) -> np.ndarray:
+    def residuals(self, coefficients: Coefficients) -> np.ndarray:
         """Return the differences that these corrections leave."""
-        errors = np.zeros((2, len(self.table)))
-        for term in self.all_terms:
-            if term.name in coefficients:
-                errors += (term.basis * coefficients[term.name][:, self.cruise]).sum(0)
-        return np.asarray(self.table.difference - (errors[0] - errors[1]))
+        errors = sum(x.at_sides(coefficients[x.name]) for x in self.terms if x.name in coefficients)
+        return np.asarray(self.ties.difference - (self.ties.signs * errors).sum(0))
 
-    def solve(self) -> Solution:
-        """Return the fit of a constant for each cruise, and of each term where it helps."""
-        return self.stages()[-1]
-
-    def stages(self) -> list[Solution]:
-        """Return the fit of the constants, and the fit after each term has been tried."""
-        found = [self.fit({CONSTANT: np.ones(self.size, bool)})]
-        for term in self.terms:
-            last = found[-1]
-            helped = self._where_it_helps(term, last) & ~self.held
-            chosen = last.chosen | {term.name: helped}
-            found.append(self.fit(chosen, last) if helped.any() else last)
-        return found
-
-    def is_better(self, misfits: np.ndarray, others: np.ndarray, noise: np.ndarray) -> bool:
-        """Whether the misfits are smaller than the others, with wild ones counting for little."""
-        gain = np.bincount(self.group, _loss(others / noise) - _loss(misfits / noise))
-        return bool((gain / np.sqrt(np.bincount(self.group))).sum() > 0)
-
-    def fit(self, chosen: Chosen, start: Solution | None = None) -> Solution:
-        """Return the fit of the chosen terms, reweighted until the wild crossings hardly count."""
-        design, columns, expected = self._design(chosen)
-        difference = self.table.difference
-        sharing = 1 / (1 + _SHARED_ERROR * (np.bincount(self.group)[self.group] - 1))
-        fitted = min(
-            len(np.unique(self.cruise[:, self.cruise[0] != self.cruise[1]])), len(difference)
+    def fit(self, chosen: Chosen) -> Solution:
+        """Return the fit of the chosen terms, reweighted until wild ties hardly count."""
+        ties = self.ties
+        blocks = [_Block(x, ties, chosen.get(x.name)) for x in self.terms]
+        free = [block for block in blocks if block.is_free.any()]
+        sharing, residuals = _sharing(ties), ties.difference
+        for step in range(_STEPS if free else 1):
+            noise = noise_of(ties, residuals, self.least_noise, sum(x.determined for x in free))
+            is_convex = step < _CONVEX_STEPS and bool(free)
+            is_fault = _faults(blocks, residuals, noise, only_weak=is_convex)
+            weight_of = huber_weight if is_convex else student_weight
+            weights = sharing * weight_of(residuals / noise) / noise**2 * ~is_fault
+            if free:
+                _solve(free, weights, ties.difference)
+                for block in free:
+                    block.learn(may_refuse=not is_convex)
+                residuals = ties.difference - sum(x.design @ x.values.ravel() for x in free)
+        return Solution(
+            {block.term.name: block.coefficients() for block in free},
+            {block.term.name: block.covariance for block in free},
+            weights,
+            noise,
+            is_fault,
         )
-        residuals = difference if start is None else start.residuals
-        values, constants = (
-            expected.copy(),
-            None if start is None else start.coefficients[CONSTANT][0],
-        )
-        for step in range(0 if start is None else _CONVEX_STEPS, _STEPS):
-            if step in (0, 1, _CONVEX_STEPS, _STEPS - 1):
-                noise = self._noise(residuals, max(fitted - 1, 0) if step else 0)
-                scatter = float(np.median(noise))
-            misfit = np.abs(residuals) / noise
-            weights = sharing / noise**2
-            weights *= _student(misfit) if step >= _CONVEX_STEPS else 1 / np.maximum(misfit, 1)
-            damping = self._damping(columns, scatter, constants if step >= _CONVEX_STEPS else None)
-            normal = _normal_matrix(design, weights, damping)
-            values = _solved(normal, design.T @ (weights * difference) + damping * expected, values)
-            residuals, constants = difference - design @ values, values[: self.size]
-        coefficients = {
-            name: np.where(index >= 0, values[index], 0.0) for name, index in columns.items()
-        }
-        return Solution(coefficients, chosen, residuals, weights, noise, scatter, normal)
 
-    def _design(self, chosen: Chosen) -> tuple[Any, dict[str, np.ndarray], np.ndarray]:
-        """Return the matrix, each coefficient's column in it or -1, and their expected values."""
+
+class _Block:
+    """The unknowns of one term, while they are being fitted."""
+
+    def __init__(self, term: Term, ties: Ties, chosen: np.ndarray | None) -> None:
+        self.term = term
+        owners, self.count = term.precision.shape[:2]
+        self.is_free = np.zeros(owners, bool) if chosen is None else chosen[term.cruise]
+        self.values = np.zeros((owners, self.count))
+        self.common, self.own = 1.0, np.ones(owners)  # the network's and each owner's variance,
+        self.determined = 0.0  # as multiples of the prior's; and how many unknowns the ties fix
+        signed = term.basis * ties.signs
+        is_own = term.owner[0] == term.owner[1]
+        # One owner's coefficient on both sides cancels, as a constant does at its own crossovers.
+        is_shared = (term.slot[:, 0] == term.slot[:, 1]) & (signed.sum(1) == 0)
+        signed = signed * ~(is_own & is_shared.all(0))
+        self.usual = ((signed**2).sum(0) * term.variance[term.owner]).sum(0)
+        if not self.is_free.any():
+            return
+        rows = np.broadcast_to(np.arange(len(ties)), signed.shape)
+        self.design = self._matrix(signed, rows, len(ties))
+        # With a row for each side that has its own owner, the normal matrix falls into blocks.
+        second = np.array([np.zeros(len(ties), int), len(ties) * ~is_own])
+        self.by_owner = self._matrix(signed, rows + second, 2 * len(ties))
+        acts = signed.any(0)
+        batches = ties.batch.max() + 1
+        seen = np.unique(term.owner[acts] * batches + np.array([ties.batch] * 2)[acts])
+        self.is_weak = np.bincount(seen // batches, minlength=owners) < FEW
+        self.has_weak_side = (self.is_weak[term.owner] & self.is_free[term.owner] & acts).any(0)
+
+    def _matrix(self, entries: np.ndarray, rows: np.ndarray, height: int) -> Any:
         from scipy.sparse import csr_array
 
-        rows, places, entries, columns = [], [], [], {}
-        expected: list[float] = []
-        for term in (term for term in self.all_terms if term.name in chosen):
-            index = np.full((len(term.basis), self.size), -1)
-            count = len(term.basis) * int(chosen[term.name].sum())
-            index[:, chosen[term.name]] = len(expected) + np.arange(count).reshape(len(index), -1)
-            columns[term.name] = index
-            expected += [term.expected] * count
-            used = index[:, self.cruise] >= 0
-            rows.append(np.nonzero(used)[2])
-            places.append(index[:, self.cruise][used])
-            entries.append((term.basis * np.array([[1], [-1]]))[used])
-        where = np.concatenate(rows), np.concatenate(places)
-        shape = len(self.table), len(expected)
-        return csr_array((np.concatenate(entries), where), shape), columns, np.array(expected)
+        used = (entries != 0) & self.is_free[self.term.owner]
+        columns = self.term.owner * self.count + self.term.slot
+        where = rows[used].astype(np.int32), columns[used].astype(np.int32)
+        return csr_array((entries[used], where), (height, self.values.size))
 
-    def _noise(self, residuals: np.ndarray, fitted: int) -> np.ndarray:
-        """Return each crossing's standard error, with the error of position that fits best.
+    def prepare(self, weights: np.ndarray) -> None:
+        """Work out each owner's prior, and its covariance with these weights."""
+        from scipy.sparse import diags_array
 
-        As many residuals as there are unknowns can be made 0, so those say nothing of the noise.
+        normal = (self.by_owner.T @ (diags_array(np.tile(weights, 2)) @ self.by_owner)).tocoo()
+        self.information = np.zeros(self.term.precision.shape)
+        self.information.reshape(-1, self.count)[normal.row, normal.col % self.count] = normal.data
+        self.information *= self.is_free[:, None, None]
+        self.prior = self.term.precision / (self.common * self.own)[:, None, None]
+        self.covariance = np.linalg.inv(self.information + self.prior)
+
+    def learn(self, may_refuse: bool) -> None:
+        """Renew the variances of the priors from the coefficients (MacKay, 1992).
+
+        An owner with few ties keeps the network's prior, so that one crossover moves nothing far.
+        One that needs an impossible coefficient has some other fault, and gets none.
         """
-        least = _SMALLEST * (np.abs(self.table.difference).mean() or 1)
-        slope = np.hypot(*np.nan_to_num(self.table.sides["gradient"]))
+        if may_refuse:
+            self.is_free = self.is_free & (np.abs(self.values).max(1) <= self.term.limit)
+            self.values = self.values * self.is_free[:, None]
+        determined = np.einsum("oij,oji->o", self.covariance, self.information)
+        if self.term.name == DRIFT:  # whose mean the constant takes
+            determined = np.maximum(determined - 1, 0)
+        size = (self.values * _times(self.term.precision, self.values)).sum(1)
+        own = (_PRIOR_FREEDOM + size / self.common) / (_PRIOR_FREEDOM + determined)
+        self.own, self.determined = np.where(self.is_weak, 1, own), float(determined.sum())
+        self.common = (_PRIOR_WORTH + (size / self.own).sum()) / (_PRIOR_WORTH + self.determined)
 
-        def spread(values: np.ndarray) -> float:
-            telling = np.sort(np.abs(values))[fitted:]
-            return max(SIGMA_PER_MAD * float(np.median(telling)), least) if telling.size else least
-
-        overall, best = spread(residuals), (np.inf, slope)
-        for km in _POSITION_ERRORS:
-            shape = np.hypot(1, km * slope / overall)
-            noise = shape * spread(residuals / shape)
-            best = min(
-                best,
-                (_loss(residuals / noise).sum() + np.log(noise).sum(), noise),
-                key=lambda x: x[0],
-            )
-        return best[1]
-
-    def _damping(
-        self, columns: dict[str, np.ndarray], scatter: float, constants: np.ndarray | None
-    ) -> np.ndarray:
-        """Return 1 / variance of each coefficient before any crossing is seen.
-
-        The constants of the other cruises show how large one is likely to be. That holds back a
-        cruise with a single doubtful crossing, and hardly one with many.
-        """
-        damping = np.full(
-            max(index.max() for index in columns.values()) + 1, _SMALLEST / scatter**2
-        )
-        if constants is not None:
-            crossed = np.unique(self.cruise)
-            spread = max(SIGMA_PER_MAD * float(np.median(np.abs(constants[crossed]))), 2 * scatter)
-            damping[: self.size] = np.maximum(_student(constants / spread) / spread**2, damping[0])
-        for term in (term for term in self.terms if term.name in columns):
-            index = columns[term.name]
-            damping[index[index >= 0]] = self._spread(term, scatter) ** -2
-        return damping
-
-    def _spread(self, term: Term, scatter: float) -> float:
-        """The scatter is that of the crossings before they are levelled, where that is larger."""
-        if not term.spread_is_in_scatters:
-            return term.spread
-        return term.spread * max(
-            scatter, SIGMA_PER_MAD * float(np.median(np.abs(self.table.difference)))
-        )
-
-    def _where_it_helps(self, term: Term, solution: Solution) -> np.ndarray:
-        """Return a mask of the cruises whose left-out crossings this term brings nearer to 0.
-
-        For each cruise, with the others as they are, each group of its crossings is left out in
-        turn, and foretold from the rest: once by a constant, and once with the term as well.
-        """
-        is_own = self.cruise[0] == self.cruise[1]
-        rows = np.r_[np.arange(len(is_own)), np.flatnonzero(~is_own)]
-        cruise = np.r_[self.cruise[0], self.cruise[1, ~is_own]]
-        basis = np.concatenate([np.ones((1, 2, len(is_own))), term.basis])
-        design = np.hstack([basis[:, 0] - basis[:, 1] * is_own, -basis[:, 1, ~is_own]]).T
-        units, unit = np.unique(
-            cruise * (self.group.max() + 1) + self.group[rows], return_inverse=True
-        )
-        owner = units // (self.group.max() + 1)
-        residuals, weights = solution.residuals[rows], solution.weights[rows]
-        damping = np.full(design.shape[1], self._spread(term, solution.scatter) ** -2)
-        damping[0] = _SMALLEST / solution.scatter**2
-        expected = np.r_[0, [term.expected] * len(term.basis)]
-        losses = []
-        for count in (1, design.shape[1]):
-            x = design[:, :count]
-            normal = _sums_of_others(
-                weights[:, None, None] * x[:, :, None] * x[:, None], unit, owner
-            )
-            right = _sums_of_others((weights * residuals)[:, None] * x, unit, owner)
-            right += (damping * expected)[:count]
-            values = np.linalg.solve(normal + np.diag(damping[:count]), right[..., None])[..., 0]
-            left = (residuals - (x * values[unit]).sum(1)) / solution.noise[rows]
-            losses.append(np.bincount(unit, _loss(left)) / np.sqrt(np.bincount(unit)))
-        gain = losses[0] - losses[1]
-        groups, total, squares = (np.bincount(owner, x, self.size) for x in (None, gain, gain**2))
-        error = np.sqrt(np.maximum(squares - total**2 / np.maximum(groups, 1), 0))
-        return np.asarray((groups >= _LEAST_GROUPS) & (total > _CLEAR_GAIN * error))
+    def coefficients(self) -> np.ndarray:
+        """Return the values, which are 0 for an owner on which no tie bears."""
+        is_seen = np.diagonal(self.information, 0, 1, 2) > 0
+        values = self.values * is_seen.any(1, keepdims=True)
+        return drift.held_level(values, is_seen) if self.term.name == DRIFT else values
 
 
-def covariance_of_constants(solution: Solution, size: int) -> np.ndarray:
-    """Return the covariance of the cruises' constants; for a huge network, its diagonal alone."""
-    if solution.normal.shape[0] > _MOST_INVERTED:
-        return np.asarray(1 / solution.normal.diagonal()[:size])
-    return np.asarray(np.linalg.inv(solution.normal.toarray())[:size, :size])
+def _sharing(ties: Ties) -> np.ndarray:
+    """Return how much each tie counts, beside one that is alone on its stretches of track."""
+    stretch = ties.cruise * (_STRETCHES + 1) + (ties.share * _STRETCHES).astype(int)
+    others = np.bincount(stretch.ravel())[stretch].mean(0) - 1
+    # The errors of squares already allow for what they share.
+    return np.where(ties.is_crossover, 1 / (1 + _SHARED_ERROR * others), 1)
 
 
-def _student(misfit: np.ndarray) -> np.ndarray:
-    """Return the weight of a misfit of so many standard errors."""
-    return (_FREEDOM + 1) / (_FREEDOM + misfit**2)
+def _faults(
+    blocks: list[_Block], residuals: np.ndarray, noise: np.ndarray, only_weak: bool
+) -> np.ndarray:
+    """Return a mask of the ties whose difference is far beyond what all the priors allow.
+
+    The correction of an owner with few ties explains nothing, since they themselves gave it. Until
+    the others have had some steps to find their corrections, only its ties are judged.
+    """
+    variance, judged = noise**2, np.full(len(noise), not only_weak)
+    for block in blocks:
+        variance = variance + max(block.common, 1) * block.usual
+        if block.is_free.any():
+            residuals = residuals + block.design @ (block.values * block.is_weak[:, None]).ravel()
+            judged |= block.has_weak_side
+    return np.asarray(judged & (residuals**2 > _IMPLAUSIBLE**2 * variance))
 
 
-def _loss(misfit: np.ndarray) -> np.ndarray:
-    return np.asarray((_FREEDOM + 1) / 2 * np.log1p(misfit**2 / _FREEDOM))
+def _solve(blocks: list[_Block], weights: np.ndarray, difference: np.ndarray) -> None:
+    """Put into the blocks the values that fit best, by conjugate gradients from their last."""
+    from scipy.sparse.linalg import LinearOperator, cg
+
+    edges = np.cumsum([0, *(block.values.size for block in blocks)])
+    for block in blocks:
+        block.prepare(weights)
+
+    def parted(vector: np.ndarray) -> list[tuple[_Block, np.ndarray]]:
+        return [
+            (block, vector[start:end].reshape(block.values.shape))
+            for block, start, end in zip(blocks, edges, edges[1:], strict=False)
+        ]
+
+    transposed = [block.design.T for block in blocks]
+    is_free = np.concatenate([np.repeat(block.is_free, block.count) for block in blocks])
+
+    def spread(misfits: np.ndarray) -> np.ndarray:
+        weighted = weights * misfits
+        return np.asarray(np.concatenate([each @ weighted for each in transposed]) * is_free)
+
+    def normal(vector: np.ndarray) -> np.ndarray:
+        parts = parted(vector)
+        predicted = np.sum([block.design @ part.ravel() for block, part in parts], axis=0)
+        return spread(predicted) + np.concatenate([_times(x.prior, y).ravel() for x, y in parts])
+
+    def roughly_inverted(vector: np.ndarray) -> np.ndarray:
+        return np.concatenate([_times(x.covariance, y).ravel() for x, y in parted(vector)])
+
+    shape, last = (edges[-1], edges[-1]), np.concatenate([x.values.ravel() for x in blocks])
+    matrix, guide = (
+        LinearOperator(shape, each, dtype=float) for each in (normal, roughly_inverted)
+    )
+    values, _ = cg(matrix, spread(difference), last, rtol=_TOLERANCE, M=guide)
+    for block, part in parted(values):
+        block.values = part
 
 
-def _sums_of_others(values: np.ndarray, unit: np.ndarray, owner: np.ndarray) -> np.ndarray:
-    """Return for each unit the sum of the values in all the other units of its owner."""
-    of_unit = np.zeros((len(owner), *values.shape[1:]))
-    np.add.at(of_unit, unit, values)
-    of_owner = np.zeros((owner.max() + 1, *values.shape[1:]))
-    np.add.at(of_owner, owner, of_unit)
-    return np.asarray(of_owner[owner] - of_unit)
-
-
-def _normal_matrix(design: Any, weights: np.ndarray, damping: np.ndarray) -> Any:
-    from scipy.sparse import diags_array
-
-    return design.T @ diags_array(weights) @ design + diags_array(damping)
-
-
-def _solved(normal: Any, right: np.ndarray, guess: np.ndarray) -> np.ndarray:
-    if len(right) <= _DENSE:
-        return np.linalg.solve(normal.toarray(), right)
-    from scipy.sparse import diags_array
-    from scipy.sparse.linalg import cg, spsolve
-
-    values, unfinished = cg(normal, right, guess, rtol=1e-9, M=diags_array(1 / normal.diagonal()))
-    return np.asarray(spsolve(normal.tocsc(), right) if unfinished else values)
+def _times(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    return np.asarray((matrices @ vectors[..., None])[..., 0])

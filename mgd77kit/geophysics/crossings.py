@@ -82,11 +82,16 @@ def outline_of(lon: np.ndarray, lat: np.ndarray, usable: np.ndarray) -> Outline:
 
 
 def find_crossings(
-    outlines: Sequence[Outline], external: bool = True, internal: bool = True, spread: Map = map
+    outlines: Sequence[Outline],
+    external: bool = True,
+    internal: bool = True,
+    spread: Map = map,
+    pairs: np.ndarray | None = None,
 ) -> Meetings:
     """Return the crossings between the tracks and within each, in order of track and place.
 
-    `spread` does what `map` does, perhaps on other processes.
+    `spread` does what `map` does, perhaps on other processes. With `pairs`, of shape (2, any), only
+    those tracks are compared.
     """
     offsets = np.cumsum([0, *(len(each.fixes) for each in outlines)])
     sizes = [len(each.first) for each in outlines]
@@ -101,7 +106,15 @@ def find_crossings(
             ),
         )
         owner = np.repeat(np.arange(len(outlines), dtype=np.int32), sizes)
-        found += spread(_crossings_of_pairs, _batches(whole, owner, external, internal))
+        listed = None if pairs is None else pairs.min(0) * len(outlines) + pairs.max(0)
+
+        def is_wanted(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+            wanted = np.where(one == other, internal, external)
+            if listed is not None:
+                wanted &= np.isin(one.astype(int) * len(outlines) + other, listed)
+            return wanted
+
+        found += spread(_crossings_of_pairs, _batches(whole, owner, is_wanted))
         found = [_once_each(np.hstack(found), whole.fixes)]
     track = np.searchsorted(offsets, found[0], "right") - 1
     order = np.lexsort((found[0][1], found[0][0], track[1], track[0]))
@@ -133,11 +146,12 @@ class _Batch(NamedTuple):
     fixes: np.ndarray
 
 
-def _batches(whole: Outline, owner: np.ndarray, external: bool, internal: bool) -> Iterator[_Batch]:
+def _batches(
+    whole: Outline, owner: np.ndarray, is_wanted: Callable[[np.ndarray, np.ndarray], np.ndarray]
+) -> Iterator[_Batch]:
     for one, other in _overlapping(whole.centre, whole.radius):
-        is_same_track = owner[one] == owner[other]
-        is_next = (other <= one + 1) & is_same_track
-        wanted = np.where(is_same_track, internal, external) & ~(is_next & whole.is_straight[one])
+        is_next = (other <= one + 1) & (owner[one] == owner[other])
+        wanted = is_wanted(owner[one], owner[other]) & ~(is_next & whole.is_straight[one])
         pairs = np.array([one[wanted], other[wanted]])
         for start in range(0, pairs.shape[1], _PAIRS_AT_ONCE):
             some = pairs[:, start : start + _PAIRS_AT_ONCE]

@@ -135,6 +135,19 @@ def test_a_grid_gives_gravity_its_level_but_not_depth(kit):
     np.testing.assert_allclose(depth.depth, 4000 + 90 * np.sin(depth.lat), atol=0.2)
 
 
+def test_levelling_can_be_turned_off_and_on_again(kit):
+    def misses():
+        table = pandas.read_csv("study/faa.csv")
+        return (table.faa - truth(table.lon, table.lat)).groupby(table.cruise).mean()
+
+    lattice()
+    assert "levelling is turned off" in compiled(kit, "-Ffaa", "--no-level").out
+    assert dict(misses()) == pytest.approx(TIES, abs=0.01)
+    assert "were not levelled" in Path("study/index.html").read_text()
+    compiled(kit, "-Ffaa")
+    assert np.ptp(misses()) < 0.5
+
+
 def test_a_second_run_redoes_only_what_depends_on_an_edit(kit):
     lattice()
     ships.write("apart", ships.line((-159.2, 0.9), (-159.1, 0.95)), faa=np.sin(np.arange(41)))

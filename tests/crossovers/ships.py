@@ -5,8 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+import mgd77kit
+
 START = np.datetime64("1985-03-01T00:00:00")
 KM_PER_DEGREE = 111.195
+BASE = {"faa": 20, "mag": 100, "depth": 4000}
 
 
 def line(start, end, size=41):
@@ -45,3 +48,28 @@ def lattice(count=6, size=60):
         places = route((0, out), (1, out), (1, back), (0, back), size=size)
         yield f"e{k}", places
         yield f"n{k}", places[::-1]
+
+
+def truth(field, lon, lat):
+    return BASE[field] * (1 + 0.5 * np.sin(3 * lon) * np.cos(2 * lat))
+
+
+def sail(field="faa", errors=None, noise=0.5, seed=0, count=6, start=START, is_timed=True):
+    """Write a network, and return its offsets. `errors` has a function for some of the cruises."""
+    random, offsets = np.random.default_rng(seed), {}
+    for k, (name, places) in enumerate(lattice(count)):
+        offsets[name], size = random.normal(0, 10), places.shape[1]
+        seconds = 100_000 * k + 400 * np.arange(size)
+        values = truth(field, *places)
+        error = (errors or {}).get(name, lambda *_: 0)(places, values, start + seconds)
+        values = values + offsets[name] + error + random.normal(0, noise, size)
+        write(name, places, seconds if is_timed else None, start, **{field: values})
+    return offsets
+
+
+def level(field="faa", **options):
+    return mgd77kit.level("in", field, output="levels", jobs=1, **options).fields[field]
+
+
+def listed(field, cruises, table="levels"):
+    return mgd77kit.list_cruises(cruises, field, corrections=table, jobs=1)[field].to_numpy()

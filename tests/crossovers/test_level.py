@@ -5,32 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import write_grid
-from ships import START, lattice, line, moved, write
+from ships import BASE, lattice, level, line, moved, sail, truth, write
 
 import mgd77kit
-
-BASE = {"faa": 20, "mag": 100, "depth": 4000}
-
-
-def truth(field, lon, lat):
-    return BASE[field] * (1 + 0.5 * np.sin(3 * lon) * np.cos(2 * lat))
-
-
-def sail(field="faa", errors=None, noise=0.5, seed=0, count=6, start=START, is_timed=True):
-    """Write a network, and return its offsets. `errors` has a function for some of the cruises."""
-    random, offsets = np.random.default_rng(seed), {}
-    for k, (name, places) in enumerate(lattice(count)):
-        offsets[name], size = random.normal(0, 10), places.shape[1]
-        seconds = 100_000 * k + 400 * np.arange(size)
-        values = truth(field, *places)
-        error = (errors or {}).get(name, lambda *_: 0)(places, values, start + seconds)
-        values = values + offsets[name] + error + random.normal(0, noise, size)
-        write(name, places, seconds if is_timed else None, start, **{field: values})
-    return offsets
-
-
-def level(field="faa", **options):
-    return mgd77kit.level("in", field, output="levels", jobs=1, **options).fields[field]
 
 
 def terms_of(levelled):
@@ -90,17 +67,22 @@ def test_a_term_is_recovered_and_list_applies_it(kit, field, error, term, is_tim
 
 
 @pytest.mark.parametrize("field", list(BASE))
-def test_terms_are_seldom_given_to_noise_and_uncertainties_are_honest(field):
-    given, scores = 0, []
+def test_noise_gives_next_to_no_terms_and_uncertainties_are_honest(kit, field):
+    needless, scores = [], []
     for seed in range(4):
         offsets = sail(field, noise=10, seed=seed, is_timed=False)
         levelled = level(field)
-        given += len(terms_of(levelled))
-        wrong = np.array([each.constant - offsets[each.cruise] for each in levelled.corrections])
-        scores += list((wrong - wrong.mean()) / [x.uncertainty for x in levelled.corrections])
+        raw = kit("list", "in", f"-F{field}", "--jobs=1").column
+        subtracted = raw - kit("list", "in", f"-F{field}", "-Llevels", "--jobs=1").column
+        needless += list(subtracted.reshape(len(offsets), -1).std(1))
+        if field == "depth":  # where a scale would take a part of each offset
+            levelled = level(field, constant_only=True)
+        fitted = [each for each in levelled.corrections if each.constant]  # no draught passes 30 m
+        wrong = np.array([each.constant - offsets[each.cruise] for each in fitted])
+        scores += list((wrong - wrong.mean()) / [each.uncertainty for each in fitted])
         assert levelled.left_out.rms > levelled.after.rms
-    assert given <= 7  # of 48 cruises: 16 %, as one standard error is passed by chance
-    assert 0.6 < np.std(scores) < 1.3
+    assert np.mean(needless) < 2  # which adds 2 % to the noise
+    assert len(scores) >= 44 and 0.6 < np.std(scores) < 1.3
 
 
 def test_own_crossings_give_no_scale():
@@ -153,9 +135,9 @@ def test_cruises_and_groups_that_are_loosely_tied_are_named():
     write("stub", line((0.3, 0.04), (0.3, 0.06), 3))
     assert level().doubts == [
         "no other cruise crosses alone, so no constant is given",
-        "under 3 crossings tie in stub (1)",
-        "fare0, farn0 cross only each other, and take their level from the median correction",
-        "under 3 crossings tie neare0, nearn0 to the rest of their group",
+        "under 3 crossovers tie in stub (1)",
+        "fare0, farn0 cross only each other, and take their datum from the median correction",
+        "under 3 crossovers tie neare0, nearn0 to the rest of their group",
     ]
 
 
@@ -192,9 +174,10 @@ def test_a_table_of_the_users_is_kept(kit):
     kit("level", "in", "--output=mine")
 
 
-def test_one_crossing_gives_constants_but_no_uncertainty():
+def test_one_crossover_cannot_be_validated_and_so_corrects_nothing():
     write("a", line((0, 0), (0.1, 0)), faa=1)
     write("b", line((0.051, -0.1), (0.051, 0.11)), faa=3)
-    corrections = level().corrections
-    assert [each.constant for each in corrections] == pytest.approx([-1, 1], abs=1e-3)
-    assert np.isnan([each.uncertainty for each in corrections]).all()
+    levelled = level()
+    assert [each.constant for each in levelled.corrections] == [0, 0]
+    assert np.isnan([each.uncertainty for each in levelled.corrections]).all()
+    assert "cross-validation shows no clear gain" in levelled.doubts[0]

@@ -10,7 +10,7 @@ from helpers import DATA, KM_PER_DEGREE
 
 import mgd77kit
 from mgd77kit.cli import main
-from mgd77kit.crossovers.levels import Levels
+from mgd77kit.crossovers.levels import Levels, table_text
 
 
 @pytest.fixture(scope="module")
@@ -67,9 +67,23 @@ def test_a_ship_on_station_does_not_swamp_the_crossings(data):
     assert 500 < len(mgd77kit.cross(data / "cruises/ew0007.m77t", "faa")) < 700
 
 
-def test_levelling_foretells_pairs_left_out(levelled):
+def test_levelling_predicts_pairs_left_out(levelled):
     assert levelled.before[1:] == pytest.approx((12.2, 7.3), abs=0.1)
-    assert levelled.left_out.rms <= 9.0 and levelled.left_out.median <= 3.8
+    assert levelled.left_out.rms <= 8.4 and levelled.left_out.median <= 3.3
+
+
+def test_cruises_levelled_to_the_grid_without_their_crossovers_agree_better(ocean, data):
+    grids = {"faa": data / "grids/faa_30m.nc"}
+    some = sorted(ocean.glob("*.nc"))[::4]
+    alone = [mgd77kit.level(path, "faa", grids=grids, jobs=1).corrections[0] for path in some]
+    Path("levels").write_text(table_text(alone))
+    before, after = (
+        mgd77kit.cross(some, "faa", internal=False, corrections=table, jobs=1)
+        .to_pandas()
+        .difference
+        for table in (None, "levels")
+    )
+    assert after.abs().median() < 0.6 * before.abs().median()
 
 
 def test_corrections_agree_with_the_published_offsets(levelled):
