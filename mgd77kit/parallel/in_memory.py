@@ -11,6 +11,7 @@ from mgd77kit import formats
 from mgd77kit.formats.xyz import frames
 from mgd77kit.formats.xyz.options import TableOptions
 from mgd77kit.model.cruise import Columns, Cruise, FilePath
+from mgd77kit.model.errors import UsageError
 from mgd77kit.storage.naming import distinct_names
 
 if TYPE_CHECKING:
@@ -52,6 +53,8 @@ def _with_keys(cruises: Any) -> Iterator[tuple[str, Any]]:
         yield "", cruises
     elif isinstance(cruises, Mapping):
         for key, each in cruises.items():
+            if key in ("lon", "lat", "longitude", "latitude") and not _is_object(each):
+                raise UsageError("a dict names cruises; make one of columns into a DataFrame")
             is_file = isinstance(each, str | os.PathLike) and Path(each).is_file()
             yield (str(key), each) if is_file or _is_object(each) else ("", key)
     else:

@@ -65,6 +65,7 @@ def test_what_is_no_track_is_refused():
         (grid, "one dimension"),
         (east().drop(columns="lat"), "no longitude and latitude"),
         (east()[:0], "no rows"),
+        (east().to_dict("list"), "into a DataFrame"),
         (np.ones((3, 3)), "not ndarray"),
     ]:
         with pytest.raises(mgd77kit.Mgd77Error, match=cause):
