@@ -22,7 +22,9 @@ from mgd77kit.cli.arguments import (
     References,
     Scheduler,
     ShipOnly,
+    Split,
     Verbosity,
+    Xyz,
     grid_pairs,
     option,
 )
@@ -67,6 +69,8 @@ def command(
         float | None,
         option("--reach", "KM", "Leave blank what is further from a measurement.", _GRID),
     ] = None,
+    xyz: Xyz = "",
+    split: Split = "",
     jobs: Jobs = 0,
     scheduler: Scheduler = None,
     verbosity: Verbosity = "w",
@@ -99,6 +103,6 @@ def command(
         parquet=parquet,
         overwrite=force,
         command=f"mgd77kit compile {console.arguments([])}",
-        **console.running(jobs, scheduler),
+        **console.running(jobs, scheduler, xyz=xyz, split=split),
     )
     console.emit(str(study))

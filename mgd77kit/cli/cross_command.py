@@ -16,7 +16,9 @@ from mgd77kit.cli.arguments import (
     Jobs,
     MinSpeed,
     Scheduler,
+    Split,
     Verbosity,
+    Xyz,
     option,
 )
 from mgd77kit.columns.correction_table import DEFAULT_TABLE
@@ -69,6 +71,8 @@ def command(
         bool, option("--force", None, "Replace a file that cross did not write.", OUTPUT)
     ] = False,
     ignore: IgnoredFormats = None,
+    xyz: Xyz = "",
+    split: Split = "",
     jobs: Jobs = 0,
     scheduler: Scheduler = None,
     verbosity: Verbosity = "w",
@@ -88,6 +92,6 @@ def command(
         output=output or console.emit,
         plot=plot,
         overwrite=force,
-        **console.running(jobs, scheduler, ignore),
+        **console.running(jobs, scheduler, ignore, xyz=xyz, split=split),
     )
     console.show_report(str(crossings), beside_data=output is None)

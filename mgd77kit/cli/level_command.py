@@ -21,8 +21,10 @@ from mgd77kit.cli.arguments import (
     References,
     Scheduler,
     ShipOnly,
+    Split,
     Verbosity,
     Words,
+    Xyz,
     grid_pairs,
     option,
 )
@@ -53,6 +55,8 @@ def command(
         bool, option("--force", None, "Replace a file that level did not write.", OUTPUT)
     ] = False,
     ignore: IgnoredFormats = None,
+    xyz: Xyz = "",
+    split: Split = "",
     jobs: Jobs = 0,
     scheduler: Scheduler = None,
     verbosity: Verbosity = "w",
@@ -73,7 +77,7 @@ def command(
         region=region,
         output=output,
         overwrite=force,
-        **console.running(jobs, scheduler, ignore),
+        **console.running(jobs, scheduler, ignore, xyz=xyz, split=split),
     )
     if output is None and levels.fields:
         console.emit(levels.to_table())

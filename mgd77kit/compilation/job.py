@@ -82,7 +82,7 @@ def compile_cruises(
     levelling = Levelling((), (), constant_only, ship_only, by.strip().lower(), is_off=not level)
     fixed_mesh = Mesh.over(criteria.region, steps, reach) if criteria.region else None
     run_options["on_error"], run_options["on_result"] = failures, None
-    run = Run(cruises, **run_options)
+    run = Run(cruises, whole=study.earlier_cruises(), **run_options)
     checks: Any = {"grids": grids, "references": references, "coast": coast, "limits": limits}
     settings = settings_of(checks | {"max_speed": max_speed, "review": "auto"}, max(len(run), 1))
     if not len(run):

@@ -16,6 +16,7 @@ from mgd77kit.crossovers.priors import SOUNDED
 from mgd77kit.crossovers.results import Misfit, titled
 from mgd77kit.crossovers.ties import FEW
 from mgd77kit.model.errors import printable
+from mgd77kit.model.notebook import ShownAsTable
 
 if TYPE_CHECKING:
     import pandas
@@ -88,7 +89,7 @@ class CompiledField:
 
 
 @dataclass(frozen=True)
-class Compilation:
+class Compilation(ShownAsTable):
     """A compiled study. Printing it gives the report of `compile`."""
 
     folder: Path
@@ -127,6 +128,14 @@ class Compilation:
             na_values={"time": ["NaN", ""]},
         )
         return table.assign(time=pandas.to_datetime(table["time"], utc=True, format="ISO8601"))
+
+    def _shown(self) -> "pandas.DataFrame":
+        """A notebook shows the crossover errors of each field at each stage."""
+        import pandas
+
+        rows = [(name, *x) for name, each in self.fields.items() for x in each.misfits.items()]
+        rows_in_words = [(name, STAGES[stage], *misfit) for name, stage, misfit in rows]
+        return pandas.DataFrame(rows_in_words, columns=["field", "stage", *Misfit._fields])
 
     def __str__(self) -> str:
         lines = [str(each) for each in self.fields.values()]

@@ -63,7 +63,8 @@ def cross(
     table = correction_table_path(corrections) if corrections else None
     terms = read_corrections(table) if table else None
     reading = Reading(field_names(fields), gap, min_speed, Region.of(region), terms)
-    run, wanted = Run(cruises, **run_options), None if pairs is None else Pairs.of(pairs)
+    run = Run(cruises, whole=terms or (), **run_options)
+    wanted = None if pairs is None else Pairs.of(pairs)
     tables = [table, wanted.path if wanted else None]
     if plot:
         canvas.check_format(Path(plot))

@@ -11,6 +11,7 @@ from mgd77kit.crossovers.notes import Fault
 from mgd77kit.crossovers.results import titled
 from mgd77kit.crossovers.terms import DRIFT, LINES, SCALE
 from mgd77kit.model.errors import printable
+from mgd77kit.model.notebook import ShownAsTable
 
 if TYPE_CHECKING:
     import pandas
@@ -24,7 +25,7 @@ _OF_LINES = "# A row such as mag[101-250] adds to its cruise's, for those record
 
 
 @dataclass(frozen=True)
-class Levels:
+class Levels(ShownAsTable):
     """The corrections and misfits of each field. Printing it gives the report of `level`."""
 
     fields: dict[str, LevelledField]

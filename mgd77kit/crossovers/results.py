@@ -9,6 +9,7 @@ from mgd77kit.columns.frames import for_frame
 from mgd77kit.crossovers.table import SIDED, Table
 from mgd77kit.model.errors import printable
 from mgd77kit.model.fields import FIELDS
+from mgd77kit.model.notebook import ShownAsTable
 
 if TYPE_CHECKING:
     import pandas
@@ -49,7 +50,7 @@ def titled(field: str) -> str:
 
 
 @dataclass(frozen=True)
-class Crossings:
+class Crossings(ShownAsTable):
     """A row for each crossing and field. Printing it gives the statistics of each cruise."""
 
     table: Table

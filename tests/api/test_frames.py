@@ -103,6 +103,12 @@ def test_a_notebook_shows_a_table(function):
     assert "<table" in shown and "depth" in shown
 
 
+def test_a_notebook_shows_crossovers_and_corrections(gmt):
+    assert "-7.0" in mgd77kit.cross(both())._repr_html_()
+    assert "<th>constant</th>" in mgd77kit.level(both())._repr_html_()
+    assert "<td>raw</td>" in mgd77kit.compile_cruises(both(), "study", spacing="1m")._repr_html_()
+
+
 def test_text_stays_text_in_a_notebook():
     cruise = mgd77kit.read(east())
     cruise.header.items["Platform_Name"] = "<b>Vema"

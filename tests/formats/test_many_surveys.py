@@ -214,6 +214,22 @@ def test_compile_reviews_each_survey_once_and_keeps_that(gmt, parses):
     assert [each.is_redone for each in again.cruises] == [False, False, True]
 
 
+def test_a_bare_table_goes_to_a_map_in_one_command(kit, gmt):
+    name = table(lines([(x, y, -z) for x, y, z in EAST + NORTH], sep=" "), "sea.xyz")
+    how = ["--xyz", "lon,lat,elevation", "--split", "5k"]
+    assert "sea_001\tsea_002" in kit("cross", name, *how).out
+    assert "sea_002" in kit("level", name, *how).out
+    assert "2 cruises; 60 of 60" in kit("compile", name, *how, "-I1m", "--output", "study").out
+    assert Path("study/depth.png").exists()
+
+
+def test_a_study_of_a_table_as_one_cruise_goes_on_so(gmt):
+    mgd77kit.compile_cruises(two_surveys(), "study", spacing="1m", split="none")
+    with pytest.warns(UserWarning, match="stays one cruise"):
+        again = mgd77kit.compile_cruises("all.csv", "study", spacing="1m")
+    assert [(each.name, each.is_redone) for each in again.cruises] == [("all", False)]
+
+
 def test_the_real_tables(data):
     with pytest.warns(UserWarning, match="total_field_anomaly_nt for mag"):
         (rio,) = mgd77kit.read_all(data / "networks/rio-magnetic.csv.xz")
