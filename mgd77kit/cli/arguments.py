@@ -158,6 +158,15 @@ LevelBy = Annotated[
         LEVEL,
     ),
 ]
+Observatory = Annotated[
+    Words,
+    option(
+        "--observatory",
+        "FILE...",
+        "Take from the magnetics the daily variation in these IAGA-2002 files, or folders of them.",
+        VALUES,
+    ),
+]
 DistanceMethod = Annotated[
     str,
     option(
@@ -181,6 +190,9 @@ def long_forms(words: list[str], glued_only: dict[str, tuple[str, str | None]]) 
     for position, word in enumerate(words):
         if word == "--":
             return rewritten + words[position:]
+        if rewritten[-2:-1] == ["--observatory"] and _is_observatory_file(word):
+            rewritten += ["--observatory", word]  # as a shell gives them for *.min
+            continue
         letters = next((letters for letters in glued_only if word.startswith(letters)), None)
         if letters:
             name, default = glued_only[letters]
@@ -194,6 +206,13 @@ def long_forms(words: list[str], glued_only: dict[str, tuple[str, str | None]]) 
             word = "--help"
         rewritten.append(word)
     return rewritten
+
+
+def _is_observatory_file(word: str) -> bool:
+    """Whether a word after the first file of --observatory is another, and not a cruise."""
+    from mgd77kit.columns.stations import is_observatory_file
+
+    return bool(re.search(r"(?i)\.(min|sec|hor)(\.gz)?$", word)) or is_observatory_file(Path(word))
 
 
 def _is_table(following: list[str]) -> bool:

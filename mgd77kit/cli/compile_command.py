@@ -19,6 +19,7 @@ from mgd77kit.cli.arguments import (
     LevelBy,
     LimitsFile,
     MaxSpeed,
+    Observatory,
     References,
     Scheduler,
     ShipOnly,
@@ -57,6 +58,7 @@ def command(
     hold: Hold = None,
     constant_only: ConstantOnly = False,
     ship_only: ShipOnly = False,
+    observatory: Observatory = None,
     by: LevelBy = "cruise",
     no_level: Annotated[
         bool, option("--no-level", None, "Grid the cleaned values as they are.", LEVEL)
@@ -97,6 +99,7 @@ def command(
         constant_only=constant_only,
         level=not no_level,
         ship_only=ship_only,
+        observatory=observatory,
         by=by,
         spacing=spacing,
         reach=reach,

@@ -15,6 +15,7 @@ from mgd77kit.cli.arguments import (
     IgnoredFormats,
     Jobs,
     MinSpeed,
+    Observatory,
     Scheduler,
     Split,
     Verbosity,
@@ -55,6 +56,7 @@ def command(
             VALUES,
         ),
     ] = "",
+    observatory: Observatory = None,
     output: Annotated[
         Path | None,
         option(
@@ -88,6 +90,7 @@ def command(
         gap=gap,
         min_speed=min_speed,
         region=region,
+        observatory=observatory,
         corrections=corrections,
         output=output or console.emit,
         plot=plot,

@@ -18,6 +18,7 @@ from mgd77kit.cli.arguments import (
     Jobs,
     LevelBy,
     MinSpeed,
+    Observatory,
     References,
     Scheduler,
     ShipOnly,
@@ -46,6 +47,7 @@ def command(
     hold: Hold = None,
     constant_only: ConstantOnly = False,
     ship_only: ShipOnly = False,
+    observatory: Observatory = None,
     by: LevelBy = "cruise",
     output: Annotated[
         Path | None,
@@ -71,6 +73,7 @@ def command(
         hold=hold or [],
         constant_only=constant_only,
         ship_only=ship_only,
+        observatory=observatory,
         by=by,
         gap=gap,
         min_speed=min_speed,

@@ -13,6 +13,7 @@ from mgd77kit.cli.arguments import (
     DistanceMethod,
     IgnoredFormats,
     Jobs,
+    Observatory,
     Scheduler,
     Split,
     Verbosity,
@@ -55,6 +56,7 @@ def command(
             VALUES,
         ),
     ] = "",
+    observatory: Observatory = None,
     raw: Annotated[
         str,
         option(
@@ -156,6 +158,7 @@ def command(
         exact=exact,
         recompute=recompute or [],
         corrections=corrections,
+        observatory=observatory,
         uncorrected=raw,
         start=start,
         stop=stop,

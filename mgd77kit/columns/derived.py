@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mgd77kit.columns.corrected import Corrected, daily_variation, reference_field
+from mgd77kit.columns.observatory import AtShip
 from mgd77kit.columns.options import Options
 from mgd77kit.columns.selection import SETS
 from mgd77kit.formats.records import without_nines
@@ -64,6 +65,16 @@ class Values:
     @cached_property
     def motion(self) -> track.Motion:
         return track.motion(*self.place, self["time"], self.options.method)
+
+    @cached_property
+    def at_observatories(self) -> AtShip:
+        """The daily variation by the options' observatories. An invented time has none."""
+        assert self.options.observatories is not None
+        return self.options.observatories.at(*self.place, self.stored["time"])
+
+    @cached_property
+    def cm4(self) -> np.ndarray:
+        return daily_variation(self.cruise, *self.place, self["time"])
 
     @property
     def sound_speed(self) -> float:
@@ -129,6 +140,16 @@ def _normal_gravity(values: Values) -> np.ndarray:
     return np.where(on_earth, gravity.normal_gravity(*values.place, formula), np.nan)
 
 
+def _diurnal(values: Values) -> np.ndarray:
+    observatories = values.options.observatories
+    if observatories is None:
+        return values.cm4
+    variation = values.at_observatories.variation
+    if count := np.isnan(variation).sum():
+        values.notes.append(f"diurnal is NaN in {count} records, as {observatories.has_no_value}")
+    return variation
+
+
 DERIVED: dict[str, Callable[[Values], np.ndarray]] = {
     "lon": _longitude,
     "time": _time,
@@ -154,7 +175,7 @@ DERIVED: dict[str, Callable[[Values], np.ndarray]] = {
     "weight": lambda v: np.full(v.size, v.options.weight),
     "carter": lambda v: carter_table().depth(*v.place, v["twt"]) - 750 * v["twt"],
     "igrf": lambda v: reference_field(v.cruise, *v.place, v["ytime"]),
-    "diurnal": lambda v: daily_variation(v.cruise, *v.place, v["time"]),
+    "diurnal": _diurnal,
     "ngrav": _normal_gravity,
     "ceot": lambda v: gravity.eotvos(v["lat"], v.motion.speed, v.motion.azimuth),
 }

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from mgd77kit.columns.correction_table import CorrectionTable
+from mgd77kit.columns.observatory import Observatories
 from mgd77kit.columns.selection import Selection
 from mgd77kit.geophysics.track import Method
 from mgd77kit.model.region import Region
@@ -56,3 +57,4 @@ class Options:
     recomputation: Recomputation = field(default_factory=Recomputation)
     filters: Filters = field(default_factory=Filters)
     corrections: CorrectionTable | None = None
+    observatories: Observatories | None = None  # whose daily variation is taken from magnetics

@@ -6,6 +6,7 @@ from mgd77kit.columns.correction_table import Row, rows_for
 from mgd77kit.columns.derived import Values
 from mgd77kit.columns.options import EVERYTHING, Filters, Options
 from mgd77kit.columns.recompute import recomputed
+from mgd77kit.columns.variation import less_variation
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import FormatError
 from mgd77kit.model.fields import FIELDS
@@ -38,11 +39,12 @@ def tabulate(cruise: Cruise, options: Options) -> tuple[np.ndarray, list[np.ndar
 
 
 def _output(values: Values, name: str, rows: dict[str, Row]) -> np.ndarray:
-    """In GMT's order: recomputed, then signed, then less the correction table's terms."""
+    """In GMT's order: recomputed, then signed, then less any observatory and -L terms."""
     column = recomputed(values, name)
     if name in _POSITIVE_DOWN:
         column = column * values.options.depth_sign
     mine = [row for row in rows.values() if row.column == ("time" if name == "atime" else name)]
+    column = less_variation(values, name, column, mine)
     if not mine:
         return column
     corrected, numbers = column.astype(float), _record_numbers(values)
@@ -62,6 +64,8 @@ def _record_numbers(values: Values) -> np.ndarray:
 
 def _sum_of_terms(values: Values, row: Row, part: slice) -> np.ndarray | float:
     def variable(name: str) -> np.ndarray:
+        if name == "diurnal" and values.options.observatories:  # the row was fitted to CM4's
+            return values.cm4[part]
         return values.metres[part] / 1000 if name == "dist" and row.is_in_km else values[name][part]
 
     is_signed = row.is_positive_down and row.column in _POSITIVE_DOWN

@@ -12,6 +12,7 @@ import numpy as np
 
 from mgd77kit import __version__
 from mgd77kit.columns.correction_table import CorrectionTable, parse_corrections
+from mgd77kit.columns.observatory import Observatories
 from mgd77kit.columns.options import Filters, Options
 from mgd77kit.columns.selection import Selection
 from mgd77kit.columns.table import tabulate
@@ -58,11 +59,12 @@ class FieldJob:
     mesh: Mesh
     levelling: Levelling
     parquet: bool
+    observatories: Observatories | None = None
 
     def result(self, run_of: Callable[[list[Path]], Run]) -> CompiledField:
         """Return the field's figures, and write its files unless an earlier run's still hold."""
         files = [self.study.folder / name for name in files_of(self.name, self.parquet)]
-        settings = self.region, self.mesh, self.levelling, gridding.FORM
+        settings = self.region, self.mesh, self.levelling, self.observatories, gridding.FORM
         key = key_of(self.tallies, settings, [grid.version for _, grid in self.levelling.grids])
         noted = self.study.recall(f"field-{self.name}")
         if noted.get("key") == key and noted.get("files") == state_of(*files):
@@ -92,7 +94,7 @@ class FieldJob:
     def _compile(self, run: Run) -> dict[str, Any]:
         name, folder = self.name, self.study.folder
         messages.tell(f"levelling {name} of {counted(len(run), 'cruise')}")
-        reading = Reading((name,), region=self.region)
+        reading = Reading((name,), region=self.region, observatories=self.observatories)
         levelled = levels_of(run, reading, self.levelling).fields[name]
         raw = crossings_of(run, replace(reading, raw=True)).table
         is_judged = are_among(raw, levelled.among)
@@ -141,7 +143,10 @@ class FieldJob:
                     eastward = self.region.west + np.round(lon - self.region.west, 10) % 360
                     np.column_stack([eastward, lat, values]).tofile(binary)
 
-            run.each(partial(_raw_and_levelled, self.name, self.region, corrections), take)
+            run.each(
+                partial(_raw_and_levelled, self.name, self.region, corrections, self.observatories),
+                take,
+            )
 
     def _write_grid_and_maps(self, before: np.ndarray, after: np.ndarray, makers: str) -> None:
         name, folder, mesh = self.name, self.study.folder, self.mesh
@@ -160,7 +165,11 @@ class FieldJob:
 
 
 def _raw_and_levelled(
-    name: str, region: Region, corrections: CorrectionTable, cruise: Cruise
+    name: str,
+    region: Region,
+    corrections: CorrectionTable,
+    observatories: Observatories | None,
+    cruise: Cruise,
 ) -> tuple[_Columns, _Columns]:
     """Return the columns of the table of values, without any correction and with them all."""
 
@@ -171,6 +180,7 @@ def _raw_and_levelled(
             raw="me" if is_raw else "",
             filters=Filters(region=region),
             corrections=None if is_raw else corrections,
+            observatories=None if is_raw else observatories,
         )
         records, (*place, values) = tabulate(cruise, options)
         cruises = np.full(len(records), cruise.name.encode(errors="replace"))

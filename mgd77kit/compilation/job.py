@@ -9,6 +9,8 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from mgd77kit.columns.observatory import CORRECTED, ObservatoryFiles
+from mgd77kit.columns.observatory_heading import observatories_for
 from mgd77kit.compilation.cleaning import Cleaning, CompiledCruise
 from mgd77kit.compilation.fields import FieldJob, files_of
 from mgd77kit.compilation.gridding import SOUNDED
@@ -59,6 +61,7 @@ def compile_cruises(
     level: bool = True,
     ship_only: bool = False,
     by: str = BY_CRUISE,
+    observatory: ObservatoryFiles = None,
     spacing: str | float | None = None,
     reach: float | None = None,
     parquet: bool = False,
@@ -70,16 +73,17 @@ def compile_cruises(
 
     Everything is written in the folder `output`, and a later call redoes only what has changed.
     `fields` are by default depth, mag and faa. `grids` to `max_speed` are as for `sniff`, and
-    `hold` to `by` as for `level`, but `level=False` turns levelling off. `spacing` is in degrees,
-    or text such as "5m" or "2k". Nodes over `reach` km from a measurement are blank. `overwrite`
-    lets it replace files that it did not write, and `command` is noted in the report. A cruise that
-    fails is left out: it goes to `on_error`, or else gives a warning.
+    `hold` to `observatory` as for `level`, but `level=False` turns levelling off. `spacing` is in
+    degrees, or text such as "5m" or "2k". Nodes over `reach` km from a measurement are blank.
+    `overwrite` lets it replace files that it did not write, and `command` is noted in the report.
+    A cruise that fails is left out: it goes to `on_error`, or else gives a warning.
     """
     install.program("grids and maps")
     criteria = replace(Criteria.of(region, start, stop, field_names(fields)), any_field=True)
     steps, study, failures = parse_spacing(spacing), Study(Path(output)), _Failures(run_options)
     _check_options(reach, parquet)
     levelling = Levelling((), (), constant_only, ship_only, by.strip().lower(), is_off=not level)
+    observatories = observatories_for(observatory, criteria.fields)
     fixed_mesh = Mesh.over(criteria.region, steps, reach) if criteria.region else None
     run_options["on_error"], run_options["on_result"] = failures, None
     run = Run(cruises, whole=study.earlier_cruises(), **run_options)
@@ -112,9 +116,10 @@ def compile_cruises(
                 grids=_for_level(name, settings, done, tallies),
                 hold=tuple(each.cruise for each in tallies if each.cruise.lower() in held),
             )
-            job = FieldJob(study, name, tallies, area, mesh, of_field, parquet)
+            for_field = observatories if name in CORRECTED else None
+            job = FieldJob(study, name, tallies, area, mesh, of_field, parquet, for_field)
             compiled[name] = job.result(run_of)
-        result = Compilation(study.folder, compiled, done, failures.reasons)
+        result = Compilation(study.folder, compiled, done, failures.reasons, observatories)
         _finish(result, study, settings, criteria.fields if fields else (), command)
     return result
 
@@ -217,7 +222,7 @@ def _finish(
     """Write the correction table and the report, and say what does not belong to them."""
     corrections = [each for field in result.fields.values() for each in field.corrections]
     faults = [(name, each) for name, field in result.fields.items() for each in field.faults]
-    study.write_corrections(table_text(corrections, faults))
+    study.write_corrections(table_text(corrections, faults, result.observatories))
     write_index(result, settings.grids, command)
     study.forget_all_but({each.name for each in result.cruises})
     for name in (name for name in MEASURED if name not in result.fields):

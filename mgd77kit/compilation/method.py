@@ -1,6 +1,7 @@
 """A paragraph on how the study was made, with its citations, to put in a paper."""
 
 from mgd77kit import __version__
+from mgd77kit.columns.observatory import CORRECTED
 from mgd77kit.compilation.gridding import makers_of, tension_for
 from mgd77kit.compilation.results import Compilation, CompiledField, counted
 from mgd77kit.crossovers.levelling import WITNESS
@@ -34,7 +35,7 @@ _TERMS = {
 
 def method_of(study: Compilation, grids: tuple[tuple[str, Grid], ...]) -> tuple[str, list[str]]:
     """Return the paragraph, and the works that it cites."""
-    sentences = [_review(study, grids), *map(_field, study.fields.values())]
+    sentences = [_review(study, grids), *_observatories(study), *map(_field, study.fields.values())]
     makers = {name: makers_of(study.folder / f"{name}.nc") for name in study.fields}
     sentences.append(
         "Each grid is a spline in tension (Smith and Wessel, 1990) through the median of each "
@@ -75,6 +76,15 @@ def _review(study: Compilation, grids: tuple[tuple[str, Grid], ...]) -> str:
     if asked := len(study.questions):
         text += f" In {counted(asked, 'cruise')}, doubtful values were left as they are."
     return text
+
+
+def _observatories(study: Compilation) -> list[str]:
+    if not study.observatories or not set(CORRECTED) & study.fields.keys():
+        return []
+    return [
+        f"The daily variation recorded at {study.observatories.codes} was subtracted from those "
+        "magnetic values that the records cover and that had no diurnal correction of their own."
+    ]
 
 
 def _credited(name: str, grid: Grid) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from mgd77kit.columns.observatory import Observatories
 from mgd77kit.compilation.cleaning import CompiledCruise
 from mgd77kit.compilation.mesh import Mesh
 from mgd77kit.compilation.questions import Question
@@ -96,6 +97,7 @@ class Compilation(ShownAsTable):
     fields: dict[str, CompiledField]
     cruises: list[CompiledCruise]
     failures: list[str] = field(default_factory=list)  # why each cruise that failed is left out
+    observatories: Observatories | None = None  # whose daily variation was taken from magnetics
 
     @property
     def questions(self) -> dict[str, list[str]]:

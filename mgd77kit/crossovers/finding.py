@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from mgd77kit.columns.correction_table import CorrectionTable, Row, rows_for, unused_rows
+from mgd77kit.columns.observatory import Observatories
 from mgd77kit.columns.options import Options
 from mgd77kit.columns.selection import Selection
 from mgd77kit.columns.table import tabulate
@@ -40,6 +41,7 @@ class Reading:
     corrections: CorrectionTable | None = None
     levelling: Levelling | None = None  # if the cruises are read for that, and so need spans
     raw: bool = False  # take the values as stored, with no errata
+    observatories: Observatories | None = None
 
     def __post_init__(self) -> None:
         if not (self.gap > 0 and self.min_speed >= 0):
@@ -49,6 +51,7 @@ class Reading:
         names = ["lon", "lat", "time", *self.fields]
         selection = Selection(names, use_flags=not self.raw)
         options = Options(selection, "me" if self.raw else "", corrections=self.corrections)
+        options = replace(options, observatories=None if self.raw else self.observatories)
         records, (lon, lat, time, *columns) = tabulate(cruise, options)
         values = dict(zip(self.fields, columns, strict=True))
         for name, column in values.items():
@@ -58,6 +61,8 @@ class Reading:
         spans = {}
         if self.levelling:
             spans = spans_of(cruise, records, lon, lat, time, values, self.levelling, self.region)
+        if self.observatories and np.isfinite(self.observatories.at(lon, lat, time).km).any():
+            spans = {name: replace(span, has_diurnal=False) for name, span in spans.items()}
         rows = rows_for(self.corrections, cruise) if self.corrections else {}
         return _Read(track, track.outline(self.gap, self.min_speed), spans, list(rows.values()))
 

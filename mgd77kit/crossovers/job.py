@@ -8,6 +8,8 @@ from typing import Unpack
 import numpy as np
 
 from mgd77kit.columns.correction_table import correction_table_path, read_corrections
+from mgd77kit.columns.observatory import ObservatoryFiles, files_of
+from mgd77kit.columns.observatory_heading import observatories_for
 from mgd77kit.crossovers.datum import GRID, HELD
 from mgd77kit.crossovers.finding import Reading, crossings_of, field_names
 from mgd77kit.crossovers.levelling import LevelledField, level_field, unlevelled_field
@@ -46,6 +48,7 @@ def cross(
     min_speed: float = DEFAULT_MIN_SPEED,
     region: RegionLike | None = None,
     corrections: FilePath | None = None,
+    observatory: ObservatoryFiles = None,
     output: FilePath | Callable[[bytes], object] | None = None,
     plot: FilePath | None = None,
     overwrite: bool = False,
@@ -58,14 +61,17 @@ def cross(
     that makes under `min_speed` m/s is on station. `output` is a file for the rows, or a function
     that takes their bytes, and `plot` a .png or .pdf for a map of the misfits. `overwrite` lets
     them replace files that `cross` did not write. `pairs` keeps only the crossings of those pairs
-    of cruises, in either order; it may be a file with two names on each line.
+    of cruises, in either order; it may be a file with two names on each line. `observatory`
+    names IAGA-2002 files, whose daily variation is first taken from the magnetics, as in `list`.
     """
     table = correction_table_path(corrections) if corrections else None
     terms = read_corrections(table) if table else None
-    reading = Reading(field_names(fields), gap, min_speed, Region.of(region), terms)
+    names = field_names(fields)
+    observatories = observatories_for(observatory, names, table, terms)
+    reading = Reading(names, gap, min_speed, Region.of(region), terms, observatories=observatories)
     run = Run(cruises, whole=terms or (), **run_options)
     wanted = None if pairs is None else Pairs.of(pairs)
-    tables = [table, wanted.path if wanted else None]
+    tables = [table, wanted.path if wanted else None, *files_of(observatories)]
     if plot:
         canvas.check_format(Path(plot))
     for file, is_earlier in ((output, _holds_crossings), (plot, is_figure)):
@@ -114,6 +120,7 @@ def level(
     constant_only: bool = False,
     ship_only: bool = False,
     by: str = BY_CRUISE,
+    observatory: ObservatoryFiles = None,
     gap: float = DEFAULT_GAP,
     min_speed: float = DEFAULT_MIN_SPEED,
     region: RegionLike | None = None,
@@ -141,12 +148,15 @@ def level(
     opened = checked([Grid.of(source) for _, source in pairs], len(run) > 1)
     named = [(name.lower(), grid) for (name, _), grid in zip(pairs, opened, strict=True)]
     by_field = tuple(for_fields(named, names if references else ()))
+    observatories = observatories_for(observatory, names)
     if output:
-        check_output(Path(output), [*run.inputs, *(grid.path for grid in opened)])
+        others = [*(grid.path for grid in opened), *files_of(observatories)]
+        check_output(Path(output), [*run.inputs, *others])
         _check_is_ours(Path(output), overwrite)
     held = (hold,) if isinstance(hold, str) else tuple(hold)
     levelling = Levelling(by_field, held, constant_only, ship_only, by.strip().lower())
-    result = levels_of(run, Reading(names, gap, min_speed, Region.of(region)), levelling)
+    reading = Reading(names, gap, min_speed, Region.of(region), observatories=observatories)
+    result = levels_of(run, reading, levelling)
     if not result.fields and run.any_done:
         raise Mgd77Error(f"no cruise has {' or '.join(names)}, so there is nothing to level")
     if output and result.fields:
@@ -167,7 +177,7 @@ def levels_of(run: Run, reading: Reading, levelling: Levelling) -> Levels:
             with run.workers(len(table) // _ROWS_FOR_A_TASK) as workers:
                 levelled[name] = level_field(name, table, spans, held, levelling, workers)
             _warn_of_unused_datum(levelled[name], bool(held.any()), levelling.has_grid(name))
-    return Levels(levelled)
+    return Levels(levelled, reading.observatories)
 
 
 def _held(given: Sequence[str], cruises: list[str]) -> np.ndarray:

@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING
 
 from mgd77kit.columns.correction_table import POSITIVE_DOWN
+from mgd77kit.columns.observatory import Observatories
+from mgd77kit.columns.observatory_heading import heading_of
 from mgd77kit.crossovers.corrections import Correction
 from mgd77kit.crossovers.levelling import LevelledField
 from mgd77kit.crossovers.notes import Fault
@@ -29,6 +31,7 @@ class Levels(ShownAsTable):
     """The corrections and misfits of each field. Printing it gives the report of `level`."""
 
     fields: dict[str, LevelledField]
+    observatories: Observatories | None = None  # whose daily variation was removed first
 
     @property
     def corrections(self) -> list[Correction]:
@@ -43,15 +46,20 @@ class Levels(ShownAsTable):
     def to_table(self) -> str:
         """Return the correction table."""
         faults = [(name, each) for name, field in self.fields.items() for each in field.faults]
-        return table_text(self.corrections, faults)
+        return table_text(self.corrections, faults, self.observatories)
 
     def __str__(self) -> str:
         return "\n".join(map(_report, self.fields.values())) or "No cruise has these fields.\n"
 
 
-def table_text(corrections: list[Correction], faults: Sequence[tuple[str, Fault]] = ()) -> str:
+def table_text(
+    corrections: list[Correction],
+    faults: Sequence[tuple[str, Fault]] = (),
+    observatories: Observatories | None = None,
+) -> str:
     """Return the table for `list -L`, which ends in comments that name each field's faults."""
     lines = [TITLE, f"# {POSITIVE_DOWN}, whatever -Z says."]
+    lines += heading_of(observatories, (each.field for each in corrections))
     if any(each.terms for each in corrections):
         lines += _CAUTIONS
     if any(each.lines for each in corrections):

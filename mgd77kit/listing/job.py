@@ -12,6 +12,8 @@ from mgd77kit.columns import correction_table
 from mgd77kit.columns.correction_table import Row
 from mgd77kit.columns.derived import DERIVED
 from mgd77kit.columns.frames import for_frame
+from mgd77kit.columns.observatory import ObservatoryFiles, files_of
+from mgd77kit.columns.observatory_heading import observatories_for
 from mgd77kit.columns.options import Options
 from mgd77kit.columns.selection import parse_selection
 from mgd77kit.columns.table import tabulate
@@ -48,6 +50,7 @@ def list_cruises(
     exact: bool = False,
     recompute: str | Sequence[str] = (),
     corrections: FilePath | None = None,
+    observatory: ObservatoryFiles = None,
     uncorrected: str = "",
     start: Time | None = None,
     stop: Time | None = None,
@@ -80,7 +83,8 @@ def list_cruises(
     -L and -T. Records are kept from `start` up to `stop`, in UTC, and within pairs of limits:
     `distance` along the track in m, `records` from 0, `azimuth`, `course_change` and its size
     `turn` in degrees, and `speed` in `speed_unit`. Units are GMT's letters: km and m/s by default.
-    `settings` are GMT's, such as TIME_EPOCH.
+    `settings` are GMT's, such as TIME_EPOCH. `observatory` names IAGA-2002 files, or folders of
+    them: their daily variation, in nT, is the column diurnal, and is taken from mag, mtf1 and mtf2.
 
     With `output`, a file or a function that takes bytes, the table goes there cruise by cruise and
     None is returned. `binary`, `header` and `segments` are then -bo, -h and -n. A file that does
@@ -94,6 +98,8 @@ def list_cruises(
         exchanged = {"lon": "lat", "lat": "lon"}
         selection.columns = [exchanged.get(name, name) for name in selection.columns]
     table = correction_table.correction_table_path(corrections) if corrections else None
+    terms = correction_table.read_corrections(table) if table else None
+    observatories = observatories_for(observatory, selection.columns, table, terms)
     motion = {"azim": azimuth, "cc": course_change, "|cc|": turn, "vel": speed}
     epoch, time_unit = parse.parse_time_system(settings)
     options = Options(
@@ -111,7 +117,8 @@ def list_cruises(
             [recompute] if isinstance(recompute, str) else recompute
         ),
         filters=parse.filters_of(start, stop, timed_only, distance, records, motion, region),
-        corrections=correction_table.read_corrections(table) if table else None,
+        corrections=terms,
+        observatories=observatories,
     )
     missing = "" if nodata is None else str(nodata)
     if missing:
@@ -120,7 +127,7 @@ def list_cruises(
     file = None if output is None or callable(output) else Path(output)
     kind = file.suffix.lower() if file else ""
     if file:
-        check_output(file, [*run.inputs, *filter(None, [table])])
+        check_output(file, [*run.inputs, *filter(None, [table]), *files_of(observatories)])
     if binary and kind in (".csv", ".parquet"):
         raise UsageError(f"-bo cannot be written to a {kind} file")
     layout = sinks.Layout(

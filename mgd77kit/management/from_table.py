@@ -8,10 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from mgd77kit.columns.corrected import Corrected
+from mgd77kit.columns.stations import is_observatory_file, total_field
 from mgd77kit.errata.effects import removed_records
 from mgd77kit.formats.delimited import NO_VALUE
+from mgd77kit.formats.iaga import read_iaga
 from mgd77kit.formats.tables.binary import BinaryLayout
 from mgd77kit.geophysics import track
+from mgd77kit.geophysics.daily_variation import resampled
 from mgd77kit.geophysics.interpolation import interpolate
 from mgd77kit.model import clock, units
 from mgd77kit.model.cruise import Cruise
@@ -40,6 +43,8 @@ class TableSource:
 
 def from_table(cruise: Cruise, source: TableSource, is_text: bool) -> tuple[np.ndarray, list[str]]:
     """A value for every record, and a warning if some rows fit none."""
+    if source.kind == "T" and not is_text and is_observatory_file(Path(source.name)):
+        return _from_observatory(cruise, source)
     keys, values = _read(source, is_text)
     label = "standard input" if source.name == "-" else source.name
     if source.kind == "a":
@@ -76,6 +81,20 @@ def from_table(cruise: Cruise, source: TableSource, is_text: bool) -> tuple[np.n
     if unused:
         warnings.append(f"{label}: {unused} of {len(keys)} rows fit no record")
     return np.where(matched, values[nearest], _missing(source, values)), warnings
+
+
+def _from_observatory(cruise: Cruise, source: TableSource) -> tuple[np.ndarray, list[str]]:
+    """Return the total field in an IAGA-2002 file, in nT. Its gaps stay gaps."""
+    recording, times = read_iaga(Path(source.name)), _along(cruise, source)[0]
+    field, column = total_field(recording.scalar, recording.vector), np.full(cruise.size, np.nan)
+    known = np.flatnonzero(np.isfinite(field))
+    if known.size:
+        rows = known[np.argsort(recording.time[known])]
+        intervals = np.full(len(rows), recording.interval)
+        column = resampled(recording.time[rows], intervals, field[rows], times)
+    if np.isnan(column).all():
+        raise Mgd77Error(f"{source.name}: it has no value at the time of a record of {cruise.name}")
+    return column, recording.problems
 
 
 def _missing(source: TableSource, values: np.ndarray) -> bytes | float:
