@@ -44,6 +44,9 @@ def command(
             "-A --pairs", "FILE", "Only these pairs of cruises, two names to a line.", "Crossings"
         ),
     ] = None,
+    keep_copies: Annotated[
+        bool, option("--keep-copies", None, "Cross a cruise with copies of it too.", "Crossings")
+    ] = False,
     gap: Gap = DEFAULT_GAP,
     min_speed: MinSpeed = DEFAULT_MIN_SPEED,
     region: CrossingRegion = "",
@@ -87,6 +90,7 @@ def command(
         external=external or not internal,
         internal=internal or not external,
         pairs=pairs,
+        keep_copies=keep_copies,
         gap=gap,
         min_speed=min_speed,
         region=region,

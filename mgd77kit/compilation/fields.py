@@ -22,6 +22,7 @@ from mgd77kit.compilation.mesh import Mesh
 from mgd77kit.compilation.results import CompiledField, counted
 from mgd77kit.compilation.study import CORRECTIONS, Study, key_of, state_of
 from mgd77kit.compilation.tally import Tally
+from mgd77kit.crossovers.copies import Copy, is_left_out
 from mgd77kit.crossovers.corrections import Correction, LineCorrection
 from mgd77kit.crossovers.finding import Reading, crossings_of
 from mgd77kit.crossovers.job import levels_of
@@ -95,14 +96,15 @@ class FieldJob:
         name, folder = self.name, self.study.folder
         messages.tell(f"levelling {name} of {counted(len(run), 'cruise')}")
         reading = Reading((name,), region=self.region, observatories=self.observatories)
-        levelled = levels_of(run, reading, self.levelling).fields[name]
+        levels = levels_of(run, reading, self.levelling)
+        levelled = levels.fields[name]
         raw = crossings_of(run, replace(reading, raw=True)).table
         is_judged = are_among(raw, levelled.among)
         corrections = parse_corrections(table_text(levelled.corrections), folder / CORRECTIONS)
         messages.tell(f"gridding {name} on {self.mesh.columns} by {self.mesh.rows} nodes")
         with tempfile.TemporaryDirectory() as scratch:
             points = [Path(scratch, "raw"), Path(scratch, "levelled")]
-            self._write_values(run, corrections, points)
+            self._write_values(run, corrections, levels.copies, points)
             (before, after), makers = gridding.gridded(points, self.mesh, name)
             self._write_grid_and_maps(before, after, makers)
         messages.tell(f"wrote {', '.join(files_of(name, self.parquet))} in {folder}")
@@ -115,13 +117,15 @@ class FieldJob:
             },
             "corrections": list(map(asdict, levelled.corrections)),
             "level": levelled.level,
-            "doubts": levelled.doubts,
+            "doubts": [*map(str, levels.copies), *levelled.doubts],
             "among": levelled.among,
             "grid_use": levelled.grid_use,
             "faults": levelled.faults,
         }
 
-    def _write_values(self, run: Run, corrections: CorrectionTable, points: list[Path]) -> None:
+    def _write_values(
+        self, run: Run, corrections: CorrectionTable, copies: tuple[Copy, ...], points: list[Path]
+    ) -> None:
         """Write the table of values, and the raw and the levelled ones as GMT's binary."""
         names = ["cruise", "record", "time", "lon", "lat", self.name]
         layout, file = sinks.Layout(names, Style(), csv=True), self.study.folder / self.name
@@ -144,7 +148,14 @@ class FieldJob:
                     np.column_stack([eastward, lat, values]).tofile(binary)
 
             run.each(
-                partial(_raw_and_levelled, self.name, self.region, corrections, self.observatories),
+                partial(
+                    _raw_and_levelled,
+                    self.name,
+                    self.region,
+                    corrections,
+                    self.observatories,
+                    copies,
+                ),
                 take,
             )
 
@@ -169,6 +180,7 @@ def _raw_and_levelled(
     region: Region,
     corrections: CorrectionTable,
     observatories: Observatories | None,
+    copies: tuple[Copy, ...],
     cruise: Cruise,
 ) -> tuple[_Columns, _Columns]:
     """Return the columns of the table of values, without any correction and with them all."""
@@ -184,6 +196,8 @@ def _raw_and_levelled(
         )
         records, (*place, values) = tabulate(cruise, options)
         cruises = np.full(len(records), cruise.name.encode(errors="replace"))
-        return [cruises, records, *place, np.round(values, _DECIMALS.get(name, 3))]
+        columns = [cruises, records, *place, np.round(values, _DECIMALS.get(name, 3))]
+        kept = ~is_left_out(copies, cruise.name, name, records)
+        return [each[kept] for each in columns]
 
     return listed(is_raw=True), listed(is_raw=False)

@@ -103,7 +103,7 @@ def compile_cruises(
             raise Mgd77Error("there is no cruise to compile")
         messages.tell(f"chose {len(run)} of {counted(named, 'cruise')}, with {criteria}")
         held = _held(hold, run)
-        done = _review(run, study, settings, command)
+        done = _review(run, study, settings, held, command)
         run_of = partial(
             Run, jobs=run_options.get("jobs", 1), scheduler=run_options.get("scheduler")
         )
@@ -169,13 +169,15 @@ def _held(hold: str | Sequence[str], run: Run) -> set[str]:
     return names
 
 
-def _review(run: Run, study: Study, settings: Settings, command: str) -> list[CompiledCruise]:
+def _review(
+    run: Run, study: Study, settings: Settings, held: set[str], command: str
+) -> list[CompiledCruise]:
     run.refuse_namesakes()
     for name in study.earlier_cruises():
         History(study, name).rescue()
     study = study.with_strays(run.cruise_names)
     messages.tell(f"reviewing {counted(len(run), 'cruise')}")
-    cleaning = Cleaning(study, settings, *neighbours_of(run, study, settings), command)
+    cleaning = Cleaning(study, settings, *neighbours_of(run, study, settings, held), command)
     done: list[CompiledCruise] = run.collect(cleaning, grids=settings.grid_files)
     if not done:
         raise Mgd77Error("no cruise could be used, so nothing is compiled")

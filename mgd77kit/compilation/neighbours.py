@@ -4,23 +4,25 @@ A cruise is given only those stretches. Its review is then done again only when 
 and no worker has to hold every track.
 """
 
-import zlib
 from collections import defaultdict
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from mgd77kit.compilation.study import Study, content_of, digest, key_of
+from mgd77kit.compilation.study import Study, content_of, key_of
 from mgd77kit.compilation.tables import persons_review
 from mgd77kit.compilation.undecided import decided, open_records
+from mgd77kit.crossovers.copies import Candidate, Copy, find_copies, remainder
 from mgd77kit.crossovers.finding import meetings_of
+from mgd77kit.crossovers.suspects import Marks
 from mgd77kit.crossovers.table import TrackStore
 from mgd77kit.crossovers.tracks import DEFAULT_GAP, Series, Track
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.apply import apply_table
-from mgd77kit.geophysics.crossings import Outline, outline_of
+from mgd77kit.geophysics.crossings import Meetings, Outline, outline_of, without_legs
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error
 from mgd77kit.model.fields import MEASURED
@@ -36,79 +38,87 @@ from mgd77kit.storage.naming import cruise_name
 _NEAR = DEFAULT_GAP + 3
 
 
-@dataclass(frozen=True)
-class _Witness:
-    name: str
-    content: str  # which two copies of a cruise share, whatever their names and formats
-    is_by_person: bool
+class _Witness(NamedTuple):
+    candidate: Candidate
+    measured: frozenset[str]  # the fields that it has, of which the track holds only some
     records: int
     track: Track
     outline: Outline
 
 
-class _Copies:
-    """Notes which cruises repeat an earlier one. Only those in `files` can be left out."""
-
-    def __init__(self, files: set[str]) -> None:
-        self.left_out: set[str] = set()
-        self.warnings: dict[str, list[str]] = defaultdict(list)  # by the earlier cruise
-        self._files = files
-        self._by_content: dict[str, tuple[str, bool]] = {}
-        self._by_survey: dict[tuple[str, int], str] = {}
-
-    def admit(self, witness: _Witness) -> bool:
-        """Return whether the cruise is to be used. A copy is, if it alone has a person's table."""
-        name = witness.name
-        first, is_by_person = self._by_content.setdefault(
-            witness.content, (name, witness.is_by_person)
-        )
-        if first != name and name in self._files and (is_by_person or not witness.is_by_person):
-            self.warnings[first].append(f"{name} is a copy of it, and is left out")
-            self.left_out.add(name)
-            return False
-        first = self._by_survey.setdefault((witness.track.name, witness.records), name)
-        if first != name and witness.track.name:
-            self.warnings[first].append(f"{name} seems to be the same cruise; both are used")
-        return True
-
-
 def neighbours_of(
-    run: Run, study: Study, settings: Settings
+    run: Run, study: Study, settings: Settings, held: set[str]
 ) -> tuple[dict[str, tuple[Track, ...]], dict[str, list[str]]]:
     """Return by cruise the stretches of the others that cross it, and any warnings about it.
 
-    A second copy of a cruise is taken out of `run`, as it would count twice in the levelling.
-    A spike would make a false witness, so each is first corrected: by a person's table, or else by
-    an automatic review of it alone.
+    A cruise that only repeats another is taken out of `run`, unless its name, in lower case, is
+    `held`. A spike would make a false witness, so each is first corrected: by a person's table, or
+    else by an automatic review of it alone.
     """
-    names: list[str] = []
+    cruises: list[Candidate] = []
     outlines: list[Outline] = []
-    near: dict[str, list[Track]] = defaultdict(list)
-    copies = _Copies(set(map(cruise_name, run.paths)))
+    measured: dict[str, frozenset[str]] = {}
+    by_survey: dict[tuple[str, int], list[str]] = defaultdict(list)
     with closing(TrackStore()) as tracks:
 
         def take(witness: _Witness | None) -> None:
-            if witness is None or not copies.admit(witness):
-                return
-            names.append(witness.name)
-            outlines.append(witness.outline)
-            tracks.add(witness.track)
+            if witness:
+                cruises.append(witness.candidate)
+                outlines.append(witness.outline)
+                tracks.add(witness.track)
+                measured[witness.candidate.name] = witness.measured
+                by_survey[witness.track.name, witness.records].append(witness.candidate.name)
 
-        run.each(partial(_witness, study, settings), take, grids=settings.grid_files)
-        run.paths = [path for path in run.paths if cruise_name(path) not in copies.left_out]
+        run.each(partial(_witness, study, settings, held), take, grids=settings.grid_files)
+        names, copies = [each.name for each in cruises], find_copies(cruises, tracks, outlines)
+        spare = [x for x in copies if x.is_all and measured[x.cruise] <= measured[x.original]]
+        gone = {each.cruise for each in spare}
+        run.paths = [path for path in run.paths if cruise_name(path) not in gone]
+        run.in_memory = [each for each in run.in_memory if each.name not in gone]
+        for number in (k for k, name in enumerate(names) if name in gone):
+            outlines[number] = without_legs(outlines[number].fixes)
         meetings = meetings_of(run, outlines, external=True, internal=False)
-        owner, other = meetings.track.ravel(), meetings.track[::-1].ravel()
-        order = np.argsort(owner, kind="stable")
-        starts = np.searchsorted(owner[order], np.arange(len(names) + 1))
-        for number, track in enumerate(tracks):
-            mine = order[starts[number] : starts[number + 1]]
-            for crossed in np.unique(other[mine]):
+        near = _near_crossings(names, tracks, meetings, copies)
+    return near, _warnings(spare, copies, by_survey)
+
+
+def _near_crossings(
+    names: list[str], tracks: TrackStore, meetings: Meetings, copies: list[Copy]
+) -> dict[str, tuple[Track, ...]]:
+    """What a cruise repeats is no second witness, and the original is no witness of its copy."""
+    near: dict[str, list[Track]] = defaultdict(list)
+    owner, other = meetings.track.ravel(), meetings.track[::-1].ravel()
+    order = np.argsort(owner, kind="stable")
+    starts = np.searchsorted(owner[order], np.arange(len(names) + 1))
+    related = {frozenset((each.cruise, each.original)) for each in copies}
+    for number, (name, whole) in enumerate(zip(names, tracks, strict=True)):
+        mine = order[starts[number] : starts[number + 1]]
+        track = remainder(whole, [each for each in copies if each.cruise == name])
+        for crossed in np.unique(other[mine]):
+            if {name, names[crossed]} not in related:
                 fixes = meetings.place.ravel()[mine[other[mine] == crossed]].astype(int)
                 near[names[crossed]].append(_around(track, np.sort(fixes)))
-    return {name: tuple(stretches) for name, stretches in near.items()}, dict(copies.warnings)
+    return {name: tuple(stretches) for name, stretches in near.items()}
 
 
-def _witness(study: Study, settings: Settings, cruise: Cruise) -> _Witness | None:
+def _warnings(
+    spare: list[Copy], copies: list[Copy], by_survey: dict[tuple[str, int], list[str]]
+) -> dict[str, list[str]]:
+    """Return by the cruise that is kept what to say of those that are like it."""
+    warnings, original_of = defaultdict(list), {each.cruise: each.original for each in spare}
+    for name, kept in original_of.items():
+        while kept in original_of:  # a copy of a copy
+            kept = original_of[kept]
+        warnings[kept].append(f"{name} is a copy of it, and is left out")
+    copied = {each.cruise for each in copies}
+    for (survey, _), alike in by_survey.items():
+        distinct = [name for name in alike if survey and name not in copied]
+        for name in distinct[1:]:
+            warnings[distinct[0]].append(f"{name} seems to be the same cruise; both are used")
+    return dict(warnings)
+
+
+def _witness(study: Study, settings: Settings, held: set[str], cruise: Cruise) -> _Witness | None:
     try:
         reviewed = persons_review(cruise, study)
         table = reviewed.table or _reviewed_alone(study, settings, cruise)
@@ -120,15 +130,9 @@ def _witness(study: Study, settings: Settings, cruise: Cruise) -> _Witness | Non
     if len(track.km) < 2:
         return None
     outline = outline_of(track.lon, track.lat, np.diff(track.km) <= LONGEST_LEG)
-    is_by_person = reviewed.table is not None
-    return _Witness(cruise.name, _measurements(cruise), is_by_person, cruise.size, track, outline)
-
-
-def _measurements(cruise: Cruise) -> str:
-    """Return a digest of the positions and values, to the decimals that every format holds."""
-    columns = [np.round(cruise[name] % 360 * 1e5) for name in ("lon", "lat")]
-    columns += [np.round(cruise[name] * 10) for name in MEASURED]
-    return digest([zlib.crc32(np.nan_to_num(x + 0.0, nan=0.5).data) for x in columns])
+    standing = cruise.name.lower() in held, reviewed.table is not None
+    candidate = Candidate(cruise.name, Marks.of(track), standing)
+    return _Witness(candidate, frozenset(filter(cruise.has, MEASURED)), cruise.size, track, outline)
 
 
 def _reviewed_alone(study: Study, settings: Settings, cruise: Cruise) -> e77.Table:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,18 +13,21 @@ from mgd77kit.columns.observatory import Observatories
 from mgd77kit.columns.options import Options
 from mgd77kit.columns.selection import Selection
 from mgd77kit.columns.table import tabulate
+from mgd77kit.crossovers.copies import Candidate, Copy, counted_once, find_copies
 from mgd77kit.crossovers.pairs import Pairs
 from mgd77kit.crossovers.settings import Levelling
 from mgd77kit.crossovers.spans import Span, spans_of
+from mgd77kit.crossovers.suspects import Marks
 from mgd77kit.crossovers.table import Table, TrackStore, table_of
 from mgd77kit.crossovers.tracks import DEFAULT_GAP, DEFAULT_MIN_SPEED, Track
-from mgd77kit.geophysics.crossings import Meetings, Outline, find_crossings
+from mgd77kit.geophysics.crossings import Meetings, Outline, find_crossings, without_legs
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error, UsageError
 from mgd77kit.model.region import Region
 from mgd77kit.parallel.run import Run
 from mgd77kit.parallel.workers import Lost
+from mgd77kit.storage.naming import cruise_name
 
 USUAL_FIELDS = ("depth", "mag", "faa")
 _PIECES_FOR_A_TASK = 50_000  # of tracks; fewer are compared sooner than workers start
@@ -64,7 +68,15 @@ class Reading:
         if self.observatories and np.isfinite(self.observatories.at(lon, lat, time).km).any():
             spans = {name: replace(span, has_diurnal=False) for name, span in spans.items()}
         rows = rows_for(self.corrections, cruise) if self.corrections else {}
-        return _Read(track, track.outline(self.gap, self.min_speed), spans, list(rows.values()))
+        outline, candidate = track.outline(self.gap, self.min_speed), self._candidate(cruise, track)
+        return _Read(track, outline, spans, list(rows.values()), candidate)
+
+    def _candidate(self, cruise: Cruise, track: Track) -> Candidate:
+        """Of two copies, one that is held is kept, or else one that has errata."""
+        held = ",".join(self.levelling.hold if self.levelling else ()).lower().split(",")
+        is_held = cruise.name.lower() in (cruise_name(Path(name)) for name in held if name)
+        has_errata = cruise.flags is not None or bool(cruise.corrections or cruise.repairs)
+        return Candidate(cruise.name, Marks.of(track), (is_held, has_errata))
 
 
 @dataclass(frozen=True)
@@ -73,6 +85,7 @@ class _Read:
     outline: Outline
     spans: dict[str, Span]
     rows: list[Row]
+    candidate: Candidate
 
 
 @dataclass
@@ -82,6 +95,7 @@ class Found:
     table: Table
     spans: list[dict[str, Span]] = field(default_factory=list)
     sketches: list[np.ndarray] = field(default_factory=list)  # longitudes, latitudes and km
+    copies: list[Copy] = field(default_factory=list)  # which the crossings and spans leave out
 
 
 def field_names(given: str | Sequence[str] | None) -> tuple[str, ...]:
@@ -98,10 +112,11 @@ def crossings_of(
     external: bool = True,
     internal: bool = True,
     pairs: Pairs | None = None,
+    keep_copies: bool = False,
 ) -> Found:
     """Return the crossings of the run's cruises, within the region if there is one."""
     outlines: list[Outline] = []
-    spans, sketches, used = [], [], {}
+    spans, sketches, candidates, used = [], [], [], {}
     with closing(TrackStore()) as tracks:
 
         def take(read: _Read) -> None:
@@ -109,6 +124,7 @@ def crossings_of(
             tracks.add(track)
             outlines.append(read.outline)
             spans.append(read.spans)
+            candidates.append(read.candidate)
             used[track.name] = read.rows
             step = len(track.km) * len(run) // _SKETCH_FIXES + 1
             sketches.append(np.array([each[::step] for each in (track.lon, track.lat, track.km)]))
@@ -118,13 +134,29 @@ def crossings_of(
         run.each(reading, take, grids=[grid for _, grid in grids])
         if reading.corrections and (unused := unused_rows(reading.corrections, used)):
             messages.warn(unused)
+        copies = [] if keep_copies else find_copies(candidates, tracks, outlines)
+        _leave_out(copies, tracks.names, outlines, spans)
         wanted = pairs.among(tracks.names) if pairs else None
         meetings = meetings_of(run, outlines, external, internal, wanted)
         outlines.clear()
-        table = table_of(tracks, meetings, list(reading.fields), reading.gap)
+        table = counted_once(table_of(tracks, meetings, list(reading.fields), reading.gap), copies)
+    for copy in () if reading.raw else copies:
+        messages.warn(str(copy))
     if reading.region:
         table = table.only(reading.region.contains(table.lon, table.lat))
-    return Found(table, spans, sketches)
+    return Found(table, spans, sketches, copies)
+
+
+def _leave_out(
+    copies: list[Copy], names: list[str], outlines: list[Outline], spans: list[dict[str, Span]]
+) -> None:
+    """Spare the search the tracks that have nothing left, and the levelling such fields."""
+    for copy in copies:
+        number = names.index(copy.cruise)
+        if copy.is_all:
+            outlines[number] = without_legs(outlines[number].fixes)
+        for name in copy.fields if copy.is_whole else ():
+            spans[number].pop(name, None)
 
 
 def meetings_of(

@@ -44,6 +44,7 @@ def cross(
     external: bool = True,
     internal: bool = True,
     pairs: FilePath | Iterable[tuple[str, str]] | None = None,
+    keep_copies: bool = False,
     gap: float = DEFAULT_GAP,
     min_speed: float = DEFAULT_MIN_SPEED,
     region: RegionLike | None = None,
@@ -63,6 +64,7 @@ def cross(
     them replace files that `cross` did not write. `pairs` keeps only the crossings of those pairs
     of cruises, in either order; it may be a file with two names on each line. `observatory`
     names IAGA-2002 files, whose daily variation is first taken from the magnetics, as in `list`.
+    What one cruise repeats of another is left out with a warning, unless `keep_copies`.
     """
     table = correction_table_path(corrections) if corrections else None
     terms = read_corrections(table) if table else None
@@ -78,7 +80,7 @@ def cross(
         if file and not callable(file):
             check_output(Path(file), [*run.inputs, *filter(None, tables)])
             check_replaceable(Path(file), "cross", is_earlier, overwrite)
-    found = crossings_of(run, reading, external, internal, wanted)
+    found = crossings_of(run, reading, external, internal, wanted, keep_copies)
     result = Crossings(found.table)
     if output and run.any_done:
         _write_rows(result, output)
@@ -159,6 +161,10 @@ def level(
     result = levels_of(run, reading, levelling)
     if not result.fields and run.any_done:
         raise Mgd77Error(f"no cruise has {' or '.join(names)}, so there is nothing to level")
+    if without := dict.fromkeys(each.cruise for each in result.copies if each.is_whole):
+        messages.warn(
+            f"a copy gets no correction, so do not list {', '.join(without)} with the rest"
+        )
     if output and result.fields:
         write_bytes(Path(output), result.to_table().encode(errors="replace"))
         messages.tell(f"wrote {output}")
@@ -177,7 +183,7 @@ def levels_of(run: Run, reading: Reading, levelling: Levelling) -> Levels:
             with run.workers(len(table) // _ROWS_FOR_A_TASK) as workers:
                 levelled[name] = level_field(name, table, spans, held, levelling, workers)
             _warn_of_unused_datum(levelled[name], bool(held.any()), levelling.has_grid(name))
-    return Levels(levelled, reading.observatories)
+    return Levels(levelled, reading.observatories, tuple(found.copies))
 
 
 def _held(given: Sequence[str], cruises: list[str]) -> np.ndarray:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from mgd77kit.columns.correction_table import POSITIVE_DOWN
 from mgd77kit.columns.observatory import Observatories
 from mgd77kit.columns.observatory_heading import heading_of
+from mgd77kit.crossovers.copies import Copy
 from mgd77kit.crossovers.corrections import Correction
 from mgd77kit.crossovers.levelling import LevelledField
 from mgd77kit.crossovers.notes import Fault
@@ -32,6 +33,7 @@ class Levels(ShownAsTable):
 
     fields: dict[str, LevelledField]
     observatories: Observatories | None = None  # whose daily variation was removed first
+    copies: tuple[Copy, ...] = ()  # what was left out because another cruise has it too
 
     @property
     def corrections(self) -> list[Correction]:

@@ -1,5 +1,6 @@
 """The crossings of many tracks, with what each ship measured there."""
 
+import os
 import pickle
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -54,6 +55,7 @@ class TrackStore:
         self._held: list[Track] = []
         self._fixes = 0
         self._file: IO[bytes] | None = None
+        self._offsets: list[int] = []  # of those in the file
 
     def add(self, track: Track) -> None:
         self.names.append(track.name)
@@ -62,14 +64,18 @@ class TrackStore:
             self._held.append(track)
             return
         self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
+        self._offsets.append(self._file.seek(0, os.SEEK_END))
         pickle.dump(track, self._file, pickle.HIGHEST_PROTOCOL)
 
+    def __getitem__(self, number: int) -> Track:
+        if number < len(self._held) or not self._file:
+            return self._held[number]
+        self._file.seek(self._offsets[number - len(self._held)])
+        track: Track = pickle.load(self._file)
+        return track
+
     def __iter__(self) -> Iterator[Track]:
-        yield from self._held
-        if self._file:
-            self._file.seek(0)
-            for _ in self.names[len(self._held) :]:
-                yield pickle.load(self._file)
+        return map(self.__getitem__, range(len(self.names)))
 
     def close(self) -> None:
         if self._file:

@@ -14,7 +14,7 @@ import numpy as np
 from mgd77kit.geophysics.track import wrap_longitude
 
 _LEGS = 16  # in a piece
-_STEPS_PER_DEGREE = 1e7  # positions are kept as whole numbers, good to a centimetre
+STEPS_PER_DEGREE = 1e7  # positions are kept as whole numbers, good to a centimetre
 _TOUCHING = 2e-10  # radians, about a millimetre: a fix this near a leg lies on it
 _SAME_PLACE = 2e-7  # radians, about a metre: the two legs must put a crossing this near together
 _CELL_BITS = 16  # along each axis, by which pieces are sorted: cells of 200 m
@@ -50,13 +50,10 @@ class Meetings(NamedTuple):
 
 def outline_of(lon: np.ndarray, lat: np.ndarray, usable: np.ndarray) -> Outline:
     """Return the outline of the legs that `usable` marks. No fix may repeat the one before."""
-    fixes = np.rint(np.column_stack([wrap_longitude(lon), lat]) * _STEPS_PER_DEGREE).astype(
-        np.int32
-    )
+    fixes = np.rint(np.column_stack([wrap_longitude(lon), lat]) * STEPS_PER_DEGREE).astype(np.int32)
     legs = np.flatnonzero(usable & np.diff(fixes, axis=0).any(1))
     if not legs.size:
-        none = np.empty(0, np.int32)
-        return Outline(fixes, none, none, np.empty((0, 3)), np.empty(0), np.empty(0, bool))
+        return without_legs(fixes)
     follows = np.r_[False, np.diff(legs) == 1]
     order = np.arange(len(legs))
     within_run = order - np.maximum.accumulate(np.where(follows, 0, order))
@@ -79,6 +76,12 @@ def outline_of(lon: np.ndarray, lat: np.ndarray, usable: np.ndarray) -> Outline:
     return Outline(
         fixes, legs[starts].astype(np.int32), counts.astype(np.int32), centre.T, radius, is_straight
     )
+
+
+def without_legs(fixes: np.ndarray) -> Outline:
+    """Return an outline that crosses nothing."""
+    none = np.empty(0, np.int32)
+    return Outline(fixes, none, none, np.empty((0, 3)), np.empty(0), np.empty(0, bool))
 
 
 def find_crossings(
@@ -125,8 +128,7 @@ def place_between(lon: np.ndarray, lat: np.ndarray, place: np.ndarray) -> np.nda
     """Return the longitudes and latitudes, in degrees, of places along a track."""
     before = np.minimum(place.astype(int), len(lon) - 2)
     tail, head = (
-        _vectors(np.column_stack([lon[k], lat[k]]) * _STEPS_PER_DEGREE)
-        for k in (before, before + 1)
+        _vectors(np.column_stack([lon[k], lat[k]]) * STEPS_PER_DEGREE) for k in (before, before + 1)
     )
     x, y, z = (tail + (place - before)[:, None] * (head - tail)).T
     return np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
@@ -134,7 +136,7 @@ def place_between(lon: np.ndarray, lat: np.ndarray, place: np.ndarray) -> np.nda
 
 def _vectors(fixes: np.ndarray) -> np.ndarray:
     """Return unit vectors along a new last axis, in place of longitude and latitude."""
-    lam, phi = (np.radians(fixes[..., k] / _STEPS_PER_DEGREE) for k in (0, 1))
+    lam, phi = (np.radians(fixes[..., k] / STEPS_PER_DEGREE) for k in (0, 1))
     across = np.cos(phi)
     return np.stack([across * np.cos(lam), across * np.sin(lam), np.sin(phi)], axis=-1)
 
