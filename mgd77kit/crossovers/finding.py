@@ -135,6 +135,7 @@ def crossings_of(
         if reading.corrections and (unused := unused_rows(reading.corrections, used)):
             messages.warn(unused)
         copies = [] if keep_copies else find_copies(candidates, tracks, outlines)
+        candidates.clear()
         _leave_out(copies, tracks.names, outlines, spans)
         wanted = pairs.among(tracks.names) if pairs else None
         meetings = meetings_of(run, outlines, external, internal, wanted)

@@ -2,7 +2,7 @@
 
 Any one of three signs shows it, and none can come of another ship's sailing the same line:
 the same places at the same times, the same values at the same fixes, and, where no times speak
-against it, the same wanderings from fix to fix.
+against it, the same wandering track with the same noise in its values.
 """
 
 from typing import NamedTuple
@@ -18,12 +18,15 @@ _SAME_TIME = 60.0  # s, as a copy may have lost its seconds
 _FEWEST = 10  # fixes or different values; fewer could agree by chance
 _SHORTEST = 2.0  # km from end to end; ships do share a berth
 _LONGEST_BREAK = 50  # fixes within a shared stretch, such as errata removed from one side alone
+_LONG_STEP = 5  # times the usual step between fixes; a longer one is a gap
 _MOSTLY = 0.5  # of the fixes of a stretch
 _AGREEING = 0.95  # of the values; errata may have repaired the rest on one side
 _SURPRISE = 5  # times fewer misses than there are once the values are put out of step
 _OUT_OF_STEP = 4  # tolerances
 _FINE = 10  # times the rounding: fixes so far apart do not fall on another's by chance
-_WANDERING = 0.25  # share of the fixes that lie off the line and the pace of their neighbours
+_BEND = 8  # fixes, over which even smoothed navigation changes its course or its pace
+_WANDERING = 0.25  # share of the track that does so
+_ALIKE = 0.9  # a correlation
 
 
 class Side(NamedTuple):
@@ -92,7 +95,12 @@ def _at_same_fix(mine: Track, theirs: Track, reach: np.ndarray) -> np.ndarray:
         is_same_time = np.mean(lag > _SAME_TIME) < _MOSTLY  # as far as any times tell
         wanders = is_same_time and _wanders(places[0][rows], places[1], partner[rows])
         fields = mine.fields.keys() & theirs.fields.keys()
-        if not (wanders or any(_has_same_values(mine, theirs, places, rows, x) for x in fields)):
+        is_rescaled = wanders and any(
+            _has_same_noise(mine, theirs, rows, partner, x) for x in fields
+        )
+        if not (
+            is_rescaled or any(_has_same_values(mine, theirs, places, rows, x) for x in fields)
+        ):
             partner[rows] = -1
     return partner
 
@@ -125,8 +133,25 @@ def _in_runs(track: Track, partner: np.ndarray) -> np.ndarray:
 def _wanders(places: np.ndarray, theirs: np.ndarray, partner: np.ndarray) -> bool:
     """Whether these fixes, in units of their rounding, are too irregular to be shared by plan."""
     spacing = np.abs(theirs[partner] - theirs[np.abs(partner - 1)]).max(1)
-    is_off = np.abs(np.diff(places, 2, axis=0)).max(1) > 4  # the most that rounding alone can do
+    bends = np.diff(places[:: min(_BEND, len(places) // 3)], 2, axis=0)
+    is_off = np.abs(bends).max(1) > 4  # the most that rounding alone can do
     return bool(np.median(spacing) > _FINE and is_off.mean() > _WANDERING)
+
+
+def _has_same_noise(
+    mine: Track, theirs: Track, rows: np.ndarray, partner: np.ndarray, field: str
+) -> bool:
+    """Whether a field jitters alike from fix to fix, whatever its level, scale or sign."""
+    ours, others = (
+        np.diff(np.interp(track.km[fixes], *track.fields[field]), 2)
+        for track, fixes in ((mine, rows), (theirs, partner[rows]))
+    )
+    # Ranks, so that a few spikes decide nothing.
+    is_lively = np.count_nonzero(ours) >= _FEWEST and np.count_nonzero(others) >= _FEWEST
+    ranks = [np.searchsorted(np.sort(each), each) for each in (ours, others)]
+    return bool(
+        is_lively and np.ptp(ranks, axis=1).all() and abs(np.corrcoef(ranks)[0, 1]) > _ALIKE
+    )
 
 
 def _has_same_values(
@@ -158,9 +183,8 @@ def _stretches(mine: Track, theirs: Track, partner: np.ndarray) -> tuple[np.ndar
         km, their_km = mine.km[rows], theirs.km[partner[rows]]
         legs = np.sort(np.column_stack([their_km[:-1], their_km[1:]]))
         # A thinned track cuts corners, but where it lacks a whole leg, that leg is not shared.
-        is_followed = (
-            np.diff(legs)[:, 0] <= 2 * np.minimum(np.diff(km), _LONGEST_BREAK) + DEFAULT_GAP
-        )
+        steps = np.minimum(np.diff(km), _LONG_STEP * np.median(np.diff(km)))
+        is_followed = np.diff(legs)[:, 0] <= 2 * steps + DEFAULT_GAP
         ours.append(km[None, [0, -1]])
         others.append(legs[is_followed])
     return np.vstack(ours), np.vstack(others)

@@ -94,6 +94,7 @@ REPEATS = {
     "with no times": lambda x: (untimed(x), untimed(sail(9))),
     "coarsely placed": lambda x: (x, untimed(sail(9)).round({"lon": 2, "lat": 2, "depth": 0})),
     "on the same fixes": lambda x: (x, another_sounder(x).assign(time=sail(9, year=2001).time)),
+    "on the same fixes, untimed": lambda x: (x, untimed(another_sounder(x))),
     "on planned stations": lambda x: (as_planned(x), as_planned(another_sounder(x))),
     "in company": lambda x: (x, another_sounder(x).assign(lat=x.lat + 0.004)),
 }
