@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mgd77kit.crossovers.rounding import tolerance, value_step
+from mgd77kit.crossovers.rounding import angle_steps, tolerance, value_step
 from mgd77kit.crossovers.tracks import DEFAULT_GAP, Track
 from mgd77kit.geophysics.track import KM_PER_DEGREE, cartesian
+from mgd77kit.model.cruise import Cruise
 
 _SAME_PLACE = 0.1  # km between two editions of one ship's navigation; no two ships keep so near
 _SAME_TIME = 60.0  # s, as a copy may have lost its seconds
@@ -51,6 +52,19 @@ def shared_stretches(one: Side, other: Side) -> tuple[np.ndarray, np.ndarray] | 
         found.append(_stretches(mine, theirs, partner))
     ours, others = (joined(np.vstack([found[0][k], found[1][1 - k]])) for k in (0, 1))
     return (ours, others) if len(ours) and len(others) else None
+
+
+def is_same_passage(cruise: Cruise, track: Track, crossings: int) -> bool:
+    """Whether a track that crosses a cruise so many times repeats some of it, as it is stored.
+
+    A copy crosses its original again and again if at all, so few crossings spare the comparison.
+    """
+    if crossings < _FEWEST:
+        return False
+    fields = {name: cruise[name] for name in track.fields}
+    columns = np.arange(cruise.size), cruise["lon"], cruise["lat"], cruise["time"]
+    both = Track.of(cruise.name, *columns, fields), track
+    return bool(shared_stretches(*(Side(x, angle_steps(x.lon, x.lat)) for x in both)))
 
 
 def joined(stretches: np.ndarray) -> np.ndarray:

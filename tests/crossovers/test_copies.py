@@ -9,6 +9,10 @@ import pytest
 import mgd77kit
 from mgd77kit.compilation import fields
 from mgd77kit.crossovers import table
+from mgd77kit.sniffer.evidence.crossings import crossings_of
+from mgd77kit.sniffer.evidence.neighbours import read_neighbours
+from mgd77kit.sniffer.evidence.series import Series
+from mgd77kit.sniffer.survey import Settings, Survey
 
 SIZE = 400
 
@@ -131,6 +135,14 @@ def test_level_is_the_same_with_copies_unless_one_is_held(kit, ship):
     done = kit("level", "in", "-Fdepth")
     assert done.out == alone and "do not list a, b, c with the rest" in done.err
     assert "ship is a copy of a" in kit("level", "in", "-Fdepth", "--hold=a").err
+
+
+def test_a_copy_is_no_witness_for_sniff_and_a_repeat_is(ship):
+    write(export=untimed(ship).round(3), again=sail(9, year=2001).assign(lat=ship.lat[::-1].array))
+    names = ["again", "export", "n0"]
+    settings = Settings(neighbours=read_neighbours([f"in/{name}.xyz" for name in names]))
+    found = crossings_of(Series(Survey(mgd77kit.read("in/ship.xyz"), settings), "depth"))
+    assert {names[k] for k in found.neighbour} == {"again", "n0"}
 
 
 def test_compile_uses_each_sounding_once(kit, ship, gmt, monkeypatch):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mgd77kit.crossovers.likeness import is_same_passage
 from mgd77kit.crossovers.tracks import DEFAULT_GAP, Track
 from mgd77kit.crossovers.tracks import Series as TrackSeries
 from mgd77kit.geophysics.crossings import Outline, find_crossings, outline_of
@@ -103,7 +104,7 @@ def _places(survey: Survey) -> list[_Places]:
             continue
         their_km, theirs = _thinned(track.lon, track.lat, track.km)
         mine, other = find_crossings([outline, theirs], internal=False).place
-        if mine.size:
+        if mine.size and not is_same_passage(survey.cruise, track, mine.size):
             places.append(_Places(number, *_once_each(_along(km, mine), _along(their_km, other))))
     return places
 
