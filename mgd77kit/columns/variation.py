@@ -5,6 +5,7 @@ import numpy as np
 from mgd77kit.columns.correction_table import Row
 from mgd77kit.columns.derived import Values
 from mgd77kit.columns.observatory import CORRECTED, FAR, has_own_correction, is_removed_already
+from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error
 
 
@@ -18,7 +19,8 @@ def less_variation(values: Values, name: str, column: np.ndarray, rows: list[Row
         return column
     variation, km = values.at_observatories
     time, cruise = values.stored["time"], values.cruise
-    is_done = known & has_own_correction(time, cruise["diur"][values.stored.rows])
+    own = _own_column(cruise)
+    is_done = known & has_own_correction(time, cruise[own][values.stored.rows])
     is_due = known & ~is_done & np.isfinite(variation)
     if name == "mag" and is_due.any() and _lacks_it_already(values, column, is_due):
         values.notes.append(
@@ -30,7 +32,7 @@ def less_variation(values: Values, name: str, column: np.ndarray, rows: list[Row
         _refuse_cm4(rows, cruise.name)
     of_all = f"of {known.sum()} values of {name}"
     if count := is_done.sum():
-        values.notes.append(f"{count} {of_all} have the file's own diur, and are left as they are")
+        values.notes.append(f"{count} {of_all} have the file's own {own}, and are left as they are")
     if count := (known & ~is_done & ~is_due).sum():
         values.notes.append(
             f"{count} {of_all} are not corrected for the daily variation, as "
@@ -42,6 +44,12 @@ def less_variation(values: Values, name: str, column: np.ndarray, rows: list[Row
             f"{km[is_due].max():.0f} km), where the daily variation may differ"
         )
     return np.where(is_due, column - variation, column)
+
+
+def _own_column(cruise: Cruise) -> str:
+    """Return the column with the file's own correction. A table may call it diurnal or the like."""
+    named = (x for x in cruise.extra_names if "diur" in x and cruise[x].dtype.kind == "f")
+    return "diur" if cruise.has("diur") else next(named, "diur")
 
 
 def _lacks_it_already(values: Values, mag: np.ndarray, is_due: np.ndarray) -> bool:

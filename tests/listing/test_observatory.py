@@ -201,6 +201,15 @@ def test_a_record_with_its_own_correction_is_not_corrected_again():
     np.testing.assert_allclose(listed("tst.min", "mag")[0], 100 - quiet(TIME), atol=0.05)
 
 
+def test_a_listing_with_its_diurnal_is_not_corrected_twice(kit):
+    write_ship(mag=100 + quiet(TIME))
+    words = "-Ftime,lon,lat,mag,diurnal", "--observatory", observatory.write()
+    kit("list", "ship.xyz", *words, "--output=once.csv")
+    twice = kit("list", "once.csv", "-Fmag", *words[1:])
+    np.testing.assert_allclose(twice.column, 100, atol=0.05)
+    assert "have the file's own diur" in twice.err
+
+
 def test_an_anomaly_that_lacks_the_variation_of_its_total_field_is_left():
     model = np.linalg.norm(ppigrf.igrf(LON, LAT, 0, datetime(2024, 9, 29)))
     write_ship(mtf1=model + 160 + quiet(TIME))
