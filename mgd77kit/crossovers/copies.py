@@ -73,7 +73,7 @@ def find_copies(
                 continue
             compared.add(pair)
             sides = {
-                k: Side(remainder(tracks[k], found[k]), cruises[k].marks.steps)
+                k: Side(_still_in_use(tracks[k], found[k]), cruises[k].marks.steps)
                 for k in sorted(pair)
             }
             for loser, copy in _copies_in(sides, cruises):
@@ -112,6 +112,16 @@ def is_left_out(copies: Sequence[Copy], cruise: str, field: str, records: np.nda
     """Return a mask of the records, numbered from 1, whose values of a field are left out."""
     mine = [each.records for each in copies if each.cruise == cruise and field in each.fields]
     return is_within(records, joined(np.vstack([np.empty((0, 2)), *mine])))
+
+
+def _still_in_use(track: Track, copies: Sequence[Copy]) -> Track:
+    """Return the `remainder` without its idle fixes, so that no third cruise gives way to them."""
+    track, is_used = remainder(track, copies), np.zeros(len(track.km), bool)
+    for name in track.fields:
+        lost = [np.empty((0, 2)), *(each.km for each in copies if name in each.fields)]
+        is_used |= ~is_within(track.km, joined(np.vstack(lost)))
+    arrays = {x: getattr(track, x)[is_used] for x in ("lon", "lat", "km", "record", "time")}
+    return replace(track, **arrays)
 
 
 def _copies_in(sides: dict[int, Side], cruises: Sequence[Candidate]) -> list[tuple[int, Copy]]:

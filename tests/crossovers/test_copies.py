@@ -9,6 +9,7 @@ import pytest
 import mgd77kit
 from mgd77kit.compilation import fields
 from mgd77kit.crossovers import table
+from mgd77kit.crossovers.copies import is_left_out
 from mgd77kit.sniffer.evidence.crossings import crossings_of
 from mgd77kit.sniffer.evidence.neighbours import read_neighbours
 from mgd77kit.sniffer.evidence.series import Series
@@ -120,6 +121,20 @@ def test_two_legs_that_overlap_share_it(kit, ship, monkeypatch):
     assert pairs == [*FOUR[:3], ["n3", "tail"]]
     assert "tail repeats ship in its records 1 to 160" in said
     assert len(crossings(kit, "--keep-copies")[0]) > 6
+
+
+@pytest.mark.filterwarnings("ignore:.*(left out|copy)")
+@pytest.mark.parametrize("seed", range(5))
+def test_of_many_overlapping_parts_every_record_is_kept_once(ship, seed):
+    random = np.random.default_rng(seed)
+    starts = dict(zip("abcdefgh", 40 * random.permutation(8), strict=True))
+    parts = {
+        name: ship[start : start + 40 * random.integers(3, 6)] for name, start in starts.items()
+    }
+    copies, kept = mgd77kit.level(parts, "depth").copies, []
+    for name, part in parts.items():
+        kept += list(part.index[~is_left_out(copies, name, "depth", np.arange(len(part)) + 1)])
+    assert sorted(kept) == list(range(SIZE))
 
 
 def test_a_field_that_only_the_copy_has_is_kept(kit, ship):
