@@ -64,24 +64,10 @@ IgnoredFormats = Annotated[
     ),
 ]
 TABLES = "Reading tables"
-Xyz = Annotated[
-    str,
-    option(
-        "--xyz",
-        "NAMES",
-        "Name every column in turn, as in lon,lat,faa, or only some, as in z=elevation.",
-        TABLES,
-    ),
-]
-Split = Annotated[
-    str,
-    option(
-        "--split",
-        "STEP",
-        "Part tables into cruises at jumps like 50k or 6h, or by a column; none keeps them whole.",
-        TABLES,
-    ),
-]
+_XYZ = "Name every column in turn, as in lon,lat,faa, or only some, as in z=elevation."
+_SPLIT = "Part tables into cruises at jumps like 50k or 6h, or by a column; none keeps them whole."
+Xyz = Annotated[str, option("--xyz", "NAMES", _XYZ, TABLES)]
+Split = Annotated[str, option("--split", "STEP", _SPLIT, TABLES)]
 Jobs = Annotated[
     int,
     option("--jobs", "N", "Processes; by default every core, for many cruises.", RUNNING, min=0),

@@ -109,8 +109,7 @@ class SniffTask:
         if self.summarised:
             row = self.earlier[str(cruise.path), cruise.name][0]
             return SniffResult(cruise.name, row["verdict"] == "errors", row=row)
-        path = Path(f"{cruise.name}.e77")
-        written = read_text(path)
+        written = read_text(path := Path(f"{cruise.name}.e77"))
         table = e77.parse(written, str(path))
         flags = [line.flag for line in table.header_lines if line.kind == "E"]
         flags += [line.flag for line in table.record_lines]
