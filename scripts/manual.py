@@ -20,13 +20,15 @@ import mgd77kit
 PICTURES = {
     "clean-one-cruise": {"clean": "check.png"},
     "compile-an-area": {"network": "study/faa_before_after.png"},
+    "map-baja-california": {"baja": "baja/depth.png"}
+    | {f"baja-{name}": f"baja/depth_{name}.png" for name in ("tracks", "error", "residual")},
     "correct-by-hand": {"by-hand": "synth106.html"},
     "share-corrections": {"shared": "colleague/theirs.png"},
     "prepare-a-submission": {"submission": "submission.png"},
     "reduce-logs": {"reduced": "reduced.png"},
 }
 KEYS = {"by-hand": "nndes-60", "editor": "nn"}
-WIDEST = 1500  # pixels
+WIDEST, SMALL = 1500, (700, 900)  # pixels
 
 
 def keep(name, file):
@@ -38,7 +40,9 @@ def keep(name, file):
             page.type(KEYS[name])
             chromium.save_screenshot(file := file.with_suffix(".screen.png"))
     image = Image.open(file).convert("RGB")
-    image.thumbnail((WIDEST, 2 * WIDEST), Image.Resampling.LANCZOS)
+    image.thumbnail(
+        (WIDEST, 2 * WIDEST) if not name.startswith("baja-") else SMALL, Image.Resampling.LANCZOS
+    )
     few = image.quantize(255, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
     few.save(ROOT / f"docs/pictures/{name}.png", optimize=True)
 
@@ -65,8 +69,8 @@ def main():
         with tempfile.TemporaryDirectory() as folder:
             if DATA.is_dir() or not manual.needs_real_data(page):
                 page.write_text(manual.with_real_output(page, Path(folder)))
-            for name, file in PICTURES.get(page.stem, {}).items():
-                keep(name, Path(folder, file))
+                for name, file in PICTURES.get(page.stem, {}).items():
+                    keep(name, Path(folder, file))
     if DATA.is_dir() and not sys.argv[1:]:
         with tempfile.TemporaryDirectory() as folder:
             os.chdir(folder)

@@ -20,11 +20,14 @@ PAGES = [
     if BLOCK.search(page.read_text())
 ]
 _END = "\x1e"  # printed after each command
+_REAL = ("indian_ocean", "networks/baja.xyz", "grids/relief_10m.nc")
 _INSTALLS_OR_TESTS = ("pip ", "scripts/")
 
 
 def needs_real_data(page):
-    return any("indian_ocean" in text for _, text in BLOCK.findall(page.read_text()))
+    """Return those of the real data that the page's commands name. They may not be committed."""
+    commands = "".join(text for _, text in BLOCK.findall(page.read_text()))
+    return [DATA / name for name in _REAL if Path(name).name in commands]
 
 
 def _steps(kind, text):
@@ -42,11 +45,12 @@ def with_real_output(page, folder):
     script = ["export GMT_SESSION_NAME=$$"]
     if not re.search(r"^(\$ )?mgd77kit demo", text, re.MULTILINE):
         script.append("mgd77kit demo -Vq")
-    if needs_real_data(page):
-        shutil.copytree(
-            DATA / "indian_ocean", folder / "indian_ocean", copy_function=shutil.copyfile
-        )
-        (folder / "indian_ocean").chmod(0o755)
+    for source in needs_real_data(page):
+        if source.is_dir():
+            shutil.copytree(source, folder / source.name, copy_function=shutil.copyfile)
+            (folder / source.name).chmod(0o755)
+        else:
+            shutil.copyfile(source, folder / source.name)
     for block in BLOCK.finditer(text):
         script += [f"{step}\nprintf '{_END}'" for step in _steps(*block.groups())]
     with serving() as (address, _):

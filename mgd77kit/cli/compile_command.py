@@ -40,6 +40,10 @@ def command(
     parquet: Annotated[
         bool, option("--parquet", None, "Write the values as Parquet too.", OUTPUT)
     ] = False,
+    geotiff: Annotated[
+        bool, option("--geotiff", None, "Write the grids as GeoTIFF too.", OUTPUT)
+    ] = False,
+    pdf: Annotated[bool, option("--pdf", None, "Write the maps as PDF too.", OUTPUT)] = False,
     force: Annotated[
         bool, option("--force", None, "Replace files that compile did not write.", OUTPUT)
     ] = False,
@@ -71,6 +75,12 @@ def command(
         float | None,
         option("--reach", "KM", "Leave blank what is further from a measurement.", _GRID),
     ] = None,
+    fill: Annotated[
+        bool, option("--fill", None, "Continue the grid beyond that with the reference.", _GRID)
+    ] = False,
+    method: Annotated[
+        str, option("--method", "NAME", "kriging, or surface for GMT's spline.", _GRID)
+    ] = "kriging",
     xyz: Xyz = "",
     split: Split = "",
     jobs: Jobs = 0,
@@ -103,7 +113,11 @@ def command(
         by=by,
         spacing=spacing,
         reach=reach,
+        method=method,
+        fill=fill,
         parquet=parquet,
+        geotiff=geotiff,
+        pdf=pdf,
         overwrite=force,
         command=f"mgd77kit compile {console.arguments([])}",
         **console.running(jobs, scheduler, xyz=xyz, split=split),

@@ -46,13 +46,13 @@ class Terminal(messages.Listener):
             f"warning: {text}" if level == "warning" else text, "i" if level == "detail" else "w"
         )
 
-    def progress(self, done: int, total: int) -> None:
+    def progress(self, done: int, total: int, what: str = "files") -> None:
         if total > 1 and sys.stderr.isatty() and self.shows("w"):
             if done == 1:
                 self.started = time.monotonic()
             each = (time.monotonic() - self.started) / max(done - 1, 1)
             line = (
-                f"{self.prefix}: {done} of {total} files, about {each * (total - done):.0f} s left"
+                f"{self.prefix}: {done} of {total} {what}, about {each * (total - done):.0f} s left"
             )
             print(f"{_ERASE}{line}\r", end="", file=sys.stderr, flush=True)
             self.shows_progress = True

@@ -30,6 +30,7 @@ from mgd77kit.sniffer.survey import Settings
 from mgd77kit.storage.files import read_text, write_bytes
 
 Reviewer = Literal["automatic", "person", "published"]
+_FORM = 2  # of the note on a cruise; one of an earlier form lacks what gridding needs
 
 
 @dataclass
@@ -43,6 +44,8 @@ class CompiledCruise:
     grids: list[str] = field(default_factory=list)  # the fields for which a grid was fit to use
     warnings: list[str] = field(default_factory=list)
     is_redone: bool = True  # or else an earlier run's work still held
+    fit_grids: list[int] = field(default_factory=list)  # the places of those among all the grids
+    has_igrf: bool = False  # whether its total field was compared with IGRF
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ class Cleaning:
         settings = replace(self.settings, neighbours=others)
         texts = [table.text if table else None for table in (reviewed.table, reviewed.draft)]
         how = reviewed.is_published, reviewed.is_in_study, reviewed.is_place_taken
-        key = key_of(settings.key, texts, how, content_of(cruise))
+        key = key_of(_FORM, settings.key, texts, how, content_of(cruise))
         results = self._results(cruise, reviewed)
         if noted.get("key") == key and noted.get("files") == state_of(*results):
             done = CompiledCruise(**noted["cruise"] | {"is_redone": False})
@@ -133,6 +136,9 @@ class Cleaning:
             questions,
             [reference.field for reference in survey.references],
             warnings,
+            fit_grids=[settings.grids.index((x.field, x.grid)) for x in survey.references],
+            has_igrf=any(map(survey.has, ("mtf1", "mtf2")))
+            and not np.isnan(survey.main_field).all(),
         )
 
     def _write_table(self, cruise: str, table: e77.Table, file: Path, is_copy: bool) -> None:

@@ -1,6 +1,5 @@
 """Levelling, listing, gridding and mapping one field of the cleaned cruises."""
 
-import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, replace
@@ -10,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from mgd77kit import __version__
 from mgd77kit.columns.correction_table import CorrectionTable, parse_corrections
 from mgd77kit.columns.observatory import Observatories
 from mgd77kit.columns.options import Filters, Options
@@ -18,7 +16,20 @@ from mgd77kit.columns.selection import Selection
 from mgd77kit.columns.table import tabulate
 from mgd77kit.compilation import gridding
 from mgd77kit.compilation.figures import draw_maps
+from mgd77kit.compilation.gridding import Gridded, Gridding, GridJob
+from mgd77kit.compilation.layers import RAW, Layers
 from mgd77kit.compilation.mesh import Mesh
+from mgd77kit.compilation.outputs import (
+    EVERY_FORMAT,
+    Formats,
+    Task,
+    copy_as_geotiff,
+    data_files,
+    files_of,
+    geotiff_files,
+    map_files,
+    write_together,
+)
 from mgd77kit.compilation.results import CompiledField, counted
 from mgd77kit.compilation.study import CORRECTIONS, Study, key_of, state_of
 from mgd77kit.compilation.tally import Tally
@@ -43,12 +54,6 @@ _DECIMALS = {"twt": 6}  # of the listed values; the others get 3, well below any
 _Columns = list[np.ndarray]
 
 
-def files_of(field: str, parquet: bool) -> list[str]:
-    """Return the names of the files that are written for a field."""
-    endings = [".csv", ".nc", ".png", "_before_after.png", *[".parquet"] * parquet]
-    return [field + ending for ending in endings]
-
-
 @dataclass(frozen=True)
 class FieldJob:
     """All that one field's results depend on."""
@@ -59,21 +64,32 @@ class FieldJob:
     region: Region
     mesh: Mesh
     levelling: Levelling
-    parquet: bool
+    gridding: Gridding
+    formats: Formats
     observatories: Observatories | None = None
+
+    @property
+    def layers(self) -> Layers:
+        return Layers(self.study.folder, self.name)
 
     def result(self, run_of: Callable[[list[Path]], Run]) -> CompiledField:
         """Return the field's figures, and write its files unless an earlier run's still hold."""
-        files = [self.study.folder / name for name in files_of(self.name, self.parquet)]
-        settings = self.region, self.mesh, self.levelling, self.observatories, gridding.FORM
-        key = key_of(self.tallies, settings, [grid.version for _, grid in self.levelling.grids])
+        grids = [x for _, x in self.levelling.grids] + [x.grid for x in self.gridding.references]
+        settings = self.region, self.mesh, self.levelling, self.gridding, self.formats.parquet
+        versions = gridding.FORM, [grid.version for grid in grids]
+        key = key_of(self.tallies, settings, self.observatories, versions)
         noted = self.study.recall(f"field-{self.name}")
-        if noted.get("key") == key and noted.get("files") == state_of(*files):
+        if noted.get("key") == key and noted["files"] == self._state(noted):
             messages.tell(f"nothing that {self.name} depends on has changed")
         else:
-            run = run_of([self.study.cleaned(each.cruise) for each in self.tallies])
-            noted = self._compile(run) | {"key": key, "files": state_of(*files)}
+            noted = self._compile(run_of([self.study.cleaned(x.cruise) for x in self.tallies]))
+            noted |= {"key": key, "files": self._state(noted), "copies": {}}
             self.study.note(f"field-{self.name}", noted)
+        gridded = Gridded.recalled(noted["gridded"])
+        noted["copies"] = self._write_copies(gridded.layers, noted["copies"], run_of([]).threads)
+        self.study.note(f"field-{self.name}", noted)
+        files = [*data_files(self.name, self.formats, gridded.layers), *noted["copies"]]
+        self.study.remove({*files_of(self.name, EVERY_FORMAT)} - {*files})
         misfits = {stage: Misfit(*figures) for stage, figures in noted["misfits"].items()}
         corrections = [
             Correction(**each | {"lines": [LineCorrection(*line) for line in each["lines"]]})
@@ -90,7 +106,31 @@ class FieldJob:
             noted["among"],
             noted["grid_use"],
             [Fault(*each) for each in noted["faults"]],
+            gridded=gridded,
+            files=files,
         )
+
+    def _state(self, noted: dict[str, Any]) -> list[list[int]]:
+        """Return that of the files which levelling and gridding wrote."""
+        names = data_files(self.name, self.formats, noted["gridded"]["layers"])
+        return state_of(self.layers.path(RAW), *(self.study.folder / name for name in names))
+
+    def _write_copies(
+        self, layers: list[str], earlier: dict[str, Any], threads: int
+    ) -> dict[str, Any]:
+        """Write the maps and GeoTIFFs that are lacking. Return the state of all that now hold."""
+        folder, source = self.study.folder, self.layers
+        held = {name: state for name, state in earlier.items() if state == state_of(folder / name)}
+        tasks: dict[str, Task] = {}
+        for name, which in map_files(self.name, self.formats, layers).items():
+            tasks[name] = partial(_draw, source, which)
+        for name, layer in geotiff_files(self.name, self.formats, layers).items():
+            tasks[name] = partial(copy_as_geotiff, layers=source, layer=layer)
+        lacking = {folder / name: task for name, task in tasks.items() if name not in held}
+        write_together(lacking, threads)
+        if lacking:
+            messages.tell(f"wrote the files of {self.name} in {folder}")
+        return {name: state_of(folder / name) for name in tasks | held}
 
     def _compile(self, run: Run) -> dict[str, Any]:
         name, folder = self.name, self.study.folder
@@ -102,12 +142,11 @@ class FieldJob:
         is_judged = are_among(raw, levelled.among)
         corrections = parse_corrections(table_text(levelled.corrections), folder / CORRECTIONS)
         messages.tell(f"gridding {name} on {self.mesh.columns} by {self.mesh.rows} nodes")
-        with tempfile.TemporaryDirectory() as scratch:
-            points = [Path(scratch, "raw"), Path(scratch, "levelled")]
-            self._write_values(run, corrections, levels.copies, points)
-            (before, after), makers = gridding.gridded(points, self.mesh, name)
-            self._write_grid_and_maps(before, after, makers)
-        messages.tell(f"wrote {', '.join(files_of(name, self.parquet))} in {folder}")
+        cruises = [each.cruise for each in self.tallies]
+        as_downloaded, rows = self._write_values(run, corrections, levels.copies)
+        title = f"{FIELDS[name].long_name} from {counted(len(cruises), 'cruise')}"
+        job = GridJob(self.layers, self.mesh, self.gridding, rows, cruises, run)
+        gridded = job.write(as_downloaded, title)
         return {
             "misfits": {
                 "raw": Misfit.of(raw.difference[is_judged]),
@@ -121,12 +160,13 @@ class FieldJob:
             "among": levelled.among,
             "grid_use": levelled.grid_use,
             "faults": levelled.faults,
+            "gridded": asdict(gridded),
         }
 
     def _write_values(
-        self, run: Run, corrections: CorrectionTable, copies: tuple[Copy, ...], points: list[Path]
-    ) -> None:
-        """Write the table of values, and the raw and the levelled ones as GMT's binary."""
+        self, run: Run, corrections: CorrectionTable, copies: tuple[Copy, ...]
+    ) -> list[np.ndarray]:
+        """Write the table of values. Return the raw and the levelled ones, as for `GridJob`."""
         names = ["cruise", "record", "time", "lon", "lat", self.name]
         layout, file = sinks.Layout(names, Style(), csv=True), self.study.folder / self.name
         with ExitStack() as stack:
@@ -134,45 +174,27 @@ class FieldJob:
                 sinks.file_sink(file.with_suffix(".csv"), layout.heading())
             )
             to_parquet = None
-            if self.parquet:
+            if self.formats.parquet:
                 sink = sinks.parquet_sink(file.with_suffix(".parquet"), layout)
                 to_parquet = stack.enter_context(sink)
-            binaries = [stack.enter_context(path.open("wb")) for path in points]
+            parts: tuple[_Columns, _Columns] = [], []
 
             def take(both: tuple[_Columns, _Columns]) -> None:
                 to_csv(layout.body("", both[1]))
                 if to_parquet:
                     to_parquet(both[1])
-                for binary, (*_, lon, lat, values) in zip(binaries, both, strict=True):
+                number = len(parts[0])  # since the results come in order
+                for part, (*_, lon, lat, values) in zip(parts, both, strict=True):
                     eastward = self.region.west + np.round(lon - self.region.west, 10) % 360
-                    np.column_stack([eastward, lat, values]).tofile(binary)
+                    part.append(np.column_stack([eastward, lat, values, np.full(len(lat), number)]))
 
-            run.each(
-                partial(
-                    _raw_and_levelled,
-                    self.name,
-                    self.region,
-                    corrections,
-                    self.observatories,
-                    copies,
-                ),
-                take,
-            )
+            settings = self.name, self.region, corrections, self.observatories, copies
+            run.each(partial(_raw_and_levelled, *settings), take)
+        return [np.vstack(part) for part in parts]
 
-    def _write_grid_and_maps(self, before: np.ndarray, after: np.ndarray, makers: str) -> None:
-        name, folder, mesh = self.name, self.study.folder, self.mesh
-        title = f"{FIELDS[name].long_name} from {counted(len(self.tallies), 'cruise')}"
-        about = {
-            "title": title,
-            "source": f"Ship tracks, cleaned, levelled and gridded by mgd77kit {__version__}",
-            "comment": f"Blank on land, and further than {mesh.reach:g} km from a measurement",
-            "cruises": " ".join(each.cruise for each in self.tallies),
-            gridding.MAKERS: makers,
-        }
-        gridding.write_grid(folder / f"{name}.nc", after, mesh, name, about)
-        draw_maps(folder / f"{name}.png", {title: after}, mesh, name)
-        both = {"Before: as downloaded": before, "After: cleaned and levelled": after}
-        draw_maps(folder / f"{name}_before_after.png", both, mesh, name)
+
+def _draw(layers: Layers, which: str, path: Path) -> None:
+    draw_maps(path, layers, which)
 
 
 def _raw_and_levelled(

@@ -1,134 +1,160 @@
-"""From values along tracks to a grid that is blank far from them, and its netCDF file."""
+"""From a field's values along the tracks to the layers of its grid."""
 
-import tempfile
-from pathlib import Path
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
+from mgd77kit import __version__
+from mgd77kit.compilation import nodes
+from mgd77kit.compilation.layers import (
+    COUNT,
+    DISTANCE,
+    ERROR,
+    LAYERS,
+    RAW,
+    RESIDUAL,
+    VALUES,
+    Layer,
+    Layers,
+    meaning_of,
+)
 from mgd77kit.compilation.mesh import Mesh
-from mgd77kit.formats.mgd77plus.netcdf_file import LIBRARY_LOCK
-from mgd77kit.geophysics import track
-from mgd77kit.gmt import coast, install, pygmt_library
-from mgd77kit.gmt.grids.grid_crs import record_wgs84
-from mgd77kit.gmt.session import Call, run_together
-from mgd77kit.model.errors import GmtError
-from mgd77kit.model.fields import FIELDS
-from mgd77kit.storage.files import replacing
+from mgd77kit.compilation.references import Reference, best_reference
+from mgd77kit.compilation.residuals import Kriged, Kriging
+from mgd77kit.compilation.spline import splined
+from mgd77kit.compilation.validation import Validation
+from mgd77kit.crossovers.priors import SOUNDED
+from mgd77kit.geophysics.blocks import on_sphere
+from mgd77kit.model import messages
+from mgd77kit.model.errors import UsageError, did_you_mean
+from mgd77kit.parallel.run import Run
 
-SOUNDED = ("depth", "twt")
-MAKERS = "gridded_with"  # the global attribute that names the programs which made a grid
-FORM = 2  # of a grid's file; a study's grids of an earlier form are made again
-_FEWEST_BLOCKS = 4  # cells with a value; a spline cannot be laid through fewer
-
-
-def tension_for(field: str) -> float:
-    """Return the tension that GMT's manual advises for relief, or for potential fields."""
-    return 0.35 if field in SOUNDED else 0.25
+KRIGING, SURFACE = METHODS = "kriging", "surface"
+FORM = 3  # of a grid's files; a study's grids of an earlier form are made again
+_MAKERS = "gridded_with"  # the global attribute that names the programs which made a grid
+_SMALL = 601  # nodes along a grid that is only to be looked at, at most
+_MOSTLY = 0.5  # of the measured cells; fewer may be on land merely because the cells are large
+_EMPTIEST = 50  # cells within reach for each that has a measurement; more, and -I is too fine
 
 
-def gridded(points: list[Path], mesh: Mesh, field: str) -> tuple[list[np.ndarray], str]:
-    """Return a grid for each file of longitude, latitude and value in doubles, and what made them.
+@dataclass(frozen=True)
+class Gridding:
+    """How the grids are to be made."""
 
-    Each cell takes the median of its values, and a spline in tension is laid through those. Rows
-    run north. The makers are such words as "GMT 6.4.0 through PyGMT 0.16.0".
-    """
-    frame = [
-        "-R{:.15g}/{:.15g}/{:.15g}/{:.15g}".format(*mesh.region),
-        "-I{:.17g}/{:.17g}".format(*mesh.steps),
-        "-fg",
-        "-bi3d",
-    ]
-    with tempfile.TemporaryDirectory() as name:
-        files = [(Path(name, f"{k}.bin"), Path(name, f"{k}.nc")) for k in range(len(points))]
-        medians: list[Call] = [
-            ("blockmedian", [str(given), *frame, "-Q", "-bo3d", f"->{blocks}"])
-            for given, (blocks, _) in zip(points, files, strict=True)
-        ]
-        for blocks, _ in files:
-            blocks.touch()  # GMT writes none where no value lies, as before a track is put right
-        by_pygmt = run_together(medians, "grids")
-        places = [np.fromfile(blocks).reshape(-1, 3) for blocks, _ in files]
-        # -Am allows for the shorter degree of longitude, and -L keeps it within the values' range.
-        options = [*frame, f"-T{tension_for(field)}", "-Am", "-Lld", "-Lud"]
-        splines: list[Call] = [
-            ("surface", [str(blocks), *options, f"-G{grid}=nd"])
-            for (blocks, grid), known in zip(files, places, strict=True)
-            if _needs_spline(known)
-        ]
-        if splines:
-            by_pygmt = run_together(splines, "grids")
-        grids = [_masked(known, grid, mesh) for (_, grid), known in zip(files, places, strict=True)]
-    makers = f"GMT {install.version()}"
-    return grids, f"{makers} through PyGMT {pygmt_library.version()}" if by_pygmt else makers
+    method: str = KRIGING
+    fill: bool = False  # whether the reference continues the grid beyond its reach
+    is_spacing_given: bool = False
+    references: tuple[Reference, ...] = ()  # those of one field
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise UsageError(f"--method {self.method}: {did_you_mean(self.method, METHODS)}")
+        if self.fill and self.method == SURFACE:
+            raise UsageError("--fill needs a reference, and --method surface uses none")
 
 
-def makers_of(path: Path) -> str:
-    """Return the words of `gridded` that were written into a grid, perhaps by an earlier run."""
-    import netCDF4
+@dataclass
+class Gridded:
+    """How one field's grid was made."""
 
-    with LIBRARY_LOCK, netCDF4.Dataset(path) as grid:
-        return str(grid.getncattr(MAKERS))
+    method: str
+    makers: str = ""  # the programs, such as "GMT 6.4.0 through PyGMT 0.16.0"
+    layers: list[str] = field(default_factory=list)  # those that there are, as in `LAYERS`
+    reference: str = ""  # the name of the grid that was removed and restored
+    reference_number: int = -1  # its place among the field's grids
+    is_filled: bool = False
+    is_covered: bool = True  # whether the reference has a value at every node within reach
+    validation: Validation | None = None
+    notes: list[str] = field(default_factory=list)  # what the user should know of it
 
+    @classmethod
+    def recalled(cls, noted: dict[str, Any]) -> "Gridded":
+        """Return the one whose `asdict` was noted."""
+        validation = noted["validation"] and Validation.recalled(noted["validation"])
+        return replace(cls(**noted), validation=validation)
 
-def _needs_spline(blocks: np.ndarray) -> bool:
-    return len(blocks) >= _FEWEST_BLOCKS and bool(np.ptp(blocks[:, 2]))
-
-
-def _masked(blocks: np.ndarray, spline: Path, mesh: Mesh) -> np.ndarray:
-    """Return the spline, or without one the nearest value, at the nodes at sea within reach."""
-    from scipy.spatial import KDTree
-
-    lon, lat = np.meshgrid(mesh.lon, mesh.lat)
-    nodes = np.full(lon.shape, np.nan)
-    if not len(blocks):
-        return nodes
-    tree = KDTree(track.cartesian(blocks[:, 0], blocks[:, 1]).T)
-    places = track.cartesian(lon.ravel(), lat.ravel()).T
-    metres, nearest = (
-        each.reshape(lon.shape)
-        for each in tree.query(places, distance_upper_bound=1000 * mesh.reach)
-    )
-    kept = np.isfinite(metres)
-    kept[kept] = ~coast.is_land(track.wrap_longitude(lon[kept]), lat[kept])
-    nodes[kept] = _read(spline, mesh)[kept] if _needs_spline(blocks) else blocks[nearest[kept], 2]
-    return nodes
+    def warn(self, words: str) -> None:
+        self.notes.append(words)
+        messages.warn(words)
 
 
-def _read(path: Path, mesh: Mesh) -> np.ndarray:
-    import netCDF4
+@dataclass(frozen=True)
+class GridJob:
+    """`rows` are of longitude in the mesh's range, latitude, value and the index into `cruises`."""
 
-    with LIBRARY_LOCK, netCDF4.Dataset(path) as grid:
-        nodes = np.ma.filled(grid["z"][:], np.nan)
-    if nodes.shape != (mesh.rows, mesh.columns):
-        raise GmtError(f"gmt surface gave {nodes.shape} nodes for {(mesh.rows, mesh.columns)}")
-    return np.asarray(nodes)
+    layers: Layers
+    mesh: Mesh
+    how: Gridding
+    rows: np.ndarray
+    cruises: list[str]
+    run: Run  # whose workers share the pieces
 
+    def write(self, raw: np.ndarray, title: str) -> Gridded:
+        """Write the layers. `raw` has the first three columns of `rows`, as downloaded."""
+        mesh, name, done = self.mesh, self.layers.field, Gridded(self.how.method)
+        places = on_sphere(self.rows[:, 0], self.rows[:, 1])
+        found = {COUNT: nodes.counts(mesh, self.rows[:, 0], self.rows[:, 1])}
+        if self.how.is_spacing_given:
+            self._check_spacing(places, int(np.count_nonzero(found[COUNT])), done)
+        found[DISTANCE] = nodes.distances(mesh, places, self.run.threads)
+        if self.how.method == SURFACE:
+            found[VALUES], done.makers = splined(self.rows, mesh, name)
+        else:
+            found |= self._kriged(places, found[DISTANCE], done)
+        if (on_land := np.isnan(found[VALUES][found[COUNT] > 0]).mean()) > _MOSTLY:
+            done.warn(
+                f"{on_land:.0%} of the cells with {name} are on land, where the grid is blank"
+            )
+        blank = f"Blank on land, and further than {mesh.reach:g} km from a measurement"
+        if done.is_filled:
+            blank = f"Blank on land. The reference takes over {mesh.reach:g} km from a measurement"
+        about = {
+            "source": f"Ship tracks, cleaned, levelled and gridded by mgd77kit {__version__}",
+            "cruises": " ".join(self.cruises),
+            _MAKERS: done.makers,
+        } | ({"reference_grid": done.reference} if done.reference else {})
+        for layer, values in found.items():
+            own = {"title": meaning_of(name, layer)[0] if layer else title}
+            own |= {} if layer in (COUNT, DISTANCE) else {"comment": blank}
+            self.layers.write(layer, Layer(values, mesh, own | about))
+        small = mesh.coarser(_SMALL)
+        self.layers.write(RAW, Layer(splined(raw, small, name, through_pygmt=False)[0], small, {}))
+        done.layers = [layer for layer in LAYERS if layer in found]
+        return done
 
-def write_grid(
-    path: Path, nodes: np.ndarray, mesh: Mesh, field: str, about: dict[str, str]
-) -> None:
-    """Write the grid by the CF conventions, with `about` among its global attributes."""
-    import netCDF4
+    def _check_spacing(self, places: np.ndarray, measured_cells: int, done: Gridded) -> None:
+        mesh = self.mesh
+        share = np.mean(nodes.distances(mesh.coarser(_SMALL // 4), places) <= mesh.reach)
+        if (each := share * mesh.rows * mesh.columns / measured_cells) > _EMPTIEST:
+            done.warn(
+                f"the {mesh.spacing_in_words()} spacing is far finer than the values of "
+                f"{self.layers.field}: only 1 in {each:,.0f} cells within reach has one. "
+                "In -I, m stands for minutes, s for seconds and k for km"
+            )
 
-    with replacing(path) as temporary, LIBRARY_LOCK, netCDF4.Dataset(temporary, "w") as file:
-        file.setncatts({"Conventions": "CF-1.8", **about, "node_offset": np.int32(0)})
-        for name, meaning, units, axis, values in (
-            ("lon", "longitude", "degrees_east", "X", mesh.lon),
-            ("lat", "latitude", "degrees_north", "Y", mesh.lat),
-        ):
-            file.createDimension(name, len(values))
-            variable = file.createVariable(name, "f8", (name,))
-            variable.setncatts({"standard_name": meaning, "long_name": meaning, "units": units})
-            variable.setncatts({"axis": axis, "actual_range": values[[0, -1]]})
-            variable[:] = values
-        # Single precision would round observed gravity to 0.06 mGal.
-        kind = "f8" if field == "gobs" else "f4"
-        variable = file.createVariable(field, kind, ("lat", "lon"), zlib=True, fill_value=np.nan)
-        variable.setncatts({"long_name": FIELDS[field].long_name, "units": FIELDS[field].units})
-        record_wgs84(file, variable)
-        if field == "depth":
-            variable.standard_name = "sea_floor_depth_below_sea_surface"
-            variable.comment = "Positive down"
-        if np.isfinite(nodes).any():
-            variable.actual_range = np.array([np.nanmin(nodes), np.nanmax(nodes)], kind)
-        variable[:] = nodes
+    def _kriged(
+        self, places: np.ndarray, distance: np.ndarray, done: Gridded
+    ) -> dict[str, np.ndarray]:
+        mesh, name = self.mesh, self.layers.field
+        kriging = Kriging(mesh, self.rows, places, distance, self.run)
+        best = best_reference(self.how.references, self.rows, self.cruises, done.warn)
+        done.is_filled = self.how.fill and best is not None
+        if self.how.fill and not best:
+            done.warn(f"{name} has no reference grid in use, so --fill leaves its gaps blank")
+        wanted = nodes.at_sea(mesh, (distance <= mesh.reach) | done.is_filled)
+        found: Kriged = kriging.about(*best, wanted) if best else kriging.alone(wanted)
+        if name in SOUNDED:  # a coarse reference has land beside a steep coast
+            np.maximum(found.values, 0, out=found.values)
+        done.makers, done.validation = f"mgd77kit {__version__}", found.validation
+        layers = {VALUES: found.values}
+        if found.validation.is_enough:
+            layers[ERROR] = found.error
+        else:
+            done.notes.append(f"{name} has values in too few cells to tell the error of its grid")
+        if best and found.reference is not None:
+            layers[RESIDUAL] = np.subtract(found.values, found.reference, out=found.reference)
+            done.reference = best[0].grid.name
+            done.reference_number = self.how.references.index(best[0])
+            done.is_covered = bool((np.isnan(layers[RESIDUAL]) == np.isnan(found.values)).all())
+        return layers

@@ -12,17 +12,20 @@ import numpy as np
 from mgd77kit.columns.observatory import CORRECTED, ObservatoryFiles
 from mgd77kit.columns.observatory_heading import observatories_for
 from mgd77kit.compilation.cleaning import Cleaning, CompiledCruise
-from mgd77kit.compilation.fields import FieldJob, files_of
-from mgd77kit.compilation.gridding import SOUNDED
+from mgd77kit.compilation.fields import FieldJob
+from mgd77kit.compilation.gridding import KRIGING, Gridding
 from mgd77kit.compilation.history import History
-from mgd77kit.compilation.mesh import Mesh, parse_spacing, region_round
+from mgd77kit.compilation.mesh import Mesh, Steps, parse_spacing, region_round
 from mgd77kit.compilation.neighbours import neighbours_of
+from mgd77kit.compilation.outputs import EVERY_FORMAT, Formats, files_of
 from mgd77kit.compilation.page import write_index
+from mgd77kit.compilation.references import Reference
 from mgd77kit.compilation.results import Compilation, counted
-from mgd77kit.compilation.study import CORRECTIONS, INDEX, Study
-from mgd77kit.compilation.tally import Tally, tallies_of
+from mgd77kit.compilation.study import BIBLIOGRAPHY, CORRECTIONS, INDEX, Study
+from mgd77kit.compilation.tally import Tally, some_places, tallies_of
 from mgd77kit.crossovers.finding import field_names
 from mgd77kit.crossovers.levels import table_text
+from mgd77kit.crossovers.priors import SOUNDED
 from mgd77kit.crossovers.settings import BY_CRUISE, Levelling
 from mgd77kit.description.choosing import choose
 from mgd77kit.description.criteria import Criteria
@@ -64,7 +67,11 @@ def compile_cruises(
     observatory: ObservatoryFiles = None,
     spacing: str | float | None = None,
     reach: float | None = None,
+    method: str = KRIGING,
+    fill: bool = False,
     parquet: bool = False,
+    geotiff: bool = False,
+    pdf: bool = False,
     overwrite: bool = False,
     command: str = "",
     **run_options: Unpack[RunOptions],
@@ -74,9 +81,11 @@ def compile_cruises(
     Everything is written in the folder `output`, and a later call redoes only what has changed.
     `fields` are by default depth, mag and faa. `grids` to `max_speed` are as for `sniff`, and
     `hold` to `observatory` as for `level`, but `level=False` turns levelling off. `spacing` is in
-    degrees, or text such as "5m" or "2k". Nodes over `reach` km from a measurement are blank.
-    `overwrite` lets it replace files that it did not write, and `command` is noted in the report.
-    A cruise that fails is left out: it goes to `on_error`, or else gives a warning.
+    degrees, or text such as "5m" or "2k". Nodes over `reach` km from a measurement are blank,
+    unless `fill` continues the grid with the reference. `method` is "kriging", or "surface" for
+    GMT's spline. `parquet`, `geotiff` and `pdf` write the values, the grids and the maps in those
+    formats too. `overwrite` lets it replace files that it did not write, and `command` is noted in
+    the report. A cruise that fails is left out: it goes to `on_error`, or else gives a warning.
     """
     install.program("grids and maps")
     criteria = replace(Criteria.of(region, start, stop, field_names(fields)), any_field=True)
@@ -84,6 +93,8 @@ def compile_cruises(
     _check_options(reach, parquet)
     levelling = Levelling((), (), constant_only, ship_only, by.strip().lower(), is_off=not level)
     observatories = observatories_for(observatory, criteria.fields)
+    gridding = Gridding(method.strip().lower(), fill, is_spacing_given=bool(steps))
+    formats = Formats(parquet, geotiff, pdf)
     fixed_mesh = Mesh.over(criteria.region, steps, reach) if criteria.region else None
     run_options["on_error"], run_options["on_result"] = failures, None
     run = Run(cruises, whole=study.earlier_cruises(), **run_options)
@@ -94,8 +105,11 @@ def compile_cruises(
     study.notes.mkdir(parents=True, exist_ok=True)
     with locked(study.notes / "run"), messages.heard_by(messages.Once(messages.listener())):
         inputs = [*run.inputs, *(grid.path for grid in settings.grid_files)]
-        names = [file for name in criteria.fields for file in files_of(name, parquet)]
-        study.claim([INDEX, CORRECTIONS, *names], inputs, overwrite)
+        names, outdated = (
+            [file for name in criteria.fields for file in files_of(name, kinds)]
+            for kinds in (formats, EVERY_FORMAT)
+        )
+        study.claim([INDEX, CORRECTIONS, BIBLIOGRAPHY, *names], inputs, overwrite, outdated)
         named = len(run)
         _warn_of_folders_beneath(run)
         choose(run, criteria, study.notes / "index.sqlite")
@@ -103,6 +117,8 @@ def compile_cruises(
             raise Mgd77Error("there is no cruise to compile")
         messages.tell(f"chose {len(run)} of {counted(named, 'cruise')}, with {criteria}")
         held = _held(hold, run)
+        if steps and not fixed_mesh:
+            _check_size(run, criteria.fields, steps)
         done = _review(run, study, settings, held, command)
         run_of = partial(
             Run, jobs=run_options.get("jobs", 1), scheduler=run_options.get("scheduler")
@@ -117,7 +133,8 @@ def compile_cruises(
                 hold=tuple(each.cruise for each in tallies if each.cruise.lower() in held),
             )
             for_field = observatories if name in CORRECTED else None
-            job = FieldJob(study, name, tallies, area, mesh, of_field, parquet, for_field)
+            how = replace(gridding, references=_references(name, settings, done, tallies))
+            job = FieldJob(study, name, tallies, area, mesh, of_field, how, formats, for_field)
             compiled[name] = job.result(run_of)
         result = Compilation(study.folder, compiled, done, failures.reasons, observatories)
         _finish(result, study, settings, criteria.fields if fields else (), command)
@@ -148,6 +165,13 @@ def _check_options(reach: float | None, parquet: bool) -> None:
         raise UsageError("--reach must be above 0 km")
     if parquet and not find_spec("pyarrow"):
         raise Mgd77Error("Parquet needs pyarrow: pip install pyarrow")
+
+
+def _check_size(run: Run, fields: tuple[str, ...], steps: Steps) -> None:
+    """Refuse before the reviews a spacing that would be refused after them."""
+    places = np.vstack([np.empty((0, 2)), *run.collect(partial(some_places, fields))])
+    if len(places):
+        Mesh.over(region_round(*places.T), steps, None)
 
 
 def _warn_of_folders_beneath(run: Run) -> None:
@@ -216,6 +240,18 @@ def _for_level(
     if name in SOUNDED or 2 * fit < len(tallies):
         return ()
     return tuple((field, grid) for field, grid in settings.grids if field == name)
+
+
+def _references(
+    name: str, settings: Settings, cruises: list[CompiledCruise], tallies: list[Tally]
+) -> tuple[Reference, ...]:
+    """Return the field's grids, each with those of its cruises whose reviews found it fit."""
+    used = {each.cruise for each in tallies}
+    return tuple(
+        Reference(name, grid, tuple(x.name for x in cruises if x.name in used and k in x.fit_grids))
+        for k, (field, grid) in enumerate(settings.grids)
+        if field == name
+    )
 
 
 def _finish(

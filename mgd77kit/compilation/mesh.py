@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,7 +18,7 @@ _EDGE_STEPS = 30  # of those along its longer side, at most, so that little of i
 _USUAL_CELLS = 400  # along the longer side, at most: about one for each few dots of the map
 _TALLEST = 2  # times its width that a cell in the middle of the area may be, by default
 _FEWEST_CELLS = 4  # along any side, which GMT's surface needs
-_MOST_NODES = 50e6  # more would take surface hours
+_MOST_NODES = 50_000_000  # more would take hours, and more memory than a laptop has
 _REACH_CELLS = 10  # of the usual step: it fills a survey, but not the sea between transits
 _FURTHEST_REACH = 30.0  # km; beyond it a ship's value says less than a satellite's
 _STEP = re.compile(r"(\d+\.?\d*|\.\d+)([dmske]?)")
@@ -68,7 +68,10 @@ class Mesh:
             for side, step in ((east - west, dx), (north - south, dy))
         )
         if (across + 1) * (up + 1) > _MOST_NODES:
-            raise UsageError(f"-I: that makes {across + 1} by {up + 1} nodes; give a wider spacing")
+            raise UsageError(
+                f"-I: that makes {across + 1:,} by {up + 1:,} nodes in {region}, and the limit is "
+                f"{_MOST_NODES:,} in all; give a wider spacing or a smaller area"
+            )
         # Where whole steps would pass a pole or go round the Earth, they are made a little shorter.
         edges = west, west + min(across * dx, 360), south, min(south + up * dy, 90)
         if reach is None:
@@ -89,6 +92,23 @@ class Mesh:
     def steps(self) -> tuple[float, float]:
         west, east, south, north = self.region
         return (east - west) / (self.columns - 1), (north - south) / (self.rows - 1)
+
+    @property
+    def cell(self) -> float:
+        """The km across a square as large as a cell in the middle of the area."""
+        squeeze = math.cos(math.radians((self.region.south + self.region.north) / 2))
+        return math.sqrt(math.prod(self.steps) * squeeze) * KM_PER_DEGREE
+
+    @property
+    def is_ring(self) -> bool:
+        """Whether it goes round the Earth, so that its last column is its first."""
+        return math.isclose(self.region.east - self.region.west, 360)
+
+    def coarser(self, most: int) -> "Mesh":
+        """Return the mesh of the same area with no more nodes than that along either side."""
+        share = min((most - 1) / (max(self.columns, self.rows) - 1), 1)
+        across, up = (max(round((x - 1) * share), _FEWEST_CELLS) for x in (self.columns, self.rows))
+        return replace(self, columns=across + 1, rows=up + 1)
 
     def spacing_in_words(self) -> str:
         """Return such words as "3 arc-minute" or "0.25 by 0.1 degree"."""

@@ -2,29 +2,21 @@
 
 from mgd77kit import __version__
 from mgd77kit.columns.observatory import CORRECTED
-from mgd77kit.compilation.gridding import makers_of, tension_for
+from mgd77kit.compilation import works
+from mgd77kit.compilation.bibliography import Bibliography
+from mgd77kit.compilation.grid_method import gridding_of
 from mgd77kit.compilation.results import Compilation, CompiledField, counted
 from mgd77kit.crossovers.levelling import WITNESS
 from mgd77kit.gmt.grids.grid import Grid
 from mgd77kit.gmt.grids.remote import present_credit
 from mgd77kit.model.fields import FIELDS
 
-_THESIS = (
-    "Chandler, M. T. (2006). Improving the quality control of marine geophysical trackline data. "
-    "M.S. thesis, University of Hawai'i."
-)
-_ERRATA = "Chandler, M. T., & Wessel, P. (2012). https://doi.org/10.1029/2012GC004294"
-_SPLINE = (
-    "Smith, W. H. F., & Wessel, P. (1990). Gridding with continuous curvature splines in tension. "
-    "Geophysics, 55, 293-305."
-)
-_GMT = (
-    "Wessel, P., Luis, J. F., Uieda, L., Scharroo, R., Wobbe, F., Smith, W. H. F., & Tian, D. "
-    "(2019). The Generic Mapping Tools version 6. Geochemistry, Geophysics, Geosystems, 20, "
-    "5556-5564. https://doi.org/10.1029/2019GC008515"
-)
-_PYGMT = "PyGMT: A Python interface for the Generic Mapping Tools. https://doi.org/10.5281/zenodo.3781524"
 _MOST_NAMED = 5  # corrections of whole columns; the report lists them all
+_RECOMPUTED = {
+    "depth": ("the travel times by Carter's tables", works.CARTER),
+    "mag": ("the total field less IGRF-14", works.IGRF),
+    "faa": ("observed gravity less the normal gravity of 1980", works.GRS80),
+}
 _TERMS = {
     "drift": "a smooth drift",
     "heading": "a heading effect",
@@ -33,30 +25,32 @@ _TERMS = {
 }
 
 
-def method_of(study: Compilation, grids: tuple[tuple[str, Grid], ...]) -> tuple[str, list[str]]:
+def method_of(study: Compilation, grids: tuple[tuple[str, Grid], ...]) -> tuple[str, Bibliography]:
     """Return the paragraph, and the works that it cites."""
-    sentences = [_review(study, grids), *_observatories(study), *map(_field, study.fields.values())]
-    makers = {name: makers_of(study.folder / f"{name}.nc") for name in study.fields}
-    sentences.append(
-        "Each grid is a spline in tension (Smith and Wessel, 1990) through the median of each "
-        f"cell, made with {_programs(makers)} (Wessel et al., 2019)."
-    )
-    pygmt = [_PYGMT] * any("PyGMT" in each for each in makers.values())
-    return " ".join(sentences), [_THESIS, _ERRATA, *pygmt, _SPLINE, _GMT]
+    cited = Bibliography()
+    sentences = [_review(study, grids, cited), *_observatories(study)]
+    for name, field in study.fields.items():
+        of_field, done = [grid for each, grid in grids if each == name], field.gridded
+        reference = (
+            _credited(name, of_field[done.reference_number], cited) if done.reference else ""
+        )
+        if field.grid_use:  # by the levelling
+            cited.add(*(work for grid in of_field for work in works.works_for(grid)))
+        sentences += [_field(field, cited), gridding_of(field, reference, cited)]
+    sentences.append(f"The maps were drawn with GMT {cited(works.GMT)}.")
+    return " ".join(sentences), cited
 
 
-def _programs(makers: dict[str, str]) -> str:
-    """Name what made each field's grid. One that is kept from an earlier run may differ."""
-    if len(set(makers.values())) == 1:
-        return next(iter(makers.values()))
-    return _listed([f"{words} for {name}" for name, words in makers.items()])
-
-
-def _review(study: Compilation, grids: tuple[tuple[str, Grid], ...]) -> str:
+def _review(study: Compilation, grids: tuple[tuple[str, Grid], ...], cited: Bibliography) -> str:
     reviewers: list[str] = [each.reviewer for each in study.cruises]
-    used = {name for each in study.cruises if each.reviewer == "automatic" for name in each.grids}
+    automatic = [each for each in study.cruises if each.reviewer == "automatic"]
     witnesses = ["each ship's other measurements", "track crossings"]
-    witnesses += [_credited(name, grid) for name, grid in grids if name in used]
+    if any(each.has_igrf for each in automatic):
+        witnesses.append(f"IGRF-14 {cited(works.IGRF)}")
+    witnesses += [
+        _credited(*grids[k], cited) for k in sorted({k for x in automatic for k in x.fit_grids})
+    ]
+    cited.add(works.THESIS, works.ERRATA)
     ways = {
         "published": "corrected by published errata tables, whose undecided lines were reviewed "
         "automatically",
@@ -87,12 +81,15 @@ def _observatories(study: Compilation) -> list[str]:
     ]
 
 
-def _credited(name: str, grid: Grid) -> str:
+def _credited(name: str, grid: Grid, cited: Bibliography) -> str:
+    *papers, itself = works.works_for(grid)
+    cited.add(*papers, itself)
     credit = present_credit(grid.remote) if grid.remote else ""
-    return f"the grid {grid.name} for {name}" + (f" ({credit})" if credit else "")
+    by = "".join(" of {} ({})".format(*each.mention.rsplit(", ", 1)) for each in papers)
+    return f"the grid {grid.name} for {name}" + f" ({credit})" * bool(credit) + by
 
 
-def _field(field: CompiledField) -> str:
+def _field(field: CompiledField, cited: Bibliography) -> str:
     about, mesh = FIELDS[field.name], field.mesh
     repaired = sum(each.repaired for each in field.tallies)
     fixes = [f"{each.cruise}: {each.fixes}" for each in field.tallies if each.fixes]
@@ -106,7 +103,10 @@ def _field(field: CompiledField) -> str:
         named = f" ({'; '.join(fixes)})" if len(fixes) <= _MOST_NAMED else ""
         text += f", and the whole column was corrected in {counted(len(fixes), 'cruise')}{named}"
     text += "."
-    levelling = _levelling(field)
+    if field.name in _RECOMPUTED and any("recomputed" in each for each in fixes):
+        words, work = _RECOMPUTED[field.name]
+        text += f" What was recomputed came from {words} {cited(work)}."
+    levelling = _levelling(field, cited)
     text += levelling or " The values were not levelled."
     raw, levelled, left_out = (field.misfits[x] for x in ("raw", "levelled", "left_out"))
     if raw.crossings and levelled.crossings:
@@ -116,19 +116,17 @@ def _field(field: CompiledField) -> str:
             f"to {levelled.rms:.3g}; {counted(levelled.crossings, 'crossover')})"
         )
         text += f", and is {left_out.median:.3g} by cross-validation." if levelling else "."
-    return text + (
-        f" The values were gridded at {mesh.spacing_in_words()} spacing with tension "
-        f"{tension_for(field.name)}, and nodes on land or over {mesh.reach:g} km from a "
-        "measurement were left blank."
-    )
+    return text
 
 
-def _levelling(field: CompiledField) -> str:
+def _levelling(field: CompiledField, cited: Bibliography) -> str:
     """Return the sentences on what was subtracted, or nothing if nothing was."""
     corrections = field.corrections
     counts = {"a constant": sum(bool(each.constant) for each in corrections)}
     counts |= {words: sum(x in each.terms for each in corrections) for x, words in _TERMS.items()}
     terms = [f"{words} for {counted(count, 'cruise')}" for words, count in counts.items() if count]
+    if counts[_TERMS["diurnal"]]:
+        terms = [x.replace("CM4 model", f"CM4 model {cited(works.CM4)}") for x in terms]
     if lines := sum(len(each.lines) for each in corrections):
         terms.append(f"a constant for {counted(lines, 'line')}")
     if not terms:

@@ -7,9 +7,12 @@ from pathlib import Path
 from string import Template
 from urllib.parse import quote
 
+from mgd77kit.compilation.figures import BEFORE_AFTER, TRACKS
+from mgd77kit.compilation.layers import ERROR, RESIDUAL, VALUES
 from mgd77kit.compilation.method import method_of
+from mgd77kit.compilation.outputs import Formats, map_files
 from mgd77kit.compilation.results import STAGES, Compilation, CompiledField
-from mgd77kit.compilation.study import CORRECTIONS, INDEX
+from mgd77kit.compilation.study import BIBLIOGRAPHY, CORRECTIONS, INDEX
 from mgd77kit.crossovers.levels import other_terms
 from mgd77kit.gmt.grids.grid import Grid
 from mgd77kit.model.fields import FIELDS
@@ -17,11 +20,18 @@ from mgd77kit.reports.pages import asset, page_name
 from mgd77kit.storage.files import write_bytes
 from mgd77kit.storage.studies import ERRATA, PAGES
 
+_CAPTIONS = {
+    VALUES: "The grid of the cleaned and levelled values",
+    BEFORE_AFTER: "The values as downloaded, by blockmedian and surface, beside the compiled grid",
+    TRACKS: "The tracks whose values were used, and the distance to them",
+    ERROR: "One standard error of the grid",
+    RESIDUAL: "The grid less the reference, which is what the ships add to it",
+}
 _REVIEWS = {"automatic": "automatic", "person": "a person", "published": "published table"}
 
 
 def write_index(study: Compilation, grids: tuple[tuple[str, Grid], ...], command: str) -> None:
-    method, citations = method_of(study, grids)
+    method, cited = method_of(study, grids)
     warnings = [f"{each.name}: {words}" for each in study.cruises for words in each.warnings]
     sections = [
         _questions(study),
@@ -38,9 +48,10 @@ def write_index(study: Compilation, grids: tuple[tuple[str, Grid], ...], command
         ),
         sections="\n".join(sections),
         method=escape(method),
-        citations="".join(f"<li>{escape(each)}</li>" for each in citations),
+        citations="".join(f"<li>{escape(str(each))}</li>" for each in cited.works),
         command=f"<p>The command was:</p><pre>{escape(command)}</pre>" if command else "",
     )
+    write_bytes(study.folder / BIBLIOGRAPHY, cited.bibtex().encode(errors="replace"))
     write_bytes(study.folder / INDEX, page.encode(errors="replace"))
 
 
@@ -81,7 +92,7 @@ def _questions(study: Compilation) -> str:
 
 def _field(study: Compilation, field: CompiledField) -> str:
     name, units = field.name, FIELDS[field.name].units
-    files = [f"{name}.csv", f"{name}.nc", f"{name}.png", CORRECTIONS]
+    files = [*field.files, CORRECTIONS]
     misfits = (
         [STAGES[stage].capitalize(), f"{count:,}", _number(rms), _number(median)]
         for stage, (count, rms, median) in field.misfits.items()
@@ -89,8 +100,9 @@ def _field(study: Compilation, field: CompiledField) -> str:
     doubts = "".join(f"<p>Note: {escape(doubt)}.</p>" for doubt in field.doubts)
     return f"""<h2 id="{name}">{FIELDS[name].long_name} ({units})</h2>
 <p>Files: {", ".join(_link(file, file) for file in files)}</p>
-<img class="map" src="./{name}.png" alt="Map of the cleaned and levelled {name}">
-<img src="./{name}_before_after.png" alt="Maps of {name} as downloaded, and as compiled">
+{"".join(f"<p>Note: {escape(note)}.</p>" for note in field.gridded.notes)}
+{_maps(field)}
+{_validation(field)}
 <h3>Crossover errors {field.among}</h3>
 {_table(["Values", "Crossings", f"rms ({units})", f"Median size ({units})"], misfits)}
 <p>A fit flatters the crossings that it has seen. The last row is the better guide to the rest of
@@ -98,6 +110,37 @@ the map.</p>
 <h3>What was removed, repaired and subtracted</h3>
 <p>The counts are of values in the region. The datum comes from {escape(field.level)}.</p>{doubts}
 {_cruises(study, field)}"""
+
+
+def _maps(field: CompiledField) -> str:
+    return "\n".join(
+        f'<figure><img src="./{file}" alt="{_CAPTIONS[which]}">'
+        f"<figcaption>{_CAPTIONS[which]}.</figcaption></figure>"
+        for file, which in map_files(field.name, Formats(), field.gridded.layers).items()
+    )
+
+
+def _validation(field: CompiledField) -> str:
+    tested, units = field.gridded.validation, FIELDS[field.name].units
+    if not (tested and tested.is_enough):
+        return ""
+    titles = ["km from the nearest track", "Values", f"rms ({units})", f"Median size ({units})"]
+    reference = escape(field.gridded.reference)
+    titles += [f"rms of {reference} alone", "Its median size"] * bool(reference)
+    rows = []
+    for row in tested.rows:
+        sizes = [row.rms, row.median, *[row.reference_rms, row.reference_median] * bool(reference)]
+        shares = [f"{100 * share:.0f} %" for share in (row.within_one, row.within_two)]
+        rows.append([row.distance, f"{row.values:,}", *map(_number, sizes), *shares])
+    seen = " If the reference was made from these same cruises, it is optimistic on that count too."
+    lone = "A stretch says nothing of the slope across a lone track, where the error may be larger."
+    return f"""<h3>Cross-validation of the grid</h3>
+<p>Whole {tested.withheld} were withheld in turn, and predicted from the rest.
+{lone * (not tested.by_cruise)}</p>
+{_table([*titles, "Within one standard error", "Within two"], rows)}
+<p>The errors include those of the withheld ships. The standard error was scaled to put 68 % of the
+last row within it. The table is a little optimistic, since the review, the levelling and the choice
+of the covariance saw all the cruises.{seen * bool(reference)}</p>"""
 
 
 def _cruises(study: Compilation, field: CompiledField) -> str:

@@ -1,11 +1,15 @@
 """What `compile` gives: the figures of each field, and how each cruise was reviewed."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mgd77kit.columns.observatory import Observatories
 from mgd77kit.compilation.cleaning import CompiledCruise
+from mgd77kit.compilation.figures import MAPS, draw_on
+from mgd77kit.compilation.gridding import KRIGING, Gridded
+from mgd77kit.compilation.layers import VALUES, Layers
 from mgd77kit.compilation.mesh import Mesh
 from mgd77kit.compilation.questions import Question
 from mgd77kit.compilation.study import INDEX
@@ -16,11 +20,13 @@ from mgd77kit.crossovers.notes import Fault
 from mgd77kit.crossovers.priors import SOUNDED
 from mgd77kit.crossovers.results import Misfit, titled
 from mgd77kit.crossovers.ties import FEW
-from mgd77kit.model.errors import printable
+from mgd77kit.gmt import canvas
+from mgd77kit.model.errors import UsageError, did_you_mean, printable
 from mgd77kit.model.notebook import ShownAsTable
 
 if TYPE_CHECKING:
     import pandas
+    import pygmt
     import xarray
 
 STAGES = {
@@ -45,6 +51,8 @@ class CompiledField:
     among: str = BETWEEN_CRUISES  # where the crossovers of the misfits are
     grid_use: str = ""  # as in `LevelledField`
     faults: list[Fault] = field(default_factory=list)
+    gridded: Gridded = field(default_factory=lambda: Gridded(KRIGING))
+    files: list[str] = field(default_factory=list)  # the names of its own, in the study's folder
 
     @property
     def values(self) -> int:
@@ -86,6 +94,9 @@ class CompiledField:
             numbers = f"{count:8}{rms:10.2f}{median:10.2f}".replace("nan", "  -")
             lines.append(f"  {STAGES[stage]:30}{numbers}")
         lines += [printable(f"  Note: {doubt}.") for doubt in self.doubts]
+        if (validation := self.gridded.validation) and validation.is_enough:
+            lines.append(str(validation))
+        lines += [printable(f"  Note: {note}.") for note in self.gridded.notes]
         return "\n".join(lines) + "\n"
 
 
@@ -114,9 +125,40 @@ class Compilation(ShownAsTable):
 
     def grid(self, field: str) -> "xarray.DataArray":
         """Return the grid of a field, which is NaN far from any track. Depth is positive down."""
+        return _loaded(Layers(self.folder, field).path(VALUES))[field]
+
+    def to_xarray(self, field: str | None = None) -> "xarray.Dataset":
+        """Return all the layers of a field, or of every field, on `lat` and `lon`.
+
+        For faa they are `faa`, `faa_error` (one standard error), `faa_residual` (the grid less the
+        reference), all in the field's unit, `faa_distance` (km to the nearest measurement) and
+        `faa_count`. A spline has no error, and a grid with no reference has no residual.
+        """
         import xarray
 
-        return xarray.load_dataset(self.folder / f"{field}.nc")[field]
+        fields = [self._field(field)] if field else self.fields.values()
+        files = [Layers(self.folder, x.name).path(y) for x in fields for y in x.gridded.layers]
+        parts = [_loaded(file) for file in files]
+        return xarray.merge(parts, compat="override", join="exact", combine_attrs="drop_conflicts")
+
+    def figure(self, field: str, which: str = "") -> "pygmt.Figure":
+        """Return a map as a PyGMT figure. Whatever is drawn on it next goes on that map.
+
+        `which` is empty for the grid itself, or "tracks", "error", "residual" or "before_after".
+        """
+        there = [x for x, layer in MAPS.items() if layer in self._field(field).gridded.layers]
+        if which not in there:
+            others = ", ".join(filter(None, there))
+            raise UsageError(
+                f"{field} has no map of {which!r}; besides the grid there are {others}"
+            )
+        layers = Layers(self.folder, field)
+        return canvas.pygmt_figure(partial(draw_on, layers=layers, which=which))
+
+    def _field(self, name: str) -> CompiledField:
+        if name not in self.fields:
+            raise UsageError(f"{name} was not compiled; {did_you_mean(name, self.fields)}")
+        return self.fields[name]
 
     def to_pandas(self, field: str) -> "pandas.DataFrame":
         """Return the cleaned and levelled values of a field, with times in UTC."""
@@ -144,6 +186,13 @@ class Compilation(ShownAsTable):
         if asked := self.questions:
             lines.append(f"A person should look at {printable(', '.join(asked))}.\n")
         return "".join(lines) + f"The report is {self.folder / INDEX}\n"
+
+
+def _loaded(path: Path) -> "xarray.Dataset":
+    import xarray
+
+    # Without its engine, xarray would load every other, and warn if PyGMT's does not load.
+    return xarray.load_dataset(path, engine=xarray.backends.NetCDF4BackendEntrypoint)
 
 
 def counted(count: int, noun: str) -> str:

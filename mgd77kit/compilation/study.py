@@ -15,6 +15,7 @@ from mgd77kit import __version__
 from mgd77kit.errata.matching import Title, title_of
 from mgd77kit.errata.table import holds_a_review
 from mgd77kit.formats.mgd77plus import origin
+from mgd77kit.model import messages
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error, UsageError
 from mgd77kit.reports.pages import page_name
@@ -23,7 +24,7 @@ from mgd77kit.storage.archive import STUDY_NOTES
 from mgd77kit.storage.files import read_text, write_bytes
 from mgd77kit.storage.studies import CLEANED, ERRATA, PAGES
 
-CORRECTIONS, INDEX = "corrections.txt", "index.html"
+CORRECTIONS, INDEX, BIBLIOGRAPHY = "corrections.txt", "index.html", "references.bib"
 
 
 @dataclass(frozen=True)
@@ -80,10 +81,19 @@ class Study:
     def note(self, subject: str, content: dict[str, Any]) -> None:
         write_bytes(self.notes / f"{subject}.json", json.dumps(content).encode())
 
-    def claim(self, names: Iterable[str], inputs: Iterable[Path], overwrite: bool) -> None:
-        """Make sure that these files and folders can be written with nobody's loss."""
+    def claim(
+        self,
+        names: Iterable[str],
+        inputs: Iterable[Path],
+        overwrite: bool,
+        outdated: Iterable[str] = (),
+    ) -> None:
+        """Make sure that these files and folders can be written with nobody's loss.
+
+        `outdated` names those that the run may `remove`.
+        """
         owned, wanted = set(self.recall("files").get("names", [])), [CLEANED, PAGES, *names]
-        places = {(self.folder / name).resolve() for name in wanted}
+        places = {(self.folder / name).resolve() for name in (*wanted, *owned & {*outdated})}
         for file in inputs:
             real = (bundles.holder(file) or file).resolve()
             if places & {real, real.parent}:
@@ -104,6 +114,15 @@ class Study:
         for name in (ERRATA, CLEANED, PAGES, STUDY_NOTES):
             (self.folder / name).mkdir(exist_ok=True)
         self.note("files", {"names": sorted(owned | set(wanted))})
+
+    def remove(self, names: set[str]) -> None:
+        """Remove those of the files that a run wrote, and give up the claim on their names."""
+        owned = set(self.recall("files").get("names", []))
+        for file in (self.folder / name for name in sorted(owned & names)):
+            if file.is_file():
+                file.unlink()
+                messages.tell(f"removed {file}, which belonged to an earlier grid")
+        self.note("files", {"names": sorted(owned - names)})
 
     def write_corrections(self, text: str) -> None:
         self.note("corrections", {})  # so that a run that is killed here leaves no false alarm

@@ -11,6 +11,8 @@ from mgd77kit.geophysics.track import has_position
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.region import Region
 
+_PART = 20  # values in a part of a track at least, and parts at most
+
 
 @dataclass(frozen=True)
 class Tally:
@@ -49,6 +51,18 @@ def tallies_of(
         tally = Tally(cruise.name, counts[0], counts[1], counts[2], fixes, checksum)
         found[name] = tally, _outermost(lon[kept], lat[kept])
     return found
+
+
+def some_places(fields: tuple[str, ...], cruise: Cruise) -> np.ndarray:
+    """Return a few rows of longitude and latitude where the fields were measured.
+
+    Each is the median of a part of the track, so no wild fix is among them.
+    """
+    lon, lat = cruise["lon"], cruise["lat"]
+    rows = np.flatnonzero(has_position(lon, lat) & np.isfinite([cruise[x] for x in fields]).any(0))
+    parts = np.array_split(rows, np.clip(len(rows) // _PART, 1, _PART)) if len(rows) else []
+    middles = [[np.sort(x[part])[len(part) // 2] for x in (lon, lat)] for part in parts]
+    return np.reshape(middles, (-1, 2))
 
 
 def _outermost(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:

@@ -65,6 +65,14 @@ def width_of(region: Region) -> float:
     return WIDTH * min((region.east - region.west) / height, 1)
 
 
+def turn_of_north(region: Region, lon: np.ndarray) -> np.ndarray:
+    """Return the degrees anticlockwise from up to north, at longitudes on the region's map."""
+    if max(region.north, -region.south) < _MERCATOR_LIMIT or region.south * region.north <= 0:
+        return np.zeros(len(lon))
+    middle = 0 if region.east - region.west == 360 else (region.west + region.east) / 2
+    return np.asarray(np.sign(region.north) * (lon - middle))
+
+
 def begin_map(
     canvas: Canvas,
     lon: np.ndarray,
@@ -74,11 +82,12 @@ def begin_map(
     projection: str = "",
     underlay: Callable[[Sheet], object] | None = None,
     x: float = 0.0,
+    graticule: bool = True,
 ) -> Sheet:
     """Begin a panel at `x`, `y` cm with the frame and the land. `Sheet.finish` completes it.
 
     A `region` or `projection` that is not given is chosen to suit the places. `underlay` draws
-    whatever is to lie under the land.
+    whatever is to lie under the land. A polar map has a `graticule` in any case.
     """
     if region:
         lon = np.linspace(region.west, region.east, 50)
@@ -111,7 +120,7 @@ def begin_map(
         frame = ["-BWSnE", oblique] if view.endswith("+uk") else ["-BWSNE"]
         canvas.call("basemap", "-Bxafg", f"-Byg{step:g}", *frame)
     else:
-        canvas.call("basemap", "-Bafg", "-BWSne", oblique)
+        canvas.call("basemap", "-Bafg" if graticule else "-Baf", "-BWSne", oblique)
     resolution = _shoreline_resolution(across)
     canvas.call("coast", f"-D{resolution}+f", "-G226/222/210", "-W1/0.25p,gray40", "-Cwhite")
     return sheet

@@ -18,8 +18,8 @@ class Listener:
         if level == "warning":
             warnings.warn(text, stacklevel=_level_of_caller())
 
-    def progress(self, done: int, total: int) -> None:
-        """Called as each of `total` files is finished."""
+    def progress(self, done: int, total: int, what: str = "files") -> None:
+        """Called as each of `total` files, or of `what` else, is finished."""
 
     def succeeded(self) -> None:
         """Called for each cruise that was dealt with."""
@@ -48,8 +48,8 @@ class Once(Listener):
         if level == "warning":
             self._warnings.add(text)
 
-    def progress(self, done: int, total: int) -> None:
-        self._other.progress(done, total)
+    def progress(self, done: int, total: int, what: str = "files") -> None:
+        self._other.progress(done, total, what)
 
     def succeeded(self) -> None:
         self._other.succeeded()

@@ -101,6 +101,11 @@ class Run:
         """Return what a worker needs in order to read each of the paths."""
         return list(map(self._tables.source, paths))
 
+    @property
+    def threads(self) -> int:
+        """Return how many of this machine's cores may be used."""
+        return self._jobs or cores()
+
     def fail(self, failure: BatchResult) -> None:
         assert failure.error is not None
         if self._on_error is None:

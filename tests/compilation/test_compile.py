@@ -16,6 +16,7 @@ from helpers import track, write_cruise, write_errata, write_grid
 import mgd77kit
 from mgd77kit.compilation import fields
 from mgd77kit.compilation.mesh import Mesh, parse_spacing
+from mgd77kit.geophysics import withholding
 from mgd77kit.model.region import Region
 from mgd77kit.synthetic import demo
 
@@ -29,6 +30,7 @@ def quickly(request, monkeypatch):
     """Maps and PyGMT's start take most of the time, so only the tests that need them have them."""
     if "in_full" not in request.node.name:
         monkeypatch.setenv("MGD77KIT_NO_PYGMT", "1")
+        monkeypatch.setattr(withholding, "_TO_CHOOSE", 15)
         monkeypatch.setattr(fields, "draw_maps", lambda path, *_: path.write_bytes(b"map"))
 
 
@@ -154,12 +156,13 @@ def test_a_second_run_redoes_only_what_depends_on_an_edit(kit):
     compiled(kit)
     before = written()
     compiled(kit)
-    assert changed_since(before) == ["corrections.txt", "index.html"]
+    assert changed_since(before) == ["corrections.txt", "index.html", "references.bib"]
     edited, before = add_line("e0", "faa-10: far from any crossing [127-127]"), written()
     compiled(kit)
     assert changed_since(before) == [
         "cleaned/e0.nc", "corrections.txt", "errata/signed/e0/1.e77", "faa.csv", "faa.nc",
-        "faa.png", "faa_before_after.png", "index.html", "pages/e0.html",
+        "faa.png", "faa_before_after.png", "faa_count.nc", "faa_distance.nc", "faa_error.nc",
+        "faa_error.png", "faa_tracks.png", "index.html", "pages/e0.html", "references.bib",
     ]  # fmt: skip
     assert Path("study/errata/e0.e77").read_text() == edited
     values = pandas.read_csv("study/faa.csv")

@@ -242,7 +242,8 @@ def test_a_new_release_replaces_the_tiles_of_every_grid_in_use(kit, asked, serve
     assert cached() == ["S30W180.earth_faa_02m_g.nc", "S30W180.earth_relief_02m_g.nc"]
     assert len(grids_in(asked)) == 3 and "covers none" not in said
     page = Path("study/index.html").read_text("utf-8")
-    assert "@earth_relief_02m for depth (A plane of 2023-07-28)" in page
+    assert "@earth_relief_02m for depth (A plane of 2023-07-28) of Tozer et al. (2019)" in page
+    assert "10.1016/j.asr.2019.09.011" in Path("study/references.bib").read_text("utf-8")
 
 
 def test_a_tile_that_has_gone_is_an_error_and_never_nan(asked):

@@ -12,7 +12,7 @@ import pyproj
 import pytest
 from helpers import track, write_cruise
 
-from mgd77kit.compilation import fields, gridding
+from mgd77kit.compilation import fields, gridding, layers
 from mgd77kit.compilation.mesh import Mesh
 from mgd77kit.gmt.grids.grid import Grid
 from mgd77kit.model.region import Region
@@ -35,9 +35,7 @@ def written(request):
         Path("grid.nc").write_bytes(demo.relief_grid())
         return edges, round(-demo.sea_floor(np.array(-132.0), np.array(-32.0)).item())
     mesh = Mesh(Region(*edges), 11, 9, 30)
-    gridding.write_grid(
-        Path("grid.nc"), 7 + np.arange(99.0).reshape(9, 11), mesh, request.param, {}
-    )
+    layers.write_grid(Path("grid.nc"), 7 + np.arange(99.0).reshape(9, 11), mesh, request.param, {})
     return edges, 7
 
 
@@ -85,7 +83,7 @@ def compiled(kit, monkeypatch):
     source = write_cruise(track(faa=10 * np.sin(np.arange(100) / 20), size=100))
 
     def run():
-        kit("compile", source, "-I2m", "--output=study")
+        kit("compile", source, "-I2m", "--method=surface", "--output=study")
         return Path("study/index.html").read_text("utf-8")
 
     return run
@@ -108,7 +106,7 @@ def test_a_studys_grid_of_an_earlier_form_is_made_again(compiled, monkeypatch):
     monkeypatch.setenv("MGD77KIT_NO_PYGMT", "1")
     with monkeypatch.context() as earlier:
         earlier.setattr(gridding, "FORM", 1)
-        earlier.setattr(gridding, "record_wgs84", lambda *_: None)
+        earlier.setattr(layers, "record_wgs84", lambda *_: None)
         compiled()
     compiled()
     with netCDF4.Dataset("study/faa.nc") as grid:
