@@ -143,10 +143,11 @@ class FieldJob:
         corrections = parse_corrections(table_text(levelled.corrections), folder / CORRECTIONS)
         messages.tell(f"gridding {name} on {self.mesh.columns} by {self.mesh.rows} nodes")
         cruises = [each.cruise for each in self.tallies]
-        as_downloaded, rows = self._write_values(run, corrections, levels.copies)
+        both = self._write_values(run, corrections, levels.copies)
         title = f"{FIELDS[name].long_name} from {counted(len(cruises), 'cruise')}"
-        job = GridJob(self.layers, self.mesh, self.gridding, rows, cruises, run)
-        gridded = job.write(as_downloaded, title)
+        job = GridJob(self.layers, self.mesh, self.gridding, both.pop(), cruises, run)
+        job.write_raw(both.pop())
+        gridded = job.write(title)
         return {
             "misfits": {
                 "raw": Misfit.of(raw.difference[is_judged]),

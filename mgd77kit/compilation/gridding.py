@@ -28,6 +28,7 @@ from mgd77kit.crossovers.priors import SOUNDED
 from mgd77kit.geophysics.blocks import on_sphere
 from mgd77kit.model import messages
 from mgd77kit.model.errors import UsageError, did_you_mean
+from mgd77kit.model.fields import FIELDS
 from mgd77kit.parallel.run import Run
 
 KRIGING, SURFACE = METHODS = "kriging", "surface"
@@ -35,6 +36,7 @@ FORM = 3  # of a grid's files; a study's grids of an earlier form are made again
 _MAKERS = "gridded_with"  # the global attribute that names the programs which made a grid
 _SMALL = 601  # nodes along a grid that is only to be looked at, at most
 _MOSTLY = 0.5  # of the measured cells; fewer may be on land merely because the cells are large
+_OFF_DATUM = 2  # times the grid's median error; so large an offset shows on the map
 _EMPTIEST = 50  # cells within reach for each that has a measurement; more, and -I is too fine
 
 
@@ -90,8 +92,14 @@ class GridJob:
     cruises: list[str]
     run: Run  # whose workers share the pieces
 
-    def write(self, raw: np.ndarray, title: str) -> Gridded:
-        """Write the layers. `raw` has the first three columns of `rows`, as downloaded."""
+    def write_raw(self, raw: np.ndarray) -> None:
+        """Write the small grid of some rows like `rows`, whose values are as downloaded."""
+        small = self.mesh.coarser(_SMALL)
+        values = splined(raw, small, self.layers.field, through_pygmt=False)[0]
+        self.layers.write(RAW, Layer(values, small, {}))
+
+    def write(self, title: str) -> Gridded:
+        """Write the other layers."""
         mesh, name, done = self.mesh, self.layers.field, Gridded(self.how.method)
         places = on_sphere(self.rows[:, 0], self.rows[:, 1])
         found = {COUNT: nodes.counts(mesh, self.rows[:, 0], self.rows[:, 1])}
@@ -118,8 +126,6 @@ class GridJob:
             own = {"title": meaning_of(name, layer)[0] if layer else title}
             own |= {} if layer in (COUNT, DISTANCE) else {"comment": blank}
             self.layers.write(layer, Layer(values, mesh, own | about))
-        small = mesh.coarser(_SMALL)
-        self.layers.write(RAW, Layer(splined(raw, small, name, through_pygmt=False)[0], small, {}))
         done.layers = [layer for layer in LAYERS if layer in found]
         return done
 
@@ -157,4 +163,16 @@ class GridJob:
             done.reference = best[0].grid.name
             done.reference_number = self.how.references.index(best[0])
             done.is_covered = bool((np.isnan(layers[RESIDUAL]) == np.isnan(found.values)).all())
+        if best and done.is_filled and found.validation.is_enough:
+            self._check_datum(layers[RESIDUAL], found.validation.rows[-1].median, done)
         return layers
+
+    def _check_datum(self, residual: np.ndarray, usual_error: float, done: Gridded) -> None:
+        name = self.layers.field
+        measured = residual[nodes.nearest_nodes(self.mesh, self.rows[:, 0], self.rows[:, 1])]
+        offset = float(np.median(known)) if (known := measured[np.isfinite(measured)]).size else 0
+        if abs(offset) > _OFF_DATUM * usual_error:
+            done.warn(
+                f"the ships' {name} is {offset:+.3g} {FIELDS[name].units} from {done.reference} on "
+                "the whole, so the filled grid slopes by that much beyond its reach"
+            )

@@ -53,7 +53,8 @@ class Kriging:
         mesh, is_covered = self.mesh, np.isfinite(along)
         base = self._sampled(reference, wanted)
         left = (self.rows[:, 2] - along)[is_covered]
-        found = self._kriged(is_covered, left, wanted & np.isfinite(base), base)
+        used = slice(None) if is_covered.all() else is_covered  # a slice makes no copies
+        found = self._kriged(used, left, wanted & np.isfinite(base), base)
         self._fade(found)
         found.values += base
         in_reach = wanted & (self.distance <= mesh.reach)

@@ -22,6 +22,7 @@ _LEAST_ROUGHNESS = 0.05  # of the patch's mean; a run of equal values proves no 
 _STRIKES = np.radians(np.arange(0, 180, 30))  # that are tried for the long axis of features
 _FOR_STRIKE = 80  # of the nearest blocks, which judge them
 _TRUST = 0.3  # of the likelihood, which overstates the evidence: real relief is not Gaussian
+_AT_ONCE = 500  # places, so that a patch over empty sea takes no more memory than any other
 _TINY = np.finfo(float).tiny
 _Correlations = tuple[np.ndarray, np.ndarray]
 
@@ -75,23 +76,26 @@ def krige(
             correlations = model.at(cdist(known, known))
     factor = _factor(blocks, correlations, scale, model)
     solved = lapack.dpotrs(factor, values, lower=True)[0]
-    away = cdist(places, known)
-    near = _shares(away, _NEARBY * model.size)
-    here = near @ scale
-    local, slow = model.at(away)
-    alike = local * scale * here[:, None] + model.regional * slow + model.of_mean
-    estimate = mean + alike @ solved
-    if not with_terms:
-        return np.asarray(estimate[None])
-    inverse = lapack.dtrtri(factor, lower=True)[0]
-    explained = ((alike @ inverse.T) ** 2).sum(1) - model.of_mean
-    unknown = np.maximum(1 - explained / (here**2 + model.regional), 0)  # 0 on a track, to 1
-    # How far each block is from what the others predict, over what the covariance expects.
-    surprise = np.abs(solved) * scale / np.sqrt((inverse**2).sum(0))
-    by_steps = (near @ rough) ** 2
-    by_surprises = (_shares(away, _CLOSE * model.size) @ surprise) ** 2
-    between = [unknown, by_steps * unknown, by_steps * unknown**2, by_surprises * unknown]
-    return np.array([estimate, *between, by_surprises])
+    if with_terms:
+        inverse = lapack.dtrtri(factor, lower=True)[0]
+        # How far each block is from what the others predict, over what the covariance expects.
+        surprise = np.abs(solved) * scale / np.sqrt((inverse**2).sum(0))
+    found = np.empty((1 + TERMS * with_terms, len(places)))
+    for start in range(0, len(places), _AT_ONCE):
+        part = slice(start, start + _AT_ONCE)
+        away = cdist(places[part], known)
+        near, (local, slow) = _shares(away, _NEARBY * model.size), model.at(away)
+        here = near @ scale
+        alike = local * scale * here[:, None] + model.regional * slow + model.of_mean
+        found[0, part] = mean + alike @ solved
+        if with_terms:
+            explained = ((alike @ inverse.T) ** 2).sum(1) - model.of_mean
+            unknown = np.maximum(1 - explained / (here**2 + model.regional), 0)  # 0 on a track
+            by_steps = (near @ rough) ** 2 * unknown
+            by_surprises = (_shares(away, _CLOSE * model.size) @ surprise) ** 2
+            found[1:4, part] = unknown, by_steps, by_steps * unknown
+            found[4:, part] = by_surprises * unknown, by_surprises
+    return found
 
 
 def _nearness(km: np.ndarray, width: float) -> np.ndarray:

@@ -107,6 +107,13 @@ def test_fill_continues_the_grid_with_the_reference():
         assert np.isnan(compiled(fill=True).grid("depth").values[far]).all()
 
 
+def test_filling_from_a_reference_on_another_datum_is_warned_of():
+    survey()
+    shallow = write_grid("shallow.nc", lambda *place: 80 - broad(*place), ROUND_IT, 0.02)
+    with pytest.warns(UserWarning, match=r"depth is \+[78]\d.* m from shallow.nc"):
+        compiled(shallow, fill=True)
+
+
 def test_an_unfit_reference_is_not_used():
     survey()
     in_km = write_grid("km.nc", lambda *place: -broad(*place) / 1000, ROUND_IT)
