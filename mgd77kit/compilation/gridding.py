@@ -36,7 +36,7 @@ FORM = 3  # of a grid's files; a study's grids of an earlier form are made again
 _MAKERS = "gridded_with"  # the global attribute that names the programs which made a grid
 _SMALL = 601  # nodes along a grid that is only to be looked at, at most
 _MOSTLY = 0.5  # of the measured cells; fewer may be on land merely because the cells are large
-_OFF_DATUM = 2  # times the grid's median error; so large an offset shows on the map
+_OFF_DATUM = 0.7  # of the usual size of what the ships add; so large an offset shows on the map
 _EMPTIEST = 50  # cells within reach for each that has a measurement; more, and -I is too fine
 
 
@@ -163,15 +163,15 @@ class GridJob:
             done.reference = best[0].grid.name
             done.reference_number = self.how.references.index(best[0])
             done.is_covered = bool((np.isnan(layers[RESIDUAL]) == np.isnan(found.values)).all())
-        if best and done.is_filled and found.validation.is_enough:
-            self._check_datum(layers[RESIDUAL], found.validation.rows[-1].median, done)
+        if done.is_filled:
+            self._check_datum(layers[RESIDUAL], done)
         return layers
 
-    def _check_datum(self, residual: np.ndarray, usual_error: float, done: Gridded) -> None:
+    def _check_datum(self, residual: np.ndarray, done: Gridded) -> None:
         name = self.layers.field
         measured = residual[nodes.nearest_nodes(self.mesh, self.rows[:, 0], self.rows[:, 1])]
-        offset = float(np.median(known)) if (known := measured[np.isfinite(measured)]).size else 0
-        if abs(offset) > _OFF_DATUM * usual_error:
+        known = measured[np.isfinite(measured)]
+        if known.size and abs(offset := np.median(known)) > _OFF_DATUM * np.median(np.abs(known)):
             done.warn(
                 f"the ships' {name} is {offset:+.3g} {FIELDS[name].units} from {done.reference} on "
                 "the whole, so the filled grid slopes by that much beyond its reach"

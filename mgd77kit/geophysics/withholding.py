@@ -65,12 +65,17 @@ class Withholding:
         self.by_cruise = bool(np.count_nonzero(counts) >= _FEWEST_CRUISES)
         if self.by_cruise:
             self._deal(np.argsort(np.argsort(-counts, kind="stable"))[blocks.cruises], region)
-            self.by_cruise = bool(np.mean(self.km <= reach) >= _LEAST_IN_REACH)
+            self.by_cruise = bool(np.sum(self.km <= reach) >= self._enough)
         if not self.by_cruise:
             stretch = min(max(_STRETCH, int(_REACHES * reach / size)), len(blocks) // _FOLDS or 1)
             self._deal(np.arange(len(blocks)) // stretch, region)
         # What lies beyond the grid's reach should not shape it, unless nearly all does.
-        self.limit = max(reach, np.quantile(self.km, _LEAST_IN_REACH)) if len(self.km) else reach
+        self.limit = float(np.sort(self.km)[: self._enough].max(initial=reach))
+
+    @property
+    def _enough(self) -> int:
+        """How many of the withheld blocks must be near the others."""
+        return max(int(_LEAST_IN_REACH * len(self.km)), FEWEST_VALUES)
 
     def _deal(self, groups: np.ndarray, region: Region) -> None:
         folds, random = groups % _FOLDS, np.random.default_rng(0)

@@ -18,7 +18,8 @@ from mgd77kit.compilation import fields, nodes
 from mgd77kit.compilation.bibliography import Work
 from mgd77kit.geophysics import igrf, withholding
 
-pytestmark = pytest.mark.usefixtures("gmt")
+# The ships of a lattice share the leg on which they turn.
+pytestmark = [pytest.mark.usefixtures("gmt"), pytest.mark.filterwarnings(r"ignore:\w+ repeats")]
 AREA, ROUND_IT = "-160/-158/0/1", (-161, -157, -1, 2)  # the ships keep to its western half
 
 
