@@ -20,7 +20,7 @@ from mgd77kit.crossovers.notes import Fault
 from mgd77kit.crossovers.priors import SOUNDED
 from mgd77kit.crossovers.results import Misfit, titled
 from mgd77kit.crossovers.ties import FEW
-from mgd77kit.gmt import canvas
+from mgd77kit.gmt import canvas, pygmt_library
 from mgd77kit.model.errors import UsageError, did_you_mean, printable
 from mgd77kit.model.notebook import ShownAsTable
 
@@ -152,6 +152,7 @@ class Compilation(ShownAsTable):
             raise UsageError(
                 f"{field} has no map of {which!r}; besides the grid there are {others}"
             )
+        pygmt_library.require("`compile_cruises` with `pdf=True`")
         layers = Layers(self.folder, field)
         return canvas.pygmt_figure(partial(draw_on, layers=layers, which=which))
 

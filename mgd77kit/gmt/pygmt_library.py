@@ -22,12 +22,12 @@ def session_class() -> Any:
     return _loaded()[0]
 
 
-def require() -> Any:
+def require(instead: str = "`save_plot`") -> Any:
     """Return PyGMT's session class, or raise GmtError with the cause and the remedy."""
     install.program("figures")
     session, cause = _loaded()
     if session is None:
-        raise GmtError(f"{_advice(cause)}. `save_plot` draws the same figure without PyGMT")
+        raise GmtError(f"{_advice(cause)}. {instead} draws the same figure without PyGMT")
     return session
 
 
