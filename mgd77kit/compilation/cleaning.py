@@ -10,10 +10,10 @@ import numpy as np
 from mgd77kit.compilation.history import History
 from mgd77kit.compilation.questions import Question, left_open
 from mgd77kit.compilation.silence import with_proposals
+from mgd77kit.compilation.stretches import Stretches
 from mgd77kit.compilation.study import Study, content_of, digest, key_of, state_of
 from mgd77kit.compilation.tables import Reviewed, Saved, on_lost_edits, persons_review
 from mgd77kit.compilation.undecided import decided, open_records
-from mgd77kit.crossovers.tracks import Track
 from mgd77kit.errata import memory
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.questions import questions_in
@@ -54,7 +54,7 @@ class Cleaning:
 
     study: Study
     settings: Settings
-    neighbours: dict[str, tuple[Track, ...]]
+    neighbours: Stretches
     warnings: dict[str, list[str]]  # by cruise
     arguments: str
 
@@ -62,7 +62,7 @@ class Cleaning:
         reviewed, noted = persons_review(cruise, self.study), self.study.recall_cruise(cruise.name)
         reviewed.notes += self._keep(cruise, reviewed)
         needs_witnesses = reviewed.table is None or reviewed.is_from_gmt
-        others = self.neighbours.get(cruise.name, ()) if needs_witnesses else ()
+        others = self.neighbours.of(cruise.name) if needs_witnesses else ()
         settings = replace(self.settings, neighbours=others)
         texts = [table.text if table else None for table in (reviewed.table, reviewed.draft)]
         how = reviewed.is_published, reviewed.is_in_study, reviewed.is_place_taken

@@ -16,11 +16,12 @@ from mgd77kit.compilation.fields import FieldJob
 from mgd77kit.compilation.gridding import KRIGING, Gridding
 from mgd77kit.compilation.history import History
 from mgd77kit.compilation.mesh import Mesh, Steps, parse_spacing, region_round
-from mgd77kit.compilation.neighbours import neighbours_of
+from mgd77kit.compilation.neighbours import find_neighbours
 from mgd77kit.compilation.outputs import EVERY_FORMAT, Formats, files_of
 from mgd77kit.compilation.page import write_index
 from mgd77kit.compilation.references import Reference
 from mgd77kit.compilation.results import Compilation, counted
+from mgd77kit.compilation.stretches import stretches_in
 from mgd77kit.compilation.study import BIBLIOGRAPHY, CORRECTIONS, INDEX, Study
 from mgd77kit.compilation.tally import Tally, some_places, tallies_of
 from mgd77kit.crossovers.finding import field_names
@@ -201,8 +202,10 @@ def _review(
         History(study, name).rescue()
     study = study.with_strays(run.cruise_names)
     messages.tell(f"reviewing {counted(len(run), 'cruise')}")
-    cleaning = Cleaning(study, settings, *neighbours_of(run, study, settings, held), command)
-    done: list[CompiledCruise] = run.collect(cleaning, grids=settings.grid_files)
+    with stretches_in(study) as near:
+        warnings = find_neighbours(run, study, settings, held, near)
+        cleaning = Cleaning(study, settings, near, warnings, command)
+        done: list[CompiledCruise] = run.collect(cleaning, grids=settings.grid_files)
     if not done:
         raise Mgd77Error("no cruise could be used, so nothing is compiled")
     if kept := sum(not each.is_redone for each in done):

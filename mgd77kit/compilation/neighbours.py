@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mgd77kit.compilation.stretches import Stretches
 from mgd77kit.compilation.study import Study, content_of, key_of
 from mgd77kit.compilation.tables import persons_review
 from mgd77kit.compilation.undecided import decided, open_records
@@ -46,10 +47,10 @@ class _Witness(NamedTuple):
     outline: Outline
 
 
-def neighbours_of(
-    run: Run, study: Study, settings: Settings, held: set[str]
-) -> tuple[dict[str, tuple[Track, ...]], dict[str, list[str]]]:
-    """Return by cruise the stretches of the others that cross it, and any warnings about it.
+def find_neighbours(
+    run: Run, study: Study, settings: Settings, held: set[str], near: Stretches
+) -> dict[str, list[str]]:
+    """Add to `near` the stretches of the others that cross each cruise. Return warnings by cruise.
 
     A cruise that only repeats another is taken out of `run`, unless its name, in lower case, is
     `held`. A spike would make a false witness, so each is first corrected: by a person's table, or
@@ -78,15 +79,14 @@ def neighbours_of(
         for number in (k for k, name in enumerate(names) if name in gone):
             outlines[number] = without_legs(outlines[number].fixes)
         meetings = meetings_of(run, outlines, external=True, internal=False)
-        near = _near_crossings(names, tracks, meetings, copies)
-    return near, _warnings(spare, copies, by_survey)
+        _add_crossings(near, names, tracks, meetings, copies)
+    return _warnings(spare, copies, by_survey)
 
 
-def _near_crossings(
-    names: list[str], tracks: TrackStore, meetings: Meetings, copies: list[Copy]
-) -> dict[str, tuple[Track, ...]]:
+def _add_crossings(
+    near: Stretches, names: list[str], tracks: TrackStore, meetings: Meetings, copies: list[Copy]
+) -> None:
     """What a cruise repeats is no second witness, and the original is no witness of its copy."""
-    near: dict[str, list[Track]] = defaultdict(list)
     owner, other = meetings.track.ravel(), meetings.track[::-1].ravel()
     order = np.argsort(owner, kind="stable")
     starts = np.searchsorted(owner[order], np.arange(len(names) + 1))
@@ -97,8 +97,7 @@ def _near_crossings(
         for crossed in np.unique(other[mine]):
             if {name, names[crossed]} not in related:
                 fixes = meetings.place.ravel()[mine[other[mine] == crossed]].astype(int)
-                near[names[crossed]].append(_around(track, np.sort(fixes)))
-    return {name: tuple(stretches) for name, stretches in near.items()}
+                near.add(names[crossed], _around(track, np.sort(fixes)))
 
 
 def _warnings(
