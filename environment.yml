@@ -11,6 +11,7 @@ dependencies:
   - python>=3.11
   - pip
   # These repeat the dependencies in pyproject.toml.
+  - flask>=3.0
   - netcdf4>=1.7.1
   - numpy>=2.0
   - pandas>=2.2.2
@@ -19,4 +20,5 @@ dependencies:
   - pyproj>=3.6
   - scipy>=1.13
   - typer>=0.15.4,<0.29
+  - waitress>=3.0.1
   - xarray>=2023.10

@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from mgd77kit.parallel.run import RunOptions
     from mgd77kit.plots.job import PlotOptions, plot, save_plot
     from mgd77kit.reports.job import report
+    from mgd77kit.serving.job import review_study
     from mgd77kit.sniffer.job import sniff_cruises
     from mgd77kit.sniffer.options import CheckOptions
     from mgd77kit.sniffer.task import SniffResult
@@ -96,6 +97,7 @@ __all__ = [
     "read_errata",
     "reduce",
     "report",
+    "review_study",
     "save_plot",
     "sniff",
     "sniff_cruises",
@@ -141,6 +143,7 @@ _NAMES_IN = {
     "parallel.run": ["RunOptions"],
     "plots.job": ["PlotOptions", "plot", "save_plot"],
     "reports.job": ["report"],
+    "serving.job": ["review_study"],
     "sniffer.job": ["sniff_cruises"],
     "sniffer.options": ["CheckOptions"],
     "sniffer.task": ["SniffResult"],

@@ -4,6 +4,7 @@ The pictures of real cruises need ../shared/data, and stay as they are without i
 """
 
 import os
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -62,6 +63,23 @@ def real_pictures():
         ".", "study", "faa", region="75/95/-10/10", grids={"faa": grids["faa"]}
     )
     keep("indian-ocean", Path("study/faa_before_after.png"))
+    review_picture(grids["depth"])
+
+
+def review_picture(relief):
+    shutil.rmtree("study", ignore_errors=True)
+    mgd77kit.compile_cruises(
+        DATA / "networks/baja.xyz", "study", xyz="lon,lat,elevation", split="50k",
+        region="-115/-105/20/30", spacing="2m", grids={"depth": relief},
+    )  # fmt: skip
+    with browser.served("--reviewer=Your name") as (_, address), browser.start() as chromium:
+        page = browser.StudyPage(chromium, address)
+        page.resize(1366, 700)
+        while "Extended offset" not in page.text("#words"):
+            page.key("n")
+        page.key("0")
+        chromium.save_screenshot("review.png")
+    keep("review", Path("review.png"))
 
 
 def main():

@@ -1,7 +1,10 @@
-"""The review page in headless Chromium."""
+"""The review page and the study's page in headless Chromium."""
 
 import os
 import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -67,7 +70,7 @@ class Page:
     def resize(self, width, height, density=1):
         screen = {"width": width, "height": height, "deviceScaleFactor": density, "mobile": False}
         self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
-        self.run("page.charts.draw()")
+        self.run("page.charts?.draw()")
 
     def run(self, script, *arguments):
         return self.browser.execute_script(script, *arguments)
@@ -107,6 +110,46 @@ class Page:
         return [
             x.get_attribute("data-name") for x in self.all("#profiles .plot") if x.is_displayed()
         ]
+
+
+class StudyPage(Page):
+    def __init__(self, browser, address):
+        self.browser = browser
+        browser.get(address)
+        self.wait_for(".study.ready")
+
+    def wait_for(self, selector, words=""):
+        script = "return document.querySelector(arguments[0])?.textContent.includes(arguments[1])"
+        WebDriverWait(self.browser, 120, 0.05).until(lambda _: self.run(script, selector, words))
+
+    def key(self, key):
+        self.type(key)
+        self.wait_for("body:not(.busy)")
+
+    def pixel_at(self, lon, lat):
+        return np.array(self.run(
+            """const {x, y, overlay} = page.study.map.plot, box = overlay.getBoundingClientRect();
+            return [box.left + x.toPixel(arguments[0]), box.top + y.toPixel(arguments[1])];""",
+            lon, lat,
+        ))  # fmt: skip
+
+    def node(self, lon, lat):
+        """The value that the map shows under the pointer."""
+        x, y = self.pixel_at(lon, lat)
+        event = {"type": "mouseMoved", "x": x, "y": y}
+        self.browser.execute_cdp_cmd("Input.dispatchMouseEvent", event)
+        return float(self.text("#area .value").split("·")[-2].split()[0])
+
+
+@contextmanager
+def served(*options):
+    """Yield the process of `mgd77kit review`, and the address that it printed."""
+    command = [sys.executable, "-m", "mgd77kit", "review", "study", "--no-browser", "--jobs=1"]
+    with subprocess.Popen([*command, *options], stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield process, process.stdout.readline().strip()
+        finally:
+            process.kill()
 
 
 def is_installed():

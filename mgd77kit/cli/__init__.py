@@ -12,6 +12,7 @@ from mgd77kit.model import messages
 COMMANDS = {
     "sniff": "Clean cruises", "report": "Clean cruises", "manage": "Clean cruises",
     "cross": "Clean cruises", "level": "Clean cruises", "compile": "Clean cruises",
+    "review": "Clean cruises",
     "list": "Use them", "plot": "Use them", "convert": "Use them",
     "info": "Look round an archive", "path": "Look round an archive",
     "stats": "Look round an archive",
@@ -22,7 +23,8 @@ INTERRUPTED = 130
 _SUMMARY = """Find, correct and list errors in MGD77 marine geophysical cruises.
 
 The usual order is sniff -De, a review of the table it writes, manage -A E77, and list.
-compile goes from a folder of cruises to the grid of an area in one step.
+compile goes from a folder of cruises to the grid of an area in one step, and review
+opens the result in the browser.
 """
 
 

@@ -22,12 +22,12 @@ from mgd77kit.errata.storing import ErrataRequest, add_errata
 from mgd77kit.formats.mgd77plus import netcdf_writer
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import Cruise
-from mgd77kit.reports.pages import write_page
+from mgd77kit.reports import pages
 from mgd77kit.sniffer.finding import questions_among
 from mgd77kit.sniffer.output import to_errata
 from mgd77kit.sniffer.run import examine
 from mgd77kit.sniffer.survey import Settings
-from mgd77kit.storage.files import read_text, write_bytes
+from mgd77kit.storage.files import locked, read_text, write_bytes
 
 Reviewer = Literal["automatic", "person", "published"]
 _FORM = 2  # of the note on a cruise; one of an earlier form lacks what gridding needs
@@ -59,14 +59,19 @@ class Cleaning:
     arguments: str
 
     def __call__(self, cruise: Cruise) -> CompiledCruise:
+        with locked(self.study.table(cruise.name)):  # or an answer from `review` could be lost
+            return self._review(cruise)
+
+    def _review(self, cruise: Cruise) -> CompiledCruise:
         reviewed, noted = persons_review(cruise, self.study), self.study.recall_cruise(cruise.name)
         reviewed.notes += self._keep(cruise, reviewed)
         needs_witnesses = reviewed.table is None or reviewed.is_from_gmt
-        others = self.neighbours.of(cruise.name) if needs_witnesses else ()
-        settings = replace(self.settings, neighbours=others)
+        settings = replace(self.settings, neighbours=self.neighbours.of(cruise.name))
+        # With a person's table the neighbours are only drawn, which is no reason to start again.
+        depends_on = settings if needs_witnesses else self.settings
         texts = [table.text if table else None for table in (reviewed.table, reviewed.draft)]
         how = reviewed.is_published, reviewed.is_in_study, reviewed.is_place_taken
-        key = key_of(_FORM, settings.key, texts, how, content_of(cruise))
+        key = key_of(_FORM, pages.FORM, depends_on.key, texts, how, content_of(cruise))
         results = self._results(cruise, reviewed)
         if noted.get("key") == key and noted.get("files") == state_of(*results):
             done = CompiledCruise(**noted["cruise"] | {"is_redone": False})
@@ -123,7 +128,9 @@ class Cleaning:
             self._write_table(cruise.name, table, file, is_copy=reviewed.table is not None)
         if file != self.study.stand_in_table(cruise.name):
             self.study.stand_in_table(cruise.name).unlink(missing_ok=True)
-        write_page(survey, findings, reviewed.draft or table, self.study.page(cruise.name), "")
+        pages.write_page(
+            survey, findings, reviewed.draft or table, self.study.page(cruise.name), ""
+        )
         # Messages give the numbers of lines, so they must be those of the file that they name.
         in_use = reviewed.table if reviewed.is_in_study else replace(table, source=str(file))
         warnings += add_errata(cruise, ErrataRequest(in_use, force=True))[1]

@@ -14,7 +14,7 @@ from mgd77kit.columns.observatory import Observatories
 from mgd77kit.columns.options import Filters, Options
 from mgd77kit.columns.selection import Selection
 from mgd77kit.columns.table import tabulate
-from mgd77kit.compilation import gridding
+from mgd77kit.compilation import gridding, overview
 from mgd77kit.compilation.figures import draw_maps
 from mgd77kit.compilation.gridding import Gridded, Gridding, GridJob
 from mgd77kit.compilation.layers import RAW, Layers
@@ -76,7 +76,7 @@ class FieldJob:
         """Return the field's figures, and write its files unless an earlier run's still hold."""
         grids = [x for _, x in self.levelling.grids] + [x.grid for x in self.gridding.references]
         settings = self.region, self.mesh, self.levelling, self.gridding, self.formats.parquet
-        versions = gridding.FORM, [grid.version for grid in grids]
+        versions = gridding.FORM, overview.FORM, [grid.version for grid in grids]
         key = key_of(self.tallies, settings, self.observatories, versions)
         noted = self.study.recall(f"field-{self.name}")
         if noted.get("key") == key and noted["files"] == self._state(noted):
@@ -113,7 +113,8 @@ class FieldJob:
     def _state(self, noted: dict[str, Any]) -> list[list[int]]:
         """Return that of the files which levelling and gridding wrote."""
         names = data_files(self.name, self.formats, noted["gridded"]["layers"])
-        return state_of(self.layers.path(RAW), *(self.study.folder / name for name in names))
+        hidden = self.layers.path(RAW), overview.map_file(self.study, self.name)
+        return state_of(*hidden, *(self.study.folder / name for name in names))
 
     def _write_copies(
         self, layers: list[str], earlier: dict[str, Any], threads: int
@@ -143,7 +144,9 @@ class FieldJob:
         corrections = parse_corrections(table_text(levelled.corrections), folder / CORRECTIONS)
         messages.tell(f"gridding {name} on {self.mesh.columns} by {self.mesh.rows} nodes")
         cruises = [each.cruise for each in self.tallies]
-        both = self._write_values(run, corrections, levels.copies)
+        sketch = overview.Sketch(sum(each.kept for each in self.tallies))
+        both = self._write_values(run, corrections, levels.copies, sketch)
+        sketch.write(overview.map_file(self.study, name), self.region, cruises, levelled.crossovers)
         title = f"{FIELDS[name].long_name} from {counted(len(cruises), 'cruise')}"
         job = GridJob(self.layers, self.mesh, self.gridding, both.pop(), cruises, run)
         job.write_raw(both.pop())
@@ -165,7 +168,11 @@ class FieldJob:
         }
 
     def _write_values(
-        self, run: Run, corrections: CorrectionTable, copies: tuple[Copy, ...]
+        self,
+        run: Run,
+        corrections: CorrectionTable,
+        copies: tuple[Copy, ...],
+        sketch: overview.Sketch,
     ) -> list[np.ndarray]:
         """Write the table of values. Return the raw and the levelled ones, as for `GridJob`."""
         names = ["cruise", "record", "time", "lon", "lat", self.name]
@@ -184,6 +191,8 @@ class FieldJob:
                 to_csv(layout.body("", both[1]))
                 if to_parquet:
                     to_parquet(both[1])
+                _, records, _, lon, lat, _ = both[1]
+                sketch.add(lon, lat, records)
                 number = len(parts[0])  # since the results come in order
                 for part, (*_, lon, lat, values) in zip(parts, both, strict=True):
                     eastward = self.region.west + np.round(lon - self.region.west, 10) % 360

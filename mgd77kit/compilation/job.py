@@ -18,11 +18,13 @@ from mgd77kit.compilation.history import History
 from mgd77kit.compilation.mesh import Mesh, Steps, parse_spacing, region_round
 from mgd77kit.compilation.neighbours import find_neighbours
 from mgd77kit.compilation.outputs import EVERY_FORMAT, Formats, files_of
+from mgd77kit.compilation.overview import note_overview
 from mgd77kit.compilation.page import write_index
+from mgd77kit.compilation.recipe import remember
 from mgd77kit.compilation.references import Reference
 from mgd77kit.compilation.results import Compilation, counted
 from mgd77kit.compilation.stretches import stretches_in
-from mgd77kit.compilation.study import BIBLIOGRAPHY, CORRECTIONS, INDEX, Study
+from mgd77kit.compilation.study import BIBLIOGRAPHY, CORRECTIONS, Study
 from mgd77kit.compilation.tally import Tally, some_places, tallies_of
 from mgd77kit.crossovers.finding import field_names
 from mgd77kit.crossovers.levels import table_text
@@ -45,6 +47,7 @@ from mgd77kit.sniffer.survey import Settings
 from mgd77kit.storage.archive import folders_beneath
 from mgd77kit.storage.files import locked
 from mgd77kit.storage.naming import cruise_name
+from mgd77kit.storage.studies import INDEX
 
 
 def compile_cruises(
@@ -88,6 +91,7 @@ def compile_cruises(
     formats too. `overwrite` lets it replace files that it did not write, and `command` is noted in
     the report. A cruise that fails is left out: it goes to `on_error`, or else gives a warning.
     """
+    arguments = locals() | run_options  # as they were given, before any other name is bound
     install.program("grids and maps")
     criteria = replace(Criteria.of(region, start, stop, field_names(fields)), any_field=True)
     steps, study, failures = parse_spacing(spacing), Study(Path(output)), _Failures(run_options)
@@ -139,6 +143,7 @@ def compile_cruises(
             compiled[name] = job.result(run_of)
         result = Compilation(study.folder, compiled, done, failures.reasons, observatories)
         _finish(result, study, settings, criteria.fields if fields else (), command)
+        remember(study, arguments)
     return result
 
 
@@ -265,6 +270,7 @@ def _finish(
     faults = [(name, each) for name, field in result.fields.items() for each in field.faults]
     study.write_corrections(table_text(corrections, faults, result.observatories))
     write_index(result, settings.grids, command)
+    note_overview(study, result)
     study.forget_all_but({each.name for each in result.cruises})
     for name in (name for name in MEASURED if name not in result.fields):
         if name in asked:

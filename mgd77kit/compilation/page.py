@@ -12,13 +12,13 @@ from mgd77kit.compilation.layers import ERROR, RESIDUAL, VALUES
 from mgd77kit.compilation.method import method_of
 from mgd77kit.compilation.outputs import Formats, map_files
 from mgd77kit.compilation.results import STAGES, Compilation, CompiledField
-from mgd77kit.compilation.study import BIBLIOGRAPHY, CORRECTIONS, INDEX
+from mgd77kit.compilation.study import BIBLIOGRAPHY, CORRECTIONS
 from mgd77kit.crossovers.levels import other_terms
 from mgd77kit.gmt.grids.grid import Grid
 from mgd77kit.model.fields import FIELDS
 from mgd77kit.reports.pages import asset, page_name
 from mgd77kit.storage.files import write_bytes
-from mgd77kit.storage.studies import ERRATA, PAGES
+from mgd77kit.storage.studies import ERRATA, INDEX, PAGES
 
 _CAPTIONS = {
     VALUES: "The grid of the cleaned and levelled values",
@@ -80,8 +80,9 @@ def _number(value: float) -> str:
 
 def _questions(study: Compilation) -> str:
     lead = (
-        "<p>These values are in the grid as they were measured. Open a cruise's page, decide, save "
-        f"its table in the folder <code>{ERRATA}</code>, and run the same command again.</p>"
+        "<p>These values are in the grid as they were measured. To answer the questions, run "
+        "<code>mgd77kit review</code> on this folder. Or open a cruise's page, decide, save its "
+        f"table in the folder <code>{ERRATA}</code>, and run the same command again.</p>"
     )
     items = (
         f"{_page_link(name)}<ul>{''.join(f'<li>{escape(words)}</li>' for words in asked)}</ul>"

@@ -12,7 +12,6 @@ from mgd77kit.compilation.gridding import KRIGING, Gridded
 from mgd77kit.compilation.layers import VALUES, Layers
 from mgd77kit.compilation.mesh import Mesh
 from mgd77kit.compilation.questions import Question
-from mgd77kit.compilation.study import INDEX
 from mgd77kit.compilation.tally import Tally
 from mgd77kit.crossovers.corrections import Correction
 from mgd77kit.crossovers.levelling import BETWEEN_CRUISES, WITNESS
@@ -23,6 +22,7 @@ from mgd77kit.crossovers.ties import FEW
 from mgd77kit.gmt import canvas, pygmt_library
 from mgd77kit.model.errors import UsageError, did_you_mean, printable
 from mgd77kit.model.notebook import ShownAsTable
+from mgd77kit.storage.studies import INDEX
 
 if TYPE_CHECKING:
     import pandas

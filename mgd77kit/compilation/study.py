@@ -21,10 +21,10 @@ from mgd77kit.model.errors import Mgd77Error, UsageError
 from mgd77kit.reports.pages import page_name
 from mgd77kit.storage import bundles
 from mgd77kit.storage.archive import STUDY_NOTES
-from mgd77kit.storage.files import read_text, write_bytes
+from mgd77kit.storage.files import locked, read_text, write_bytes
 from mgd77kit.storage.studies import CLEANED, ERRATA, PAGES
 
-CORRECTIONS, INDEX, BIBLIOGRAPHY = "corrections.txt", "index.html", "references.bib"
+CORRECTIONS, BIBLIOGRAPHY = "corrections.txt", "references.bib"
 
 
 @dataclass(frozen=True)
@@ -139,10 +139,11 @@ class Study:
         """Remove what earlier runs wrote for other cruises. A person's table stays."""
         for name in self.earlier_cruises() - cruises:
             table, noted = self.table(name), self.recall_cruise(name)
-            text = read_text(table) if table.is_file() else ""
-            is_published = digest(text) == noted.get("copied") and not is_by_person(noted)
-            if is_published or not holds_a_review(text):
-                table.unlink(missing_ok=True)
+            with locked(table):
+                text = read_text(table) if table.is_file() else ""
+                is_published = digest(text) == noted.get("copied") and not is_by_person(noted)
+                if is_published or not holds_a_review(text):
+                    table.unlink(missing_ok=True)
             notes = (self.notes / f"{subject}-{name}.json" for subject in ("cruise", "alone"))
             for file in (self.cleaned(name), self.page(name), self.stand_in_table(name), *notes):
                 file.unlink(missing_ok=True)

@@ -2,6 +2,7 @@
 
 import dataclasses
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,6 +34,22 @@ _GRID_USES = {
 }
 
 
+class Crossovers(NamedTuple):
+    """Where the crossovers are, and their errors after levelling. Sides have shape (2, rows)."""
+
+    lon: np.ndarray
+    lat: np.ndarray
+    error: np.ndarray  # the first side less the second
+    cruise: np.ndarray  # of both sides, as a place in `cruises`
+    record: np.ndarray  # of both sides, from 1
+    cruises: list[str]
+
+    @classmethod
+    def of(cls, table: Table, error: np.ndarray) -> "Crossovers":
+        sides = table.sides["cruise"], table.sides["record"]
+        return cls(table.lon, table.lat, error, *sides, table.cruises)
+
+
 @dataclass(frozen=True)
 class LevelledField:
     """The misfits are of crossovers between cruises, or of a cruise's own if there are no others.
@@ -52,6 +69,7 @@ class LevelledField:
     faults: list[Fault] = dataclasses.field(default_factory=list)
     # `left_out` as it would be with each term that is not used
     refused: dict[str, Misfit] = dataclasses.field(default_factory=dict)
+    crossovers: Crossovers | None = dataclasses.field(default=None, repr=False, compare=False)
 
 
 def level_field(
@@ -110,9 +128,8 @@ def level_field(
         doubts.insert(0, _GRID_USES[grid_use])
     before, fitted, left_out = map(misfit, (ties.difference, after, validation.misfits))
     level = source_of[min(found, key=lambda each: each.group or np.inf).cruise]
-    return LevelledField(
-        name, found, before, fitted, left_out, level, doubts, among, grid_use, faults, refused
-    )
+    more = among, grid_use, faults, refused, Crossovers.of(table, after)
+    return LevelledField(name, found, before, fitted, left_out, level, doubts, *more)
 
 
 def unlevelled_field(name: str, table: Table, spans: list[Span | None]) -> LevelledField:
@@ -125,7 +142,8 @@ def unlevelled_field(name: str, table: Table, spans: list[Span | None]) -> Level
     among = _reported(table, by_line=False)
     misfit = Misfit.of(table.difference[are_among(table, among)])
     off = "levelling is turned off, so no cruise is corrected"
-    return LevelledField(name, found, misfit, misfit, misfit, datum.NONE, [off], among)
+    field = LevelledField(name, found, misfit, misfit, misfit, datum.NONE, [off], among)
+    return dataclasses.replace(field, crossovers=Crossovers.of(table, table.difference))
 
 
 def are_among(table: Table, among: str) -> np.ndarray:

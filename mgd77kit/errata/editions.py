@@ -3,7 +3,7 @@
 import re
 import zlib
 from contextlib import suppress
-from datetime import datetime
+from datetime import UTC, datetime
 
 from mgd77kit.errata import table as e77
 from mgd77kit.model.errors import ErrataError
@@ -20,11 +20,22 @@ def time_of_saving(text: str) -> float | None:
     """
     found = _SAVED.search(text)
     if found:
-        letters = re.sub(r"[^!-~]", "", _SAVED.sub("", text))  # which no editor changes unasked
         with suppress(ValueError):
-            if zlib.adler32(letters.encode()) == int(found[2], 16):
+            if _checksum(text) == int(found[2], 16):
                 return datetime.fromisoformat(found[1]).timestamp()
     return None
+
+
+def with_time_of_saving(text: str) -> str:
+    """Return the text with the present time under its first line, in place of any earlier one."""
+    first, *rest = (line for line in text.split("\n") if not _SAVED.match(line))
+    now = datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+    return "\n".join([first, f"# Saved: {now} checksum {_checksum(text):08x}", *rest])
+
+
+def _checksum(text: str) -> int:
+    letters = re.sub(r"[^!-~]", "", _SAVED.sub("", text))  # which no editor changes unasked
+    return zlib.adler32(letters.encode())
 
 
 def edits_lacking(later: str, earlier: str) -> int:

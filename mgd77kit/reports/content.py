@@ -9,6 +9,7 @@ import numpy as np
 
 from mgd77kit.columns.corrected import approximate_times, approximate_years
 from mgd77kit.errata.effects import columns_in_order, has_value
+from mgd77kit.errata.questions import questions_in
 from mgd77kit.errata.table import Table
 from mgd77kit.geophysics import gravity, igrf, track
 from mgd77kit.geophysics.coverage import bounds_of
@@ -35,19 +36,13 @@ def content_of(survey: Survey, table: Table, kinds: list[Kind]) -> dict[str, obj
     cruise, arrays, header = survey.cruise, Arrays(), survey.cruise.header
     measured = [name for name in dict.fromkeys([*_MAIN, *MEASURED]) if cruise.has(name)]
     others = columns_named(cruise, table) - {*measured, "time", "lat", "lon"}
-    notes = [f"{line.field}: {line.text}" for line in table.header_lines if not is_decision(line)]
-    notes += [
-        x.removeprefix("# Note on ") for x in table.text.split("\n") if x.startswith("# Note on ")
-    ]
     return {
         "name": cruise.name,
         "about": ", ".join(
             filter(None, (cruise.survey_id, header["Platform_Name"], header["Source_Institution"]))
         ),
         "size": cruise.size,
-        "table": lines_of(cruise, table),
-        "kinds": [asdict(kind) for kind in kinds],
-        "notes": notes,
+        **table_content(cruise, table, kinds),
         "bits": FLAG_BIT,
         "order": columns_in_order(cruise),
         "stored": {name: arrays.exact(cruise[name]) for name in ("time", "lon", "lat", *measured)},
@@ -60,6 +55,20 @@ def content_of(survey: Survey, table: Table, kinds: list[Kind]) -> dict[str, obj
         "track": _track(survey, arrays),
         "map": _map(survey, arrays),
         "arrays": arrays.packed,
+    }
+
+
+def table_content(cruise: Cruise, table: Table, kinds: list[Kind]) -> dict[str, object]:
+    """Return the part of the content that changes when the table is decided."""
+    notes = [f"{line.field}: {line.text}" for line in table.header_lines if not is_decision(line)]
+    notes += [
+        x.removeprefix("# Note on ") for x in table.text.split("\n") if x.startswith("# Note on ")
+    ]
+    return {
+        "table": lines_of(cruise, table),
+        "kinds": [asdict(kind) for kind in kinds],
+        "asked": [asdict(question) for question in questions_in(table)],
+        "notes": notes,
     }
 
 

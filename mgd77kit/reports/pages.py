@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field
 from html import escape, unescape
 from pathlib import Path
 from string import Template
+from typing import Any
 from urllib.parse import quote
 
 from mgd77kit.errata import table as e77
@@ -22,13 +23,16 @@ from mgd77kit.sniffer.output import to_errata
 from mgd77kit.sniffer.run import examine
 from mgd77kit.sniffer.survey import Settings, Survey
 from mgd77kit.storage.files import is_newer, write_bytes
+from mgd77kit.storage.studies import INDEX
 
-INDEX = "index.html"
 _ASSETS = Path(__file__).with_name("assets")
-_SCRIPTS = (
+FORM = 2  # of the pages, which a study writes again when this changes
+SHARED_SCRIPTS = (
     "arrays", "corrections", "review", "edits", "checksums", "saving", "scale", "plot", "dots",
-    "profiles", "map", "charts", "findings", "witnesses", "editor", "main",
+    "profiles", "map", "charts", "answers", "findings", "witnesses", "server",
 )  # fmt: skip
+_SCRIPTS = ("editor", "main")
+_DATA = re.compile(rb'<script id="data" type="application/json">([^<]*)</script>')
 _OURS = b'<meta name="generator" content="mgd77kit">'
 
 
@@ -84,7 +88,6 @@ def write_page(
     table = reopened(table, cruise)
     kinds = kinds_of(cruise, table, findings)
     content = content_of(survey, table, kinds) | {"next": next_step(cruise, path)}
-    data = json.dumps(content, separators=(",", ":"))
     live = [kind for kind in kinds if kind.is_live]
     gross, in_doubt = (
         sorted({x.column for x in live if x.is_gross}),
@@ -99,15 +102,29 @@ def write_page(
         len(live),
         list(dict.fromkeys(kind.column for kind in kinds if kind.questions)),
     )
-    page = Template(asset("review.html")).substitute(
-        entry=escape(json.dumps([key, asdict(entry)])),
-        title=escape(cruise.name),
+    write_bytes(path, page_of(content, json.dumps([key, asdict(entry)])).encode(errors="replace"))
+    return entry
+
+
+def page_of(content: dict[str, Any], entry: str = "") -> str:
+    """Return the HTML of a review page. Only one that `review` serves may reach its server."""
+    data = json.dumps(content, separators=(",", ":"))
+    return Template(asset("review.html")).substitute(
+        entry=escape(entry),
+        title=escape(content["name"]),
+        connections="'self'" if "live" in content else "'none'",
         style=asset("style.css") + asset("review.css"),
         data=data.replace("<", "\\u003c"),  # so that no text can end the script element
-        script="\n".join(asset(f"{name}.js") for name in _SCRIPTS),
+        script="\n".join(asset(f"{name}.js") for name in (*SHARED_SCRIPTS, *_SCRIPTS)),
     )
-    write_bytes(path, page.encode(errors="replace"))
-    return entry
+
+
+def content_in(path: Path) -> dict[str, Any]:
+    """Return the content of a page that was written earlier."""
+    found = _DATA.search(path.read_bytes())
+    if not found:
+        raise Mgd77Error(f"{path} is not a review page")
+    return dict(json.loads(found[1]))
 
 
 def earlier_entry(cruise: Cruise, wanted: str, path: Path) -> Entry | None:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from mgd77kit.storage.archive import STUDY_NOTES
 
-ERRATA, CLEANED, PAGES = "errata", "cleaned", "pages"
+ERRATA, CLEANED, PAGES, INDEX = "errata", "cleaned", "pages", "index.html"
 
 
 def study_of(file: Path) -> Path | None:

@@ -7,13 +7,14 @@ const AXES = {
 };
 const CLICK_REACH = 12; // pixels from the pointer to the value that it picks
 const FEWEST_IN_VIEW = 10; // records
+const LEAST_MARGIN = 40; // records shown on each side of a finding
 const WHEEL_ZOOM = 0.002; // the power of e by which a pixel of scrolling widens the view
 
 class Charts {
   // `onSelect` is called whenever the selection changes.
   constructor(review, onSelect) {
     const { size, fields, track, map } = review.data;
-    Object.assign(this, { review, onSelect, size, view: [0, size - 1], focus: null, selection: null, cursor: 0, tool: "zoom" });
+    Object.assign(this, { review, onSelect, size, view: [0, size - 1], focus: null, answers: null, selection: null, cursor: 0, tool: "zoom" });
     this.axes = Object.fromEntries(Object.entries(track.axes).map(([name, index]) => [name, review.arrays[index]]));
     this.axes.record = column(size, (row) => row + 1);
     this.layers = new Uint8Array(size);
@@ -25,8 +26,15 @@ class Charts {
     this.active = this.profiles[0];
     for (const panel of [...this.profiles, this.map].filter(Boolean)) this.listenTo(panel);
     this.axisName = Object.keys(this.axes)[0];
-    addEventListener("resize", () => this.draw());
+    this.ending = new AbortController();
+    addEventListener("resize", () => this.draw(), { signal: this.ending.signal });
     this.followScreen();
+  }
+
+  // Makes room for another cruise's.
+  close() {
+    this.ending.abort();
+    for (const id of ["profiles", "panels", "map"]) byId(id).replaceChildren();
   }
 
   // A window moved to a screen of another density gets no resize event.
@@ -35,7 +43,7 @@ class Charts {
       this.draw();
       this.followScreen();
     };
-    matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener("change", redraw, { once: true });
+    matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener("change", redraw, { once: true, signal: this.ending.signal });
   }
 
   get along() { return this.axes[this.axisName]; }
@@ -52,6 +60,14 @@ class Charts {
     const start = Math.min(Math.max(Math.round((first + last - span) / 2), 0), this.size - 1 - span);
     Object.assign(this, { view: [start, start + span], focus });
     this.draw();
+  }
+
+  // Shows some spans of records with a margin, or with none the whole cruise.
+  frame(spans) {
+    if (!spans.length) return this.zoom(0, this.size, null);
+    const [first, last] = [Math.min(...spans.map((span) => span[0])), Math.max(...spans.map((span) => span[1]))];
+    const margin = Math.max(LEAST_MARGIN, (last - first) / 2);
+    this.zoom(first - margin, last + margin, spans.length === 1 ? spans[0] : null);
   }
 
   // Widens the view by a factor, keeping the row `about` where it is.

@@ -12,8 +12,8 @@ class Editor {
     this.actions = [
       ["n", "Next finding", () => findings.step(1), "next"],
       ["p", "Previous finding", () => findings.step(-1), "previous"],
-      ["a", "Accept it", decide("Y")],
-      ["d", "Reject it", decide("N")],
+      ["a", "Remove or repair, as it proposes", decide("Y")],
+      ["d", "Keep the values as they are", decide("N")],
       ["e", "Select its values", () => this.selectFinding()],
       ["z", "Drag to zoom", () => this.useTool("zoom"), "zoom"],
       ["t", "Drag to select a stretch", () => this.useTool("stretch"), "stretch"],

@@ -1,7 +1,6 @@
 // The list of findings, and stepping through it. Text from a cruise or table enters the page only as text nodes.
 
 const STRETCHES_AT_ONCE = 20;
-const LEAST_MARGIN = 40; // records shown on each side of a finding
 
 function byId(id) { return document.getElementById(id); }
 
@@ -37,6 +36,8 @@ class Findings {
       button.setAttribute("aria-pressed", isSo && !(review.isOpen(kind) && flag !== "Y"));
     }
     for (const [kind, { root }] of this.blocks) root.classList.toggle("asks", review.isOpen(kind));
+    const kind = this.current?.kind, question = kind && review.isOpen(kind) && review.data.asked.find(({ line }) => kind.questions.includes(line));
+    this.charts.answers = question ? new Answers(review, question).drawing : null;
     byId("progress").textContent = this.current ? `${this.position + 1} of ${this.stops.length}` : "";
   }
 
@@ -63,11 +64,8 @@ class Findings {
     const spans = stretches.map(({ span }) => span).filter(Boolean);
     this.current = { ...stop, span: spans.length === 1 ? spans[0] : null };
     this.charts.bringOut(kind.column.split(", "));
-    const first = Math.min(...spans.map((span) => span[0])), last = Math.max(...spans.map((span) => span[1]));
-    const margin = Math.max(LEAST_MARGIN, (last - first) / 2);
-    if (spans.length) this.charts.zoom(first - margin, last + margin, this.current.span);
-    else this.charts.zoom(0, this.review.data.size, null);
     this.refresh();
+    this.charts.frame(spans);
     this.onShow();
     row.scrollIntoView({ block: "nearest" });
   }
@@ -76,7 +74,9 @@ class Findings {
     const place = element("button", "place", ...words), row = element("div", `row ${className}`, place);
     place.onclick = () => this.show(stop);
     const hasLines = stop.stretches[0].lines.length > 0;
-    for (const [flag, label] of hasLines ? [["Y", "Accept"], ["N", "Reject"]] : className ? [] : [["", "Looked at"]]) {
+    if (!hasLines && !className) this.addRemoval(row, stop.kind);
+    const labels = hasLines ? [["Y", effectOf(stop.kind, stop.stretches[0])], ["N", KEEP]] : className ? [] : [["", KEEP]];
+    for (const [flag, label] of labels) {
       const button = element("button", flag || "N", label);
       button.onclick = () => this.decide(stop, flag);
       this.buttons.push({ button, ...stop, flag });
@@ -85,21 +85,32 @@ class Findings {
     return row;
   }
 
+  // A question that proposes nothing is answered with Remove by flagging its values.
+  addRemoval(row, kind) {
+    const { review } = this, question = review.data.asked.find(({ line }) => line === kind.questions[0]);
+    if (!new Answers(review, question).choices.includes(REMOVE)) return;
+    const button = element("button", "remove", REMOVE);
+    button.onclick = () => {
+      review.commit(new Answers(review, question).stateAfter(REMOVE, byId("reviewer").value));
+      this.onChange();
+    };
+    row.append(button);
+  }
+
   place({ span, is_repair: isRepair }) {
     if (!span) return "";
     return [`${isRepair ? "Repairs " : ""}${recordsInWords(span)}`, this.review.stamp(span[0]).slice(0, 16)].filter(Boolean).join(", ");
   }
 
-  // One line, which opens to its whole text and its places when it is the current one.
+  // The whole text, which opens to its advice and its places when it is the current one.
   block(kind) {
     const { stretches } = kind, name = kind.column.split(", ")[0];
     const title = kind.title.slice(kind.title.startsWith(`${name} `) ? name.length + 1 : 0);
     const tally = stretches.length > 1 ? element("i", "", ` ×${stretches.length}`) : "";
     const details = element("div", "details"), rows = new Map();
     const root = element("div", "kind", this.row("", [element("b", "", name), tally, ` ${title}`], { kind, stretches }), details);
-    root.firstChild.firstChild.title = kind.title;
     if (kind.advice && !kind.title.includes(kind.reason || "(")) {
-      details.append(element("p", "advice", `Advice: ${kind.advice === "Y" ? "accept" : "reject"}${kind.reason && `; ${kind.reason}`}.`));
+      details.append(element("p", "advice", `Advice: ${(kind.advice === "Y" ? effectOf(kind, stretches[0]) : KEEP).toLowerCase()}${kind.reason && `; ${kind.reason}`}.`));
     }
     if (kind.asks && !kind.title.includes(kind.asks) && !kind.reason.includes(kind.asks)) {
       details.append(element("p", "advice", `Needs a person: ${kind.asks}.`));

@@ -1,6 +1,7 @@
 // Putting the page together, and saving. `page` holds its parts, for tests and benchmarks too.
 
 const page = {};
+const AROUND_A_PLACE = 150; // records
 
 async function start() {
   const data = JSON.parse(byId("data").textContent);
@@ -11,7 +12,8 @@ async function start() {
   });
   const findings = new Findings(review, charts, refresh, () => charts.clearSelection());
   const editor = new Editor(review, charts, findings, { refresh, save });
-  Object.assign(page, { review, charts, findings, editor, refresh });
+  const autosave = data.live && new Autosave(review);
+  Object.assign(page, { review, charts, findings, editor, autosave, refresh });
 
   // The stretches that are undecided, each with the flag that the checks advise.
   function advice() {
@@ -39,7 +41,8 @@ async function start() {
     byId("redo").disabled = !review.future.length;
     byId("refusal").textContent = refusalOf(review);
     byId("saved").textContent = review.isUnsaved ? "Not saved yet." : "";
-    if (review.state.flags.includes("?")) byId("saved").textContent += " Signing rejects what is undecided.";
+    if (!autosave && review.state.flags.includes("?")) byId("saved").textContent += " Signing rejects what is undecided.";
+    if (autosave) autosave.keep();
     byId("edits").hidden = !review.state.log.length;
     byId("edits").firstChild.textContent = `${count(review.state.log.length, "edit")} by hand`;
     byId("edits").lastChild.replaceChildren(...review.state.log.map(({ words, comment }) => element("li", "", words, comment && `: ${comment}`)));
@@ -52,6 +55,7 @@ async function start() {
       return;
     }
     refresh();
+    if (isSigned && autosave) return;
     if (isSigned && refusalOf(review)) {
       byId("saved").textContent = "Not saved, as manage would refuse it.";
       return;
@@ -59,12 +63,22 @@ async function start() {
     const text = tableText(review, byId("reviewer").value, isSigned);
     const url = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
     Object.assign(document.createElement("a"), { href: url, download: fileNameOf(data, isSigned) }).click();
-    review.saved = review.state;
+    if (!autosave) review.saved = review.state;
     const asked = isSigned && data.kinds.filter((kind) => review.isOpen(kind)).length;
     const open = asked ? `, with ${count(asked, "question")} still open` : "";
     byId("saved").textContent = `Saved to your downloads${open}. Next: ${nextStepOf(data, isSigned)}`;
   }
 
+  // An address that ends in #depth/120 opens at that record.
+  function goToPlace() {
+    const [, name, record] = /^#(\w+)\/(\d+)$/.exec(location.hash) ?? [], row = record - 1;
+    if (!(row >= 0 && row < data.size)) return;
+    charts.bringOut([name]);
+    charts.zoom(row - AROUND_A_PLACE, row + AROUND_A_PLACE, [row, row]);
+    charts.showCursor(row);
+  }
+
+  if (data.next.index) Object.assign(byId("back"), { href: data.live ? "../" : data.next.index, hidden: false });
   byId("about").textContent = data.about;
   byId("map").hidden = byId("enlarge").hidden = !data.map;
   byId("remarks").hidden = !data.notes.length;
@@ -80,6 +94,8 @@ async function start() {
   };
   addEventListener("beforeunload", (event) => (review.isUnsaved || editor.hasTyped) && event.preventDefault());
   refresh();
+  goToPlace();
+  addEventListener("hashchange", goToPlace);
   // The header grows by a line when it has more to say, and the panels then have less room.
   new ResizeObserver(() => charts.draw()).observe(byId("profiles"));
   document.body.classList.add("ready");

@@ -1,7 +1,8 @@
 // One panel: a column, or the ship's speed or heading, along the cruise with its witnesses.
 
-const COLOURS = { grid: "#000", shore: "#8a8575", focus: "#ffd54d40", crossing: "#7b3294" };
+const COLOURS = { grid: "#000", shore: "#8a8575", focus: "#ffd54d40", narrowFocus: "#ffc400a0", crossing: "#7b3294", removal: "#d55e00" };
 const FEW_RECORDS = 600; // fewer than this in view get larger dots
+const NARROW = 0.01; // of the view; a narrower band needs a stronger colour to be seen
 const FIT_REACH = 0.6; // of the kept values' range, by which the others may widen the scale
 const MOST_CROSSINGS = 30; // in view; more would hide the profile, so the worst are drawn
 
@@ -59,7 +60,7 @@ class Profile {
   }
 
   // Every kept value fits. Unless all are asked for, the others widen the range only a little.
-  valueRange(layers, others, crossings) {
+  valueRange(layers, others, crossings, repaired) {
     const [first, last] = this.charts.view, { ys } = this;
     let low = Infinity, high = -Infinity;
     for (let row = first; row <= last; row++) {
@@ -67,6 +68,7 @@ class Profile {
       if (ys[row] < low) low = ys[row];
       if (ys[row] > high) high = ys[row];
     }
+    if (repaired) [low, high] = widened([low, high], [-Infinity, Infinity], repaired, first, last);
     const reach = byId("fit").checked && low <= high ? FIT_REACH * Math.max(high - low, 1) : Infinity;
     const least = reach === Infinity ? -reach : low - reach, most = reach === Infinity ? reach : high + reach;
     const limits = [least, most], theirs = Float64Array.from(crossings, ({ other }) => other);
@@ -80,18 +82,44 @@ class Profile {
     const { charts, review, plot, field, xs, ys } = this, [first, last] = charts.view;
     const stored = field.fixed ?? review.stored(field.name), grid = review.arrays[field.grid], twin = this.twinValues();
     const layers = charts.layersOf(this.name), crossings = this.crossings(first, last).slice(0, MOST_CROSSINGS);
+    const answers = charts.answers?.name === field.name ? charts.answers : null;
     plot.xAxis = charts.axis;
-    plot.reset(charts.range(), this.valueRange(layers, [stored, grid, twin], crossings));
-    if (charts.focus) plot.band(COLOURS.focus, ...charts.focus.map((row) => xs[row]));
+    plot.reset(charts.range(), this.valueRange(layers, [stored, grid, twin], crossings, answers?.repaired));
+    for (const [from, to] of charts.focus ? [charts.focus] : charts.answers?.spans ?? []) {
+      plot.band(to - from < NARROW * (last - first) ? COLOURS.narrowFocus : COLOURS.focus, xs[from], xs[to]);
+    }
     const dots = new Dots(plot), size = last - first < FEW_RECORDS ? 4 : 2;
     if (stored !== ys) dots.add(xs, stored, first, last, LAYER.faint); // hidden where the two are the same
     if (twin) dots.add(xs, twin, first, last, LAYER.twin, true);
     dots.add(xs, ys, first, last, layers);
+    if (answers?.repaired) dots.add(xs, answers.repaired, first, last, LAYER.repaired);
+    if (answers?.canRemove) this.drawRemoval(answers, layers);
     charts.addSelected(dots, this);
     dots.draw(size, LAYER.faint, LAYER.kept);
     if (grid) plot.line(COLOURS.grid, xs, grid, first, last);
     this.drawCrossings(crossings);
     dots.draw(size, LAYER.undecided);
+  }
+
+  // A dashed line over each gap that removing a question's values would leave.
+  drawRemoval({ spans, mask }, layers) {
+    const { plot, xs, ys } = this, { pen } = plot, [start, end] = this.charts.view;
+    const keptFrom = (row, step) => {
+      while (row >= start && row <= end && (mask[row] || Number.isNaN(ys[row]) || layers[row] === LAYER.removed)) row += step;
+      return row >= start && row <= end ? plot.pixelOf(xs[row], ys[row]) : null;
+    };
+    pen.save();
+    Object.assign(pen, { strokeStyle: COLOURS.removal, lineWidth: 2 });
+    pen.setLineDash([6, 4]);
+    pen.beginPath();
+    for (const [first, last] of spans) {
+      const [from, to] = [keptFrom(first, -1), keptFrom(last, 1)];
+      if (!from && !to) continue;
+      pen.moveTo(from?.x ?? this.pixelOfRow(Math.max(first, start)).x, (from ?? to).y);
+      pen.lineTo(to?.x ?? this.pixelOfRow(Math.min(last, end)).x, (to ?? from).y);
+    }
+    pen.stroke();
+    pen.restore();
   }
 
   // A diamond at the other pass's value, on a stem from this one's.

@@ -30,13 +30,20 @@ function textOfLine(line, { text, cruise }) {
   return `Y-E-${cruise}-${line.field}-10: ${words}${line.type === "repair" ? directiveOf(line) : ""} [${records}]`;
 }
 
-// The table's own lines with their new flags, and the added ones. A signed one leaves nothing undecided.
-function tableText(review, reviewer, isSigned) {
-  const { table } = review.data, { flags, added, settled } = review.state, lines = [...table.text];
+// The table's own lines as they are in a state. `undecided` is the flag for those that are.
+function decidedLines(review, { flags, settled }, undecided = null) {
+  const lines = [...review.data.table.text];
   review.lines.forEach(({ line }, index) => {
-    lines[line - 1] = lines[line - 1].replace(/[^\s"]/, isSigned && flags[index] === "?" ? "N" : flags[index]);
+    const flag = flags[index] === "?" ? undecided : flags[index];
+    if (flag) lines[line - 1] = lines[line - 1].replace(/[^\s"]/, flag);
   });
   for (const line of settled) lines[line - 1] = lines[line - 1].replace("Needs a person:", "A person has looked at");
+  return lines;
+}
+
+// Those lines and the added ones. A signed table leaves nothing undecided.
+function tableText(review, reviewer, isSigned) {
+  const { table } = review.data, { added } = review.state, lines = decidedLines(review, review.state, isSigned ? "N" : "?");
   const earlier = lines.findIndex((line) => /^[\s"]*# verified by:/i.test(line));
   const status = `${isSigned ? "Y" : "N"} Errata table verification status`;
   const name = `# Verified by: ${isSigned ? reviewer.replace(/[\s\p{Cc}]+/gu, " ").trim() : ""}`.trimEnd();
