@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from helpers import blamed, cruise_of, track, write_cruise, write_grid
 
+import mgd77kit
 from mgd77kit.formats.mgd77 import fixed_writer
 from mgd77kit.gmt.grids.grid import Grid
 from mgd77kit.sniffer.evidence.crossings import crossings_of
@@ -241,6 +242,22 @@ def test_neighbours_show_an_offset_with_no_grid(kit):
     (finding,) = [f for f in said["findings"] if f["check"] == "offset"]
     assert finding["flag"] == "Y" and float(finding["answer"]) == pytest.approx(-70, abs=0.5)
     assert "3 crossings with 3 other cruises" in finding["message"]
+
+
+def test_a_crossover_is_no_question_for_the_pass_that_the_grid_bears_out():
+    def sea_floor(lon, lat):
+        return 4000 + 100 * np.sin(3 * lon) + 0 * lat
+
+    def asked(**grids):
+        found = mgd77kit.sniff(ship, review="auto", neighbours=[other], grids=grids).findings
+        return [each.check for each in found if each.needs_person]
+
+    columns, across = track(1500), track(300, lon=-158, lat=np.linspace(19.8, 20.6, 300))
+    ship = cruise_of(columns | {"depth": sea_floor(columns["lon"], 0).round(1)})
+    other = write_cruise(across | {"depth": 7000 + np.arange(300) % 7}, "99020001")
+    other.write_text(other.read_text().replace("TEST01", "OTHER1"))
+    grid = write_grid("relief.nc", lambda *place: -sea_floor(*place), (-162, -154, 18, 23))
+    assert asked() == ["crossing"] and asked(depth=grid) == []
 
 
 def test_a_recomputation_gives_the_range_of_its_changes(cruise):

@@ -15,9 +15,7 @@ from mgd77kit.sniffer.review.rulings import Ruling
 _STARK_CROSSOVER = 6.0  # standard deviations
 _UPSET_TURNS, _UPSET_SHARE = 3, 0.15  # of a cruise's turns, from which the rest are in doubt
 _WORST_FIX = 4.0  # times the usual error of a position
-_TIMES_RELIEF = (
-    1.5  # that the track shows within that distance, since it misses what lies beside it
-)
+_TIMES_RELIEF = 1.5  # that the track shows within that distance, as it misses what is beside it
 _STARK_SIZE = 2 * numbers.WORTH_ASKING  # times the least error, since no edit is on offer
 
 
@@ -84,20 +82,22 @@ def _crossovers(account: Account, witness: Witness) -> list[Finding]:
     size = np.abs(error)
     stark = chosen & (size > _STARK_CROSSOVER * witness.sigma)
     stark &= size > _STARK_SIZE * series.least[witness.at]
+    if witness.other_at is None and series.has_grid:  # which may clear this pass, if not the other
+        own = witness.ship - series.expected[witness.at]
+        stark &= ~(np.abs(own) <= np.maximum(np.abs(own - error), series.unresolved[witness.at]))
     for k in np.flatnonzero(stark):
         ends = [witness.at[k], *([] if witness.other_at is None else [witness.other_at[k]])]
         stark[k] = size[k] > _TIMES_RELIEF * max(_relief_round(series, at) for at in ends)
     if not stark.any():
         return []
-    passes = 1 if witness.other_at is None else 2
+    passes, records = 1 if witness.other_at is None else 2, series.rows[witness.at[stark]]
     message = (
         f"{series.name} has a crossover error of up to {size[stark].max():.0f} "
         f"{series.nature.units} at {max(stark.sum() // passes, 1)} of {len(size) // passes} "
-        f"crossings with {'other cruises' if passes == 1 else 'its own track'}"
+        f"crossovers with {'other cruises' if passes == 1 else 'its own track'}"
     )
-    reason = "no other witness shows which pass is wrong, or how far"
-    records = np.unique(series.rows[witness.at[stark]])
-    finding = referral("crossing", series.name, message, reason, records)
+    reason = "no other witness is sure which pass is wrong, or how far"
+    finding = referral("crossing", series.name, message, reason, np.unique(records))
     finding.evidence = {"size": float(size[stark].mean())}
     return [finding]
 
