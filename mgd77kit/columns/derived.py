@@ -94,7 +94,8 @@ def header_formula(cruise: Cruise) -> int:
 def _longitude(values: Values) -> np.ndarray:
     """From -180 to 180. An impossible longitude is shown as it is, not passed off as a place."""
     lon = values.stored["lon"]
-    return np.where((lon > 180) & (lon <= 360), np.round(lon - 360, 10), lon)
+    is_western = (lon > 180) & (lon <= 360)
+    return np.where(is_western, np.round(lon - 360, 10), lon) if is_western.any() else lon.copy()
 
 
 def note_impossible_times(cruise: Cruise) -> None:

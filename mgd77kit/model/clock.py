@@ -76,7 +76,7 @@ def to_calendar(seconds: np.ndarray) -> Calendar:
     """The inverse of `to_seconds`."""
     known = np.isfinite(seconds)
     days, rest = np.divmod(np.where(known, seconds, 0), DAY)
-    months = days.astype(np.int64).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+    months = _converted(days, "D", "M")
     hour, within = np.divmod(rest, 3600)
     parts = (
         months // 12 + 1970,
@@ -90,9 +90,10 @@ def to_calendar(seconds: np.ndarray) -> Calendar:
 
 def decimal_year(seconds: np.ndarray) -> np.ndarray:
     """The year plus the elapsed fraction of that year."""
-    months = (np.nan_to_num(to_calendar(seconds).year, nan=1970) - 1970) * 12
-    start, end = _first_day(months) * DAY, _first_day(months + 12) * DAY
-    return 1970 + months / 12 + (seconds - start) / (end - start)
+    days = np.floor(np.where(np.isfinite(seconds), seconds, 0)).astype(np.int64) // int(DAY)
+    years = _converted(days, "D", "Y")
+    start, end = (_converted(each, "Y", "D") * DAY for each in (years, years + 1))
+    return 1970 + years + (seconds - start) / (end - start)
 
 
 def iso_text(seconds: np.ndarray, decimals: int = 0) -> np.ndarray:
@@ -133,5 +134,19 @@ def seconds_of(time: Time) -> float:
 
 
 def _first_day(months_since_1970: np.ndarray) -> np.ndarray:
-    months = months_since_1970.astype(np.int64).astype("datetime64[M]")
-    return months.astype("datetime64[D]").astype(np.int64)
+    return _converted(months_since_1970, "M", "D")
+
+
+def _converted(counts: np.ndarray, unit: str, wanted: str) -> np.ndarray:
+    """Days, months or years since 1970, in another of numpy's units D, M and Y.
+
+    The calendar is slow and a cruise has few dates, so each is converted only once.
+    """
+
+    def convert(whole: np.ndarray) -> np.ndarray:
+        return whole.astype(f"datetime64[{unit}]").astype(f"datetime64[{wanted}]").astype(np.int64)
+
+    counts = counts.astype(np.int64)
+    if counts.size > 1 and (last := int(counts.max())) - (first := int(counts.min())) < counts.size:
+        return convert(np.arange(first, last + 1)).take(counts - first)
+    return convert(counts)

@@ -11,17 +11,31 @@ import numpy as np
 _DIGITS = 12  # significant, as in GMT's %.12g
 _GROUP = 10_000
 _NAN = np.frombuffer(b"NaN", np.uint8)
+_NAN_WORD, _MINUS_WORD = np.frombuffer(b"NaN\0-\0\0\0", np.uint32)
+_MOST_PLACES = 15  # decimals, as the smallest number without an exponent is 0.0001
+_SAMPLE = 64  # one value in so many is looked at first
 
 
 @cache
-def _groups() -> tuple[np.ndarray, np.ndarray]:
-    """The four characters of 0 to 9999 as one word, then again without outer zeros."""
-    digits = np.arange(_GROUP)[:, None] // [1000, 100, 10, 1] % 10
-    full = (digits + ord("0")).astype(np.uint8)
-    leading = full * np.logical_or.accumulate(digits > 0, axis=1)
-    trailing = full * np.logical_or.accumulate(digits[:, ::-1] > 0, axis=1)[:, ::-1]
-    words = [np.vstack([full, bare]).view(np.uint32).ravel() for bare in (leading, trailing)]
-    return words[0], words[1]
+def _groups() -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Tables of the four characters of 0 to 9999 as one word, each then again without outer zeros.
+
+    They are for the higher digits, the last before the point, the point with three decimals, and
+    the later decimals.
+    """
+    digits = np.indices([10] * 4, np.uint8).reshape(4, -1)
+    full = digits + np.uint8(ord("0"))
+    leading = full * np.logical_or.accumulate(digits > 0)
+    trailing = full * np.logical_or.accumulate(digits[::-1] > 0)[::-1]
+    higher, later = (np.hstack([full, bare]).T.copy() for bare in (leading, trailing))
+    units, point = higher.copy(), later.copy()
+    units[_GROUP, -1] = ord("0")  # a lone zero stays
+    point[point[:, 0] > 0, 0] = ord(".")
+    return _words(higher), _words(units), _words(point), _words(later)
+
+
+def _words(characters: np.ndarray) -> np.ndarray:
+    return characters.view(np.uint32).ravel()
 
 
 def _divided(numbers: np.ndarray, by: int) -> tuple[np.ndarray, np.ndarray]:
@@ -37,7 +51,9 @@ def from_strings(texts: np.ndarray) -> np.ndarray:
 
 def _copy_rows(target: np.ndarray, source: np.ndarray) -> None:
     """Copy each row as one item, since numpy would loop over its few bytes."""
-    if width := source.shape[1]:
+    if (width := source.shape[1]) == 1:
+        target[:, 0] = source[:, 0]
+    elif width:
         target.view(f"V{width}")[...] = source.view(f"V{width}")
 
 
@@ -63,30 +79,26 @@ def general(values: np.ndarray) -> np.ndarray:
     missing = np.isnan(values)
     if missing.all():
         return np.broadcast_to(_NAN, (len(values), 3))
-    size = np.where(missing, 0, np.abs(values))
-    whole, fraction, places, unsure = _split(size)
-    whole[unsure], fraction[unsure] = 0, 0
-    leading, trailing = _groups()
-    # Groups of four digits on each side of the point.
-    before = (len(str(whole.max())) + 3) // 4
-    after = places // 4 if fraction.any() else 0
-    words = np.zeros((len(values), before + after), np.uint32)
-    for k in range(before - 1, -1, -1):
+    whole, fraction, places, unsure = _split(np.fmax(np.abs(values), 0))
+    higher, units, point, later = _groups()
+    # A word holds four digits. The first leaves room for the sign, and one for the point.
+    before = len(str(whole.max())) // 4 + 1
+    after = (places + 1) // 4 if fraction.any() else 0
+    words = np.empty((len(values), before + after), np.uint32)
+    for k in range(before - 1, 0, -1):
         whole, group = _divided(whole, _GROUP)
-        words[:, k] = leading.take(group + _GROUP * (whole == 0))
-    ended = np.ones(len(values), bool)
-    for k in range(before + after - 1, before - 1, -1):
+        words[:, k] = (units if k == before - 1 else higher).take(group + _GROUP * (whole == 0))
+    sign = (values < 0) * _MINUS_WORD
+    words[:, 0] = (units if before == 1 else higher)[_GROUP:].take(whole) | sign
+    bare: np.ndarray | int = _GROUP  # picks a table's second half, where only zeros follow
+    for k in range(before + after - 1, before, -1):
         fraction, group = _divided(fraction, _GROUP)
-        words[:, k] = trailing.take(group + _GROUP * ended)
-        ended &= group == 0
-    digits = words.view(np.uint8)
-    text = np.empty((len(values), digits.shape[1] + 2), np.uint8)
-    text[:, 0] = (values < 0) * np.uint8(ord("-"))
-    _copy_rows(text[:, 1 : 4 * before + 1], digits[:, : 4 * before])
-    text[:, 4 * before] |= ord("0")  # a lone zero stays
-    text[:, 4 * before + 1] = ~ended * np.uint8(ord("."))
-    _copy_rows(text[:, 4 * before + 2 :], digits[:, 4 * before :])
-    text[missing, 4 * before - 2 : 4 * before + 1] = _NAN
+        words[:, k] = later.take(group + bare)
+        bare = bare * (group == 0)
+    if after:
+        words[:, before] = point.take(fraction + bare)
+    words[:, before - 1][missing] = _NAN_WORD
+    text = words.view(np.uint8)
     if unsure.any():
         exact = formatted(values[unsure], f"%.{_DIGITS}g")
         text = np.pad(text, ((0, 0), (0, max(exact.shape[1] - text.shape[1], 0))))
@@ -99,21 +111,26 @@ def _split(size: np.ndarray) -> tuple[np.ndarray, np.ndarray, int, np.ndarray]:
     need an exponent or lie so near a tie that only exact arithmetic can round them.
     """
     unsure = (size >= 10.0**_DIGITS - 1) | ((size < 1e-4) & (size > 0))
-    size = np.where(unsure, 0, size)
-    for places in (4, 8):  # measurements have few decimals, and need no rounding
-        if size.max() < 10.0 ** (_DIGITS - places):
-            scaled = np.rint(size * 10.0**places)
-            if (scaled / 10.0**places == size).all():
-                whole, fraction = _divided(scaled.astype(np.int64), 10**places)
-                return whole, fraction, places, unsure
-    powers = 10 ** np.arange(17)
+    size[unsure] = 0
+    for places in (3, 7):  # measurements have few decimals, and need no rounding
+        is_small = size.max() < 10.0 ** (_DIGITS - places)
+        if is_small and _has_places(size[::_SAMPLE], places) and _has_places(size, places):
+            whole, fraction = _divided(np.rint(size * 10.0**places).astype(np.int64), 10**places)
+            return whole, fraction, places, unsure
+    powers = 10 ** np.arange(_MOST_PLACES + 1)
     exponent = np.searchsorted(10.0 ** np.arange(-4, _DIGITS), size, "right") - 5
-    decimals = np.minimum(_DIGITS - 1 - exponent, 15)
-    scaled = size * powers[decimals]
+    decimals = np.minimum(_DIGITS - 1 - exponent, _MOST_PLACES)
+    scale = powers.take(decimals)
+    scaled = size * scale
     rounded = np.rint(scaled)
     unsure |= np.abs(np.abs(scaled - rounded) - 0.5) < 1e-3
-    whole, fraction = np.divmod(rounded.astype(np.int64), powers[decimals])
-    return whole, fraction * powers[16 - decimals], 16, unsure
+    whole = np.floor(rounded / scale).astype(np.int64)
+    fraction = (rounded.astype(np.int64) - whole * scale) * powers[::-1].take(decimals)
+    return whole, fraction, _MOST_PLACES, unsure
+
+
+def _has_places(size: np.ndarray, places: int) -> bool:
+    return bool((np.rint(size * 10.0**places) / 10.0**places == size).all())
 
 
 def iso_times(seconds: np.ndarray) -> np.ndarray:
