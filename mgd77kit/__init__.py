@@ -1,5 +1,6 @@
 """Find, correct and list errors in MGD77 marine geophysical cruises."""
 
+import gc
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -158,8 +159,19 @@ def __getattr__(name: str) -> Any:
     """Names load when first used, so that no command pays for the others."""
     for module, names in _NAMES_IN.items():
         if name in names:
-            return getattr(import_module(f"mgd77kit.{module}"), name)
+            return getattr(_loaded(module), name)
     raise AttributeError(f"module 'mgd77kit' has no attribute {name!r}")
+
+
+def _loaded(module: str) -> Any:
+    """Import a module of this package. That makes no garbage, so none is looked for meanwhile."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        return import_module(f"mgd77kit.{module}")
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def __dir__() -> list[str]:

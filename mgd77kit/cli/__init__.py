@@ -1,5 +1,7 @@
 """The `mgd77kit` command: each module turns words into one call, and prints its result."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -32,6 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 0 done, 1 some input failed, 2 a wrong call."""
     if arguments is None:  # the process is ours, and cruises are shared out among the cores
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        atexit.register(gc.freeze)  # or Python searches every module for garbage as it leaves
     words = list(sys.argv[1:] if arguments is None else arguments)
     if words == ["--version"]:
         print(f"mgd77kit {__version__}")

@@ -1,20 +1,21 @@
-"""Reading a cruise in any format. Formats are told apart by content, and only .cm by name."""
+"""Reading a cruise in any format. Formats are told apart by content, and only .cm by name.
+
+The readers of tables are imported only when a table turns up, as they take long to load.
+"""
 
 import os
 import shlex
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-from mgd77kit.formats import lamont, plain, xyz
+from mgd77kit.formats import lamont, plain
 from mgd77kit.formats.mgd77 import fixed
 from mgd77kit.formats.mgd77plus import netcdf, netcdf_file
 from mgd77kit.formats.mgd77t import tabbed
-from mgd77kit.formats.xyz import glance, parquet
+from mgd77kit.formats.xyz import glance
 from mgd77kit.formats.xyz.options import TableOptions
-from mgd77kit.formats.xyz.rows import bare_width
-from mgd77kit.formats.xyz.sheet import Sheet
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import FormatError, did_you_mean
 from mgd77kit.storage import bundles, capacity
@@ -26,6 +27,9 @@ from mgd77kit.storage.naming import (
     distinct_names,
     suffix_of,
 )
+
+if TYPE_CHECKING:
+    from mgd77kit.formats.xyz.sheet import Sheet
 
 AS_THEY_ARE = TableOptions()
 _DATA_OF_HEADER = {".h77": ".a77", ".h77t": ".m77t"}
@@ -75,18 +79,20 @@ def _read(path: Path, options: TableOptions, parts_tables: bool) -> list[Cruise]
     found = []
     for file in cruises_in_bundle(path, is_table=is_table) if bundles.is_bundle(path) else [path]:
         content = parse(file, options)
-        if isinstance(content, Sheet):
+        if not isinstance(content, list):
             content = [each() for each in content.parts()] if parts_tables else [content.as_one()]
         found += content
     return found
 
 
-def parse(path: Path, options: TableOptions) -> list[Cruise] | Sheet:
+def parse(path: Path, options: TableOptions) -> "list[Cruise] | Sheet":
     """Return the surveys of a cruise file, or the whole of a table."""
     if data_suffix := _DATA_OF_HEADER.get(suffix_of(path)):
         path = companion(path, cruise_name(path), data_suffix) or path
     data = read_bytes(path)
-    if parquet.detect(data):
+    if data.startswith(glance.PARQUET_MARK):
+        from mgd77kit.formats.xyz import parquet
+
         return parquet.read(path, data, options)
     if netcdf_file.detect(data):
         content: list[Cruise] | Sheet | None = [netcdf.read(path, data)]
@@ -95,17 +101,20 @@ def parse(path: Path, options: TableOptions) -> list[Cruise] | Sheet:
         content = _parse_text(path, data, options)
     if not content:
         raise FormatError(f"{path}: has no data records, only a header")
-    for cruise in () if isinstance(content, Sheet) else content:
+    for cruise in content if isinstance(content, list) else ():
         cruise.files = tuple(file.absolute() for file in (path, *cruise.files))
     return content
 
 
-def _parse_text(path: Path, text: bytes, options: TableOptions) -> list[Cruise] | Sheet | None:
+def _parse_text(path: Path, text: bytes, options: TableOptions) -> "list[Cruise] | Sheet | None":
     layout = next((each for each in (plain, lamont, fixed, tabbed) if each.detect(text)), None)
     if layout is not fixed:  # whose records need no line ends
         capacity.check_lines(path, text if layout or b"\0" not in text[:4096] else b"")
-    if layout in (None, tabbed) and xyz.is_table(path, text, options, layout is not None):
-        return xyz.read(path, text, options)
+    if layout in (None, tabbed):
+        from mgd77kit.formats.xyz import text as table
+
+        if table.is_table(path, text, options, layout is not None):
+            return table.read(path, text, options)
     if layout is None:
         raise FormatError(f"{path}: {_what_it_is(path, text)}")
     cruises = [cruise for cruise in layout.read(path, text) if cruise.size]
@@ -117,6 +126,8 @@ def _parse_text(path: Path, text: bytes, options: TableOptions) -> list[Cruise] 
 
 
 def _what_it_is(path: Path, data: bytes) -> str:
+    from mgd77kit.formats.xyz.rows import bare_width
+
     if not data.strip(b" \t\n\0"):
         return "the file is empty"
     if data.startswith(b"# Cruise"):

@@ -2,17 +2,18 @@
 
 import re
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from mgd77kit.formats.logs.cells import Cells
-from mgd77kit.formats.logs.stamped import Lines
 from mgd77kit.formats.records import damage_report
 from mgd77kit.geophysics import igrf
 from mgd77kit.model import clock
 from mgd77kit.model.errors import FormatError, printable
 from mgd77kit.storage.files import decode, plain_lines, read_bytes
+
+if TYPE_CHECKING:
+    from mgd77kit.formats.logs.stamped import Lines
 
 _HEADING = 2**15  # bytes, within which the row of names comes
 _NAMES = re.compile(rb'^[ \t"]*DATE[^\w\n]+TIME[^\w\n]+DOY\b(.*)\n?', re.I | re.M)
@@ -54,6 +55,8 @@ def read_iaga(path: Path) -> Recording:
     letters = "".join(name[-1] for name in columns)
     if not (set("FG") & set(letters) or _components(letters)):
         raise FormatError(f"{path}: its elements, {letters or 'none'}, do not give the total field")
+    from mgd77kit.formats.logs.stamped import Lines
+
     lines = Lines(text[names.end() :], path=path, lines_before=text.count(b"\n", 0, names.end()))
     time, elements, problems = _records(path, lines, letters)
     interval = float(np.median(np.diff(np.unique(time)))) if np.ptp(time) else 0.0
@@ -97,11 +100,13 @@ def _position(path: Path, heading: str) -> tuple[float, float]:
 
 
 def _records(
-    path: Path, lines: Lines, letters: str
+    path: Path, lines: "Lines", letters: str
 ) -> tuple[np.ndarray, dict[str, np.ndarray], list[str]]:
     """Return the times and the elements of the sound lines, and a report of any others."""
     if not np.isfinite(lines.time).any():
         raise FormatError(f"{path}: has no record that begins like 2024-09-29 00:00:00.000")
+    from mgd77kit.formats.logs.cells import Cells
+
     cells = Cells(lines)
     day_of_year, *columns = (cells.numbers(k + 1) for k in range(len(letters) + 1))
     year, one = clock.to_calendar(lines.time).year, np.ones(len(lines))

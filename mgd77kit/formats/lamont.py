@@ -2,16 +2,17 @@
 
 import re
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mgd77kit.formats import records
-from mgd77kit.formats.logs.cells import Cells
-from mgd77kit.formats.logs.notation import Notation
-from mgd77kit.formats.logs.stamped import Lines
 from mgd77kit.model.cruise import Columns, Cruise
 from mgd77kit.model.errors import FormatError
 from mgd77kit.storage.naming import cruise_name
+
+if TYPE_CHECKING:
+    from mgd77kit.formats.logs.cells import Cells
 
 _LINE = re.compile(rb"^\s*\d{2,4}\+\d{3}:[\d:.]+\s+[NS]\s+\d+\s+[\d.]+\s+[EW]\s", re.MULTILINE)
 _MERGED = "- set drift depth mtf1 mag faa raw eot meter_drift shift"
@@ -40,7 +41,7 @@ def detect(text: bytes) -> bool:
     return bool(_LINE.search(text[:8192]))
 
 
-def positions(cells: Cells, first: int = 1) -> tuple[np.ndarray, np.ndarray]:
+def positions(cells: "Cells", first: int = 1) -> tuple[np.ndarray, np.ndarray]:
     """Longitude and latitude from cells like N 42 14.1536 W 063 25.5897; NaN where damaged."""
 
     def angle(at: int, sides: bytes, most: int) -> np.ndarray:
@@ -54,6 +55,10 @@ def positions(cells: Cells, first: int = 1) -> tuple[np.ndarray, np.ndarray]:
 
 def read(path: Path, text: bytes) -> list[Cruise]:
     """The one cruise in a day file, with MGD77's columns and units."""
+    from mgd77kit.formats.logs.cells import Cells
+    from mgd77kit.formats.logs.notation import Notation
+    from mgd77kit.formats.logs.stamped import Lines
+
     lines = Lines(text, Notation(decimal_mark=".", after_stamp="value"), path)
     lines = lines.only(np.arange(len(lines)) >= np.isfinite(lines.time).argmax())  # after a title
     cells = Cells(lines, b"")

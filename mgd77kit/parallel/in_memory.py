@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 from mgd77kit import formats
-from mgd77kit.formats.xyz import frames
+from mgd77kit.formats.xyz.glance import is_frame
 from mgd77kit.formats.xyz.options import TableOptions
 from mgd77kit.model.cruise import Columns, Cruise, FilePath
 from mgd77kit.model.errors import UsageError
@@ -42,8 +42,7 @@ def sorted_out(cruises: Cruises, options: TableOptions) -> tuple[list[str], list
             cruise = each if isinstance(each, Cruise) else formats.read(each, options)
             found.append(replace(cruise, name=distinct_names([key])[0]) if key else cruise)
         else:
-            unnamed = f"{frames.UNNAMED}{number if len(given) > 1 else ''}"
-            found += _parts(each, key, unnamed, options, found)
+            found += _parts(each, key, str(number) * (len(given) > 1), options, found)
     return names, found
 
 
@@ -64,14 +63,16 @@ def _with_keys(cruises: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _is_object(given: object) -> bool:
-    return isinstance(given, Cruise) or frames.is_frame(given)
+    return isinstance(given, Cruise) or is_frame(given)
 
 
 def _parts(
-    frame: Any, key: str, unnamed: str, options: TableOptions, earlier: list[Cruise]
+    frame: Any, key: str, number: str, options: TableOptions, earlier: list[Cruise]
 ) -> list[Cruise]:
     """Return the frame's cruises, under names that no earlier one has."""
-    sheets = frames.read(frame, options, key, unnamed).parts()
+    from mgd77kit.formats.xyz import frames
+
+    sheets = frames.read(frame, options, key, frames.UNNAMED + number).parts()
     names = distinct_names([x.name for x in earlier] + [x.name for x in sheets])[len(earlier) :]
     return [replace(sheet, name=name)() for sheet, name in zip(sheets, names, strict=True)]
 

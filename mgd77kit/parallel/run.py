@@ -22,7 +22,7 @@ from mgd77kit.parallel.outcomes import (
     outcomes_by_file,
 )
 from mgd77kit.parallel.tables import Tables
-from mgd77kit.parallel.workers import Processes, Workers, cores
+from mgd77kit.parallel.workers import Processes, Workers, cores, keep_freed_memory
 from mgd77kit.storage.archive import Archive
 from mgd77kit.storage.naming import cruise_name
 
@@ -129,6 +129,7 @@ class Run:
     def workers(self, tasks: int) -> Iterator[Workers]:
         """Yield the workers that were asked for, or this process where so few tasks need none."""
         count = min(self._jobs or (cores() if tasks >= _MANY else 1), tasks)
+        keep_freed_memory()
         if self._scheduler:
             from mgd77kit.parallel.cluster import Cluster
 

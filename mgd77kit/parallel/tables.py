@@ -5,16 +5,13 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mgd77kit import formats
-from mgd77kit.errata.matching import tables_for
-from mgd77kit.errata.stored_table import STATUS
-from mgd77kit.errata.table import read_table
 from mgd77kit.formats.xyz import glance
 from mgd77kit.formats.xyz.options import BY_NAMES, TableOptions
-from mgd77kit.formats.xyz.sheet import Sheet
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import Columns, Cruise
 from mgd77kit.model.errors import Mgd77Error
@@ -22,6 +19,9 @@ from mgd77kit.parallel.in_memory import copy_of
 from mgd77kit.parallel.outcomes import Source
 from mgd77kit.storage import bundles
 from mgd77kit.storage.naming import cruise_name, find_file
+
+if TYPE_CHECKING:
+    from mgd77kit.formats.xyz.sheet import Sheet
 
 _Surveys = dict[str, Callable[[], Cruise]]  # by name, each of which makes its cruise anew
 
@@ -79,7 +79,7 @@ class Tables:
             if self._keeps_single:
                 self._parsed[file] = next(iter(surveys.values()))
             return [file]
-        if isinstance(content, Sheet) and (reason := self._why_whole(content, surveys)):
+        if not isinstance(content, list) and (reason := self._why_whole(content, surveys)):
             messages.warn(
                 f"{file} names {len(surveys)} surveys, and stays one cruise because {reason}; "
                 f"--split {BY_NAMES} parts it"
@@ -91,8 +91,12 @@ class Tables:
         self._parsed |= {file / name: survey for name, survey in surveys.items()}
         return [file / name for name in surveys]
 
-    def _why_whole(self, sheet: Sheet, surveys: _Surveys) -> str:
+    def _why_whole(self, sheet: "Sheet", surveys: _Surveys) -> str:
         """Return what shows that someone has worked on the table as one cruise, or nothing."""
+        from mgd77kit.errata.matching import tables_for
+        from mgd77kit.errata.stored_table import STATUS
+        from mgd77kit.errata.table import read_table
+
         assert sheet.path is not None
         if self._options.split.text:
             return ""
@@ -115,8 +119,8 @@ class Tables:
         return ""
 
 
-def _surveys_in(content: list[Cruise] | Sheet) -> _Surveys:
-    if isinstance(content, Sheet):
+def _surveys_in(content: "list[Cruise] | Sheet") -> _Surveys:
+    if not isinstance(content, list):
         return {each.name: each for each in content.parts()}
     return {each.name: partial(copy_of, copy_of(each)) for each in content}
 

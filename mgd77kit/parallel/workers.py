@@ -22,6 +22,7 @@ from mgd77kit.model.errors import Mgd77Error, UsageError
 Work = Callable[[Any], Any]
 _AHEAD = 4  # results for each worker that may wait their turn, which bounds the memory
 _AHEAD_OF_ANY = 256  # for an executor whose size is not known
+_KEPT_BYTES = 2**23  # glibc then keeps twice this, which is enough for the work on a usual cruise
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,15 @@ class WorkerDiedError(Mgd77Error):
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def keep_freed_memory() -> None:
+    """Stop the C library from handing memory back after each cruise, to fetch it again by pages.
+
+    That would take as long as listing the cruise. glibc sets its thresholds by the largest block
+    that has been freed: see M_MMAP_THRESHOLD in mallopt(3). Elsewhere this does nothing.
+    """
+    bytes(_KEPT_BYTES)
 
 
 class Workers:
@@ -194,6 +204,7 @@ def _prepare_worker() -> None:
             parent.join()
             os.kill(os.getpid(), signal.SIGTERM)
 
+    keep_freed_memory()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _stop)
     threading.Thread(target=leave_with_parent, daemon=True).start()

@@ -1,24 +1,18 @@
 """pandas DataFrames and xarray Datasets, as cruises."""
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from mgd77kit.formats.xyz import arrays
 from mgd77kit.formats.xyz.columnar import Piece
+from mgd77kit.formats.xyz.glance import is_frame
 from mgd77kit.formats.xyz.options import TableOptions
 from mgd77kit.formats.xyz.sheet import Sheet
 from mgd77kit.model.errors import FormatError, UsageError
 from mgd77kit.storage.naming import distinct_names
 
 UNNAMED = "table"
-
-
-def is_frame(given: object) -> bool:
-    """Whether it is a DataFrame or a Dataset. A library that is not loaded has made neither."""
-    kinds = (("pandas", "DataFrame"), ("xarray", "Dataset"))
-    return any(isinstance(given, getattr(sys.modules.get(x), kind, ())) for x, kind in kinds)
 
 
 def read(frame: Any, options: TableOptions, name: str = "", otherwise: str = UNNAMED) -> Sheet:

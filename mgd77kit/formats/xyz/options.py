@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from mgd77kit.formats.xyz import times, vocabulary
+from mgd77kit.formats.xyz import vocabulary
 from mgd77kit.formats.xyz.names import PLAIN, SKIPPED, Heading, headings_of, plain_name
 from mgd77kit.model import messages
 from mgd77kit.model.clock import DAY
@@ -105,5 +105,7 @@ def _words(xyz: str | Sequence[str] | Mapping[str, str]) -> tuple[str, ...]:
 
 
 def _is_known(name: str) -> bool:
+    from mgd77kit.formats.xyz import times
+
     forms = (*vocabulary.SURVEYS, *vocabulary.TIME_PARTS.values(), vocabulary.LINES, "flag")
     return name in (*FIELDS, *times.NAMES, SKIPPED) or any(re.fullmatch(x, name) for x in forms)

@@ -22,10 +22,6 @@ WKB_POINT = np.dtype([("order", "u1"), ("kind", "<u4"), ("x", "<f8"), ("y", "<f8
 _POINT_KINDS = (1, 1001, 2001, 3001, 0x80000001)  # in a plane, and with a height or a measure
 
 
-def detect(data: bytes) -> bool:
-    return data.startswith(b"PAR1")
-
-
 def library() -> Any:
     """Return pyarrow, with the parts that Parquet needs loaded."""
     try:
