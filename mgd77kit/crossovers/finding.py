@@ -21,6 +21,7 @@ from mgd77kit.crossovers.suspects import Marks
 from mgd77kit.crossovers.table import Table, TrackStore, table_of
 from mgd77kit.crossovers.tracks import DEFAULT_GAP, DEFAULT_MIN_SPEED, Track
 from mgd77kit.geophysics.crossings import Meetings, Outline, find_crossings, without_legs
+from mgd77kit.geophysics.track import distance_along
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error, UsageError
@@ -61,10 +62,13 @@ class Reading:
         for name, column in values.items():
             if column.dtype.kind == "S":
                 raise UsageError(f"-F: {name} is text, so it has no difference at a crossing")
-        track = Track.of(cruise.name, records, lon, lat, time, values)
+        km = distance_along(lon, lat) / 1000
+        track = Track.of(cruise.name, records, lon, lat, time, values, km)
         spans = {}
         if self.levelling:
-            spans = spans_of(cruise, records, lon, lat, time, values, self.levelling, self.region)
+            spans = spans_of(
+                cruise, records, lon, lat, time, km, values, self.levelling, self.region
+            )
         if self.observatories and np.isfinite(self.observatories.at(lon, lat, time).km).any():
             spans = {name: replace(span, has_diurnal=False) for name, span in spans.items()}
         rows = rows_for(self.corrections, cruise) if self.corrections else {}

@@ -6,6 +6,7 @@ import numpy as np
 
 from mgd77kit.crossovers.settings import BY_CRUISE, BY_LINE, BY_TURNS
 from mgd77kit.geophysics import track
+from mgd77kit.geophysics.medians import median
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import UnknownColumnError, did_you_mean
 
@@ -66,7 +67,7 @@ def _turns(lon: np.ndarray, lat: np.ndarray, km: np.ndarray) -> np.ndarray:
     steps = np.diff(km)
     if not (steps > 0).any():
         return np.zeros(1, int)
-    usual = float(np.median(steps[steps > 0]))
+    usual = median(steps[steps > 0])
     reach, here = max(_TURN_REACH, usual), track.cartesian(lon, lat)
     before, after = (
         way * (np.array([np.interp(km + way * reach, km, axis) for axis in here]) - here)

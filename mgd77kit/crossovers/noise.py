@@ -3,6 +3,7 @@
 import numpy as np
 
 from mgd77kit.crossovers.ties import Ties
+from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.regression import SIGMA_PER_MAD
 
 _FREEDOM = 6.0  # of the Student's t that crossover errors follow: a few in a hundred are wild
@@ -22,11 +23,11 @@ def noise_of(ties: Ties, residuals: np.ndarray, least: float, fitted: float = 0)
         return ties.error
     shrunk = np.sqrt(max(len(ties) - fitted, 1) / len(ties))
     rows = rows[:: len(rows) // _ENOUGH + 1]
-    size = np.maximum(ties.size / (np.median(ties.size[rows]) or 1), _SHALLOWEST)
+    size = np.maximum(ties.size / (median(ties.size[rows]) or 1), _SHALLOWEST)
     errors = np.abs(residuals[rows]) / shrunk
 
     def scatter(shape: np.ndarray) -> float:
-        return max(SIGMA_PER_MAD * float(np.median(errors / shape)), least)
+        return max(SIGMA_PER_MAD * median(errors / shape), least)
 
     def cost(km: float) -> float:
         shape = np.hypot(size[rows], km * slope[rows])

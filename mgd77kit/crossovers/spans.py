@@ -10,7 +10,6 @@ from mgd77kit.crossovers.lines import Lines, lines_of
 from mgd77kit.crossovers.priors import MAGNETIC, SOUNDED
 from mgd77kit.crossovers.settings import Levelling
 from mgd77kit.crossovers.squares import Squares, squares_of
-from mgd77kit.geophysics import track
 from mgd77kit.gmt import cm4
 from mgd77kit.gmt.grids.grid import Grid
 from mgd77kit.model.cruise import Cruise
@@ -45,12 +44,12 @@ def spans_of(
     lon: np.ndarray,
     lat: np.ndarray,
     time: np.ndarray,
+    km: np.ndarray,
     fields: dict[str, np.ndarray],
     levelling: Levelling,
     region: Region | None,
 ) -> dict[str, Span]:
     """Return the span of each field that has values. The arrays have an entry for each record."""
-    km = track.distance_along(lon, lat) / 1000
     placed, spans = np.isfinite(km), {}
     if not placed.any():
         return {}

@@ -51,7 +51,8 @@ class Meetings(NamedTuple):
 def outline_of(lon: np.ndarray, lat: np.ndarray, usable: np.ndarray) -> Outline:
     """Return the outline of the legs that `usable` marks. No fix may repeat the one before."""
     fixes = np.rint(np.column_stack([wrap_longitude(lon), lat]) * STEPS_PER_DEGREE).astype(np.int32)
-    legs = np.flatnonzero(usable & np.diff(fixes, axis=0).any(1))
+    moves = fixes[1:] != fixes[:-1]
+    legs = np.flatnonzero(usable & (moves[:, 0] | moves[:, 1]))
     if not legs.size:
         return without_legs(fixes)
     follows = np.r_[False, np.diff(legs) == 1]
@@ -59,8 +60,8 @@ def outline_of(lon: np.ndarray, lat: np.ndarray, usable: np.ndarray) -> Outline:
     within_run = order - np.maximum.accumulate(np.where(follows, 0, order))
     starts = np.flatnonzero(within_run % _LEGS == 0)
     counts = np.diff(starts, append=len(legs))
-    points = _vectors(fixes).T
-    tails, heads = points[:, legs], points[:, legs + 1]
+    points = _vectors(fixes, axis=0)
+    tails, heads = points.take(legs, axis=1), points.take(legs + 1, axis=1)
     first, last = tails[:, starts], heads[:, starts + counts - 1]
     centre = (first + last) / 2
     from_centre = ((heads - np.repeat(centre, counts, axis=1)) ** 2).sum(0)
@@ -134,11 +135,11 @@ def place_between(lon: np.ndarray, lat: np.ndarray, place: np.ndarray) -> np.nda
     return np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
 
 
-def _vectors(fixes: np.ndarray) -> np.ndarray:
-    """Return unit vectors along a new last axis, in place of longitude and latitude."""
+def _vectors(fixes: np.ndarray, axis: int = -1) -> np.ndarray:
+    """Return unit vectors along a new axis, in place of longitude and latitude."""
     lam, phi = (np.radians(fixes[..., k] / STEPS_PER_DEGREE) for k in (0, 1))
     across = np.cos(phi)
-    return np.stack([across * np.cos(lam), across * np.sin(lam), np.sin(phi)], axis=-1)
+    return np.stack([across * np.cos(lam), across * np.sin(lam), np.sin(phi)], axis)
 
 
 class _Batch(NamedTuple):
@@ -159,7 +160,7 @@ def _batches(
             some = pairs[:, start : start + _PAIRS_AT_ONCE]
             first, legs = whole.first[some], whole.legs[some]
             rows = first[..., None] + np.minimum(np.arange(_LEGS + 1), legs[..., None])
-            yield _Batch(first, whole.fixes[rows])
+            yield _Batch(first, whole.fixes.take(rows, axis=0))
 
 
 def _overlapping(centre: np.ndarray, radius: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -177,10 +178,10 @@ def _overlapping(centre: np.ndarray, radius: np.ndarray) -> Iterator[tuple[np.nd
             continue
         halves = np.array([[0, 0, 1, 1], [0, 1, 0, 1]], np.int32)
         pairs = (2 * pairs[..., None] + halves[:, None]).reshape(2, -1)
-        pairs = pairs[:, pairs[0] <= pairs[1]]
+        pairs = pairs.compress(pairs[0] <= pairs[1], axis=1)
         for low, high in zip(*levels[level - 1], strict=True):
-            one, other = pairs
-            pairs = pairs[:, (low[one] <= high[other]) & (low[other] <= high[one])]
+            lows, highs = low.take(pairs), high.take(pairs)
+            pairs = pairs.compress((lows[0] <= highs[1]) & (lows[1] <= highs[0]), axis=1)
         for start in range(0, pairs.shape[1], _BOXES_AT_ONCE):
             waiting.append((level - 1, pairs[:, start : start + _BOXES_AT_ONCE]))
 

@@ -21,7 +21,10 @@ _AUTHALIC_SERIES = (
 
 def wrap_longitude(lon: np.ndarray) -> np.ndarray:
     """Longitudes in -180..180. Those already there keep every bit, and 180 keeps its sign."""
-    return np.where(np.abs(lon) > 180, lon - 360 * np.round(lon / 360), lon)
+    is_beyond = np.abs(lon) > 180
+    if not is_beyond.any():
+        return np.array(lon, np.result_type(np.asarray(lon), 1.0))
+    return np.where(is_beyond, lon - 360 * np.round(lon / 360), lon)
 
 
 def has_position(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
