@@ -42,11 +42,20 @@ class Checksums:
 
     def of(self, column: str, first: int, last: int) -> str:
         """Return the checksum from index `first` to `last`. Missing values add nothing to it."""
+        sums = self._sums_of(column)
+        return f"{(int(sums[last + 1]) - int(sums[first])) % 16**DIGITS:0{DIGITS}x}"
+
+    def of_blocks(self, column: str, length: int) -> str:
+        """Return the checksums of each so many records, one after another."""
+        sums = self._sums_of(column)
+        blocks = np.diff(np.append(sums[:-1:length], sums[-1:])) % 16**DIGITS
+        return f"%0{DIGITS}x" * len(blocks) % tuple(blocks.tolist())
+
+    def _sums_of(self, column: str) -> np.ndarray:
         if column not in self._sums:
             hashes = sum(self._hashes(name, k) for k, name in enumerate(parts_of(column)))
             self._sums[column] = np.cumsum(np.r_[np.uint32(0), hashes], dtype=np.uint32)
-        sums = self._sums[column]
-        return f"{(int(sums[last + 1]) - int(sums[first])) % 16**DIGITS:0{DIGITS}x}"
+        return self._sums[column]
 
     def _hashes(self, name: str, part: int) -> np.ndarray:
         values = self._cruise[name][self._rows]
@@ -56,7 +65,8 @@ class Checksums:
             values = np.round(wrap_longitude(values), 9)
         steps = np.rint(values / _TIME_STEP if name == "time" else values * STEPS[name])
         place = 2 * np.arange(len(values), dtype=np.uint32) + np.uint32(1 + part)
-        return _mixed(_mixed(place) ^ (steps % 2**32).astype(np.uint32)) * known
+        remainder = steps - 2**32 * np.floor(steps / 2**32)  # as exact as %, and much quicker
+        return _mixed(_mixed(place) ^ remainder.astype(np.uint32)) * known
 
 
 def _mixed(numbers: np.ndarray) -> np.ndarray:

@@ -158,10 +158,9 @@ def block_comments(table: e77.Table) -> list[str]:
 
 def memory_of(table: e77.Table, cruise: Cruise) -> list[str]:
     """Return the `Table.remembered` that ties the table to the cruise's stored values."""
-    now, size, length = Checksums(cruise), cruise.size, -(-cruise.size // _BLOCKS)
+    now, length = Checksums(cruise), -(-cruise.size // _BLOCKS)
     blocks = [
-        f"{column} by {length}: "
-        + "".join(now.of(column, k, min(k + length, size) - 1) for k in range(0, size, length))
+        f"{column} by {length}: {now.of_blocks(column, length)}"
         for column in COLUMNS
         if any(map(cruise.has, parts_of(column)))
     ]

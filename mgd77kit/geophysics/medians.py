@@ -14,6 +14,14 @@ def median(values: np.ndarray) -> float:
     return float(parted[half] if len(values) % 2 else (parted[:half].max() + parted[half]) / 2)
 
 
+def percentile(ordered: np.ndarray, percent: float) -> float:
+    """The percentile of finite values that are sorted, to the last bit as numpy gives it."""
+    place = (len(ordered) - 1) * (percent / 100)
+    below, share = int(place), place % 1
+    low, high = float(ordered[below]), float(ordered[min(below + 1, len(ordered) - 1)])
+    return low + (high - low) * share if share < 0.5 else high - (high - low) * (1 - share)
+
+
 def row_medians(table: np.ndarray) -> np.ndarray:
     """The medians along a short last axis, which must hold no NaN."""
     ordered, width = np.sort(table), table.shape[-1]

@@ -11,6 +11,7 @@ from mgd77kit.geophysics.medians import median
 
 _SEARCH_POINTS = 400  # enough to find the majority's line; the final fit uses every point
 _SEARCH_ANGLES = 45
+_CELLS_PER_POINT = 8  # up to which counting in every cell is quicker than sorting the points
 _INLIER_SIGMAS = 2.5
 SIGMA_PER_MAD = 1.4826  # a normal distribution's standard deviation over its median deviation
 _FEWEST_POINTS = 3  # a line fits any two exactly
@@ -58,8 +59,11 @@ def decimate(x: np.ndarray, y: np.ndarray, cell: float) -> tuple[np.ndarray, np.
     """
     column, row = np.rint(x / cell), np.rint(y / cell)
     keys = (column - column.min()) * (np.ptp(row) + 1) + row - row.min()
-    _, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    return np.bincount(which, x) / counts, np.bincount(which, y) / counts
+    is_compact = keys.max() < _CELLS_PER_POINT * len(keys)
+    which = keys.astype(np.intp) if is_compact else np.unique(keys, return_inverse=True)[1]
+    counts = np.bincount(which)
+    used = np.flatnonzero(counts > 0)
+    return np.bincount(which, x)[used] / counts[used], np.bincount(which, y)[used] / counts[used]
 
 
 def robust_fit(x: np.ndarray, y: np.ndarray, through_origin: bool = False) -> Fit | None:

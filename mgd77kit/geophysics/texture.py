@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mgd77kit.geophysics.medians import median
+from mgd77kit.geophysics.medians import median, percentile
 
 _RESOLUTIONS = (10.0, 5.0, 1.0, 0.1, 0.01, 0.001)  # steps in which values are written
 _FINEST = 1e-4
@@ -21,8 +21,14 @@ def jaggedness(values: np.ndarray) -> float:
 
 def sag(values: np.ndarray) -> float:
     """Return how far some values stray from a straight line. A spike among them does not count."""
-    low, high = np.percentile(values - np.linspace(values[0], values[-1], len(values)), [5, 95])
-    return float(high - low)
+    off_line = np.sort(values - np.linspace(values[0], values[-1], len(values)))
+    return percentile(off_line, 95) - percentile(off_line, 5)
+
+
+def is_multiple(values: np.ndarray, step: float = 1.0) -> bool:
+    """Whether every value that is not NaN is a multiple of a whole step."""
+    nearest = step * np.rint(values / step)
+    return not ((nearest < values) | (nearest > values)).any()
 
 
 def resolution(values: np.ndarray) -> float:

@@ -46,7 +46,7 @@ class Judge:
         fewer records, but would keep the ones that are wrong.
         """
         displaced = np.zeros(len(fixes), bool)
-        step, elapsed = np.diff(self.xyz[:, fixes]), np.diff(self.time[fixes])
+        step, elapsed = np.diff(self.xyz.take(fixes, axis=1)), np.diff(self.time[fixes])
         length, reach = np.linalg.norm(step, axis=0), self.max_speed * np.abs(elapsed)
         jumps = np.flatnonzero(length > np.maximum(_JUMP_REACHES * reach, _GROSS_JUMP)).tolist()
         usual_reach = median(reach[reach > 0]) if jumps and reach.any() else np.inf
@@ -70,7 +70,7 @@ class Judge:
 
     def sort_out(self, fixes: np.ndarray, depth: int = 0) -> np.ndarray:
         """Blame the fixes that do not fit, and return those that do."""
-        chain = longest_chain(self.time[fixes], self.xyz[:, fixes], self.max_speed)
+        chain = longest_chain(self.time[fixes], self.xyz.take(fixes, axis=1), self.max_speed)
         kept, off = fixes[chain], np.delete(np.arange(len(fixes)), chain)
         if not off.size:
             return kept

@@ -8,6 +8,7 @@ from pyproj import Geod
 
 from mgd77kit.geophysics import gravity, igrf, medians, track
 from mgd77kit.geophysics.carter import CarterTable
+from mgd77kit.geophysics.texture import is_multiple
 from mgd77kit.gmt.install import carter_table
 from mgd77kit.model import clock
 
@@ -124,3 +125,16 @@ def test_medians_are_numpys():
         assert medians.median(values[0]) == np.median(values[0])
         np.testing.assert_array_equal(medians.row_medians(values), np.median(values, axis=1))
     assert np.isnan(medians.median(np.array([np.nan, 1, 2])))
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 20, 21, 997])
+def test_percentiles_are_those_of_numpy(size):
+    values = np.random.default_rng(size).normal(0, 50, size)
+    for percent in (0, 5, 50, 90, 95, 100):
+        assert medians.percentile(np.sort(values), percent) == np.percentile(values, percent)
+
+
+def test_multiples_of_a_step():
+    assert is_multiple(np.array([-15, 0, np.nan, 980_005]), 5)
+    assert not is_multiple(np.array([-15, 0, np.nan, 980_006]), 5)
+    assert not is_multiple(np.array([3, 980_000.1]))

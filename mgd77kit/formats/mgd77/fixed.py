@@ -116,7 +116,8 @@ class _Records:
         grid = raw[: count * (WIDTH + 1)].reshape(count, WIDTH + 1)
         line_ends = (np.count_nonzero(raw[k : k + 2**21] == 10) for k in range(0, len(raw), 2**21))
         regular = len(raw) == grid.size and sum(line_ends) == count
-        if regular and (grid[:, WIDTH] == 10).all() and np.isin(grid[:, 0], list(b"35")).all():
+        kinds = grid[:, 0].tobytes()
+        if regular and (grid[:, WIDTH] == 10).all() and not kinds.translate(None, b"35"):
             self.bytes, self.lines = grid[:, :WIDTH], first_line + np.arange(count)
         else:
             self._read_line_by_line(bytes(body), first_line)
@@ -261,7 +262,8 @@ def _parse(block: np.ndarray, slot: Slot) -> tuple[np.ndarray, np.ndarray]:
     )
     whole = np.zeros(len(block), np.int32)
     for column in digits * is_digit:
-        whole = whole * 10 + column
+        whole *= 10
+        whole += column
     missing = ~well_formed
     if not slot.keeps_nines:
         leads = (characters[0] == _NINE) | is_sign[0] | (is_blank[0] & slot.signed)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,7 +25,7 @@ class Axis:
     nodes: np.ndarray
     cells: bool = False
 
-    @property
+    @cached_property
     def step(self) -> float:
         return float(np.median(np.diff(self.nodes)))
 

@@ -66,23 +66,26 @@ def sample(
         top, left = row * _TILE - _MARGIN, column * _TILE - _MARGIN
         nodes = _read_tile(read, rows.window(top), columns.window(left))
         no_data, kept = _no_data_in(nodes, layout)
-        if only_near_no_data and not (no_data.any() or kept.any()):
+        is_in_doubt = no_data.any() or kept.any()
+        if only_near_no_data and not is_in_doubt:
             continue
         nodes[no_data != 0] = np.nan
         for start in range(0, len(places), _PLACES_AT_ONCE):
             some = places[start : start + _PLACES_AT_ONCE]
             (i, down), (j, across) = rows.weights(y[some], method), columns.weights(x[some], method)
-            around = i[:, :, None] - top, j[:, None, :] - left
+            around = ((i - top) * nodes.shape[1])[:, :, None] + (j - left)[:, None, :]
             weights = down[:, :, None] * across[:, None, :]
             weights[np.abs(weights) < _NO_WEIGHT] = 0
-            found.values[some] = _weighted_mean(nodes[around], weights, least_weight)
+            found.values[some] = _weighted_mean(nodes.take(around), weights, least_weight)
+            if not is_in_doubt:
+                continue
             # In GMT's sum even a weight of 1e-16 makes 1e36 count, so every node around is noted.
-            met = no_data[around]
+            met = no_data.take(around)
             if method in "ln":
                 met = met[:, 1:3, 1:3] if method == "l" else met * (weights != 0)
             met = met.reshape(len(some), -1)
             found.no_data[some] = met[np.arange(len(some)), (met != 0).argmax(1)]
-            found.kept[some] = (kept[around] & (weights != 0)).any((1, 2))
+            found.kept[some] = (kept.take(around) & (weights != 0)).any((1, 2))
     return found
 
 
@@ -123,10 +126,11 @@ def _no_data_in(nodes: np.ndarray, layout: Layout) -> tuple[np.ndarray, np.ndarr
 
 
 def _weighted_mean(nodes: np.ndarray, weights: np.ndarray, least_weight: float) -> np.ndarray:
-    has_data = ~np.isnan(nodes)
-    total = np.where(has_data, weights, 0).sum((1, 2))
+    if (missing := np.isnan(nodes)).any():
+        nodes, weights = np.where(missing, 0, nodes), np.where(missing, 0, weights)
+    total = weights.sum((1, 2))
     total[(total < least_weight - 1e-8) | (total <= 0)] = np.nan  # 1e-8 is GMT's allowance
-    return (np.where(has_data, nodes, 0) * weights).sum((1, 2)) / total
+    return np.asarray((nodes * weights).sum((1, 2)) / total)
 
 
 class _Line:

@@ -6,6 +6,7 @@ from mgd77kit.columns.corrected import total_field
 from mgd77kit.geophysics import gravity
 from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.regression import robust_scatter
+from mgd77kit.geophysics.texture import is_multiple
 from mgd77kit.sniffer.evidence import fits
 from mgd77kit.sniffer.finding import Finding, proposal, remark
 from mgd77kit.sniffer.survey import Survey
@@ -42,7 +43,7 @@ def check_gravity(survey: Survey, already_corrected: bool) -> list[Finding]:
         for formula in (4, 3, 2, 1)
     }
     formula, with_eot = min(differences, key=lambda key: _misfit(differences[key]))
-    is_whole = not (np.nan_to_num(faa) % 1).any() or not (np.nan_to_num(survey["gobs"]) % 1).any()
+    is_whole = is_multiple(faa) or is_multiple(survey["gobs"])
     matches = _misfit(differences[formula, with_eot]) <= (0.6 if is_whole else _SAME_GRAVITY)
     if not matches:  # a constant difference must not decide about Eotvos, which varies
         with_eot = min(range(1 + has_eot), key=lambda k: _variation(differences[4, k]))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mgd77kit.geophysics.medians import percentile
 from mgd77kit.geophysics.runs import runs
 from mgd77kit.model.fields import MEASURED
 from mgd77kit.sniffer.evidence.profile import FLOORS, PROFILED
@@ -28,7 +29,7 @@ class _Runs:
         self.values = survey[name][self.rows]
         self.first, self.last = runs(np.diff(self.values) == 0).T
         self.repeats = self.last - self.first
-        km = np.fmax.accumulate(np.nan_to_num(survey.good_distance[self.rows]))
+        km = np.maximum.accumulate(np.fmax(survey.good_distance[self.rows], 0))
         self.km = km[self.last] - km[self.first]
         self._next_km = km.take(self.last + 1, mode="clip") - km[self.last]
 
@@ -50,7 +51,7 @@ class _Runs:
     def catches_up(self, name: str, share_of_depth: float) -> np.ndarray:
         """Whether each run ends with a leap, as when an instrument comes back to life."""
         steps = np.abs(np.diff(self.values, append=self.values[-1]))
-        usual = np.percentile(steps[steps > 0], 90) if steps.any() else 0
+        usual = percentile(np.sort(steps[steps > 0]), 90) if steps.any() else 0
         doubt = share_of_depth * self.values[self.last] * (FAMILY[name] == "depth")
         least = np.maximum(max(FLOORS[name] / 3, 3 * steps[steps > 0].min(initial=usual)), doubt)
         is_leap = steps[self.last] > np.clip(3 * usual, least, 3 * least)

@@ -4,6 +4,7 @@ from typing import cast
 
 import numpy as np
 
+from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.runs import runs
 from mgd77kit.geophysics.texture import resolution, sag
 from mgd77kit.model.fields import FIELDS
@@ -94,7 +95,7 @@ def _judged(name: str, profile: Profile, first: int, last: int, step: float) -> 
         for starts in sides
     ]
     # An abyssal plain is straight on its other side too.
-    bend = min((min(side[0], float(np.median(side))) for side in bends if side), default=0.0)
+    bend = min((min(side[0], median(np.array(side))) for side in bends if side), default=0.0)
     km, units = profile.km[last] - profile.km[first], FIELDS[name].units
     if bend < _CROOKED * step or km < _SHORTEST:
         return []

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mgd77kit.geophysics.runs import runs
+from mgd77kit.geophysics.texture import is_multiple
 from mgd77kit.model.fields import MEASURED
 from mgd77kit.sniffer.evidence.profile import profile_of
 from mgd77kit.sniffer.finding import Finding, remark, value_findings
@@ -103,13 +104,11 @@ def check_quality_codes(survey: Survey, of_fixes: bool = False) -> list[Finding]
 
 def check_precision(survey: Survey) -> list[Finding]:
     findings = []
-    for name in MEASURED:
+    for name in filter(survey.has, MEASURED):
         known = survey[name][np.isfinite(survey[name])]
-        if (known != np.rint(known)).any() or np.count_nonzero(
-            np.diff(np.sort(known))
-        ) + 1 < _ENOUGH_VALUES:
+        if not is_multiple(known) or np.count_nonzero(np.diff(np.sort(known))) + 1 < _ENOUGH_VALUES:
             continue
-        if not (known % 5).any():
+        if is_multiple(known, 5):
             findings.append(remark("precision", name, "12", "Integer multiple of 5 precision"))
         elif name != "msd":  # which MGD77 stores in whole metres
             findings.append(remark("precision", name, "12", "Integer precision"))
