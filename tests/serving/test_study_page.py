@@ -50,7 +50,7 @@ def test_from_the_map_to_a_cruise_through_the_queue_and_into_the_grid(page, chro
             "Remove 20 values x",
             "Keep k",
         ]
-        assert study.count_pixels([0, 158, 115]) > 100 and study.count_pixels([213, 94, 0]) > 20
+        assert study.count_pixels([209, 0, 176]) > 100 and study.count_pixels([213, 94, 0]) > 20
         study.key("x")
         study.key("u")
         assert study.text("#progress") == "3 open, 0 answered"

@@ -59,9 +59,11 @@ class Answers {
     const { review, name, mask, total } = this, [first, last] = [mask.indexOf(1), mask.lastIndexOf(1)];
     const state = this.decided(choice === this.proposal ? "Y" : "N");
     const edit = new Edit(review, { name, mask, first, last, total }, "", true);
-    const flagged = choice === REMOVE && this.proposal !== REMOVE && total ? edit.flag().added : state.added;
+    review.preview(state);
+    const flags = choice === REMOVE ? edit.flags() : []; // on what the proposed lines leave, such as the twin
+    review.preview(null);
     const note = edit.line(`answered ${choice}`, { type: "comment", field: name, first, last, comment: reviewer });
-    return { ...state, added: [...flagged, note], settled: [...state.settled, this.question.line] };
+    return { ...state, added: [...state.added, ...flags, note], settled: [...state.settled, this.question.line] };
   }
 
   // What a profile needs in order to draw the answers.

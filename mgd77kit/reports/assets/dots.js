@@ -13,7 +13,7 @@ const LAYERS = [
   { name: "kept", colour: "#0072b2" },
   { name: "undecided", colour: "#cc79a7", mark: "ring" },
   { name: "removed", colour: "#d55e00", mark: "cross" },
-  { name: "repaired", colour: "#009e73" }, // where a question's repair would put the values
+  { name: "repaired", colour: "#d100b0" }, // where a question's repair would put the values
   { name: "selected", colour: "#f0b400", extra: 2 },
 ];
 const LAYER = Object.fromEntries(LAYERS.map(({ name }, number) => [name, number]));

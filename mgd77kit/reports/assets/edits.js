@@ -41,13 +41,18 @@ class Edit {
     return { ...state, added: [...state.added, ...lines], log: [...state.log, entry] };
   }
 
-  flag() {
+  // The lines that flag those of the selected values that are not flagged yet.
+  flags() {
     const { flags } = this.review;
-    const lines = this.names.flatMap((name) => {
+    return this.names.flatMap((name) => {
       const field = name === "nav" ? "lat" : name, bit = this.review.bitOf(name);
       const runs = this.runs(name, (row) => !(flags[row] & bit));
       return runs.map(([first, last]) => this.line("flagged", { type: "range", field, first, last }));
     });
+  }
+
+  flag() {
+    const lines = this.flags();
     if (!lines.length) throw new EditError("These are flagged already.");
     return this.next("Flagged", lines);
   }

@@ -136,7 +136,7 @@ class Queue {
   }
 
   showChoices(answers) {
-    const { answer } = this.current, noun = answers?.name === "nav" ? "fix" : "value";
+    const { answer } = this.current, noun = ["nav", "time"].includes(answers?.name) ? "record" : "value";
     if (!answers) return byId("choices").append(answer ? `${inWords(answer)}.` : "Answer this on the cruise's own page.");
     for (const choice of answers.choices) {
       const what = choice === KEEP ? "" : ` ${answers.isOfWholeColumn ? "all " : ""}${count(answers.total, noun)}`;
