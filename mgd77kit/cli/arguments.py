@@ -105,7 +105,7 @@ Neighbours = Annotated[
     option(
         "--neighbours",
         "CRUISES",
-        "Other cruises, as witnesses at their crossings: a name, folder or =list. May be repeated.",
+        "Other cruises, as witnesses where they cross: a name, folder or =list. May be repeated.",
         COMPARING,
     ),
 ]
@@ -224,7 +224,7 @@ def grid_pairs(words: Words) -> list[tuple[str, str]]:
     return pairs
 
 
-_CROSSINGS = "Crossings"
+_CROSSINGS = "Crossovers"
 Fields = Annotated[
     str,
     option("-F --fields", "NAMES", "Any of list's columns; by default depth,mag,faa.", _CROSSINGS),
@@ -243,7 +243,7 @@ MinSpeed = Annotated[
     ),
 ]
 CrossingRegion = Annotated[
-    str, option("-R --region", "W/E/S/N", "Only the crossings inside.", _CROSSINGS)
+    str, option("-R --region", "W/E/S/N", "Only the crossovers inside.", _CROSSINGS)
 ]
 
 CHOOSING = "Choosing cruises"

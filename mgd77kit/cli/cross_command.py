@@ -25,7 +25,7 @@ from mgd77kit.cli.arguments import (
 from mgd77kit.columns.correction_table import DEFAULT_TABLE
 from mgd77kit.crossovers.tracks import DEFAULT_GAP, DEFAULT_MIN_SPEED
 
-EXAMPLE = ". -F faa --output crossings.csv --plot misfits.png"
+EXAMPLE = ". -F faa --output crossovers.csv --plot errors.png"
 GLUED_ONLY = {"-L": ("--corrections", DEFAULT_TABLE)}
 
 
@@ -33,19 +33,19 @@ def command(
     cruises: Cruises = None,
     fields: Fields = "",
     external: Annotated[
-        bool, option("--external", None, "Only those between cruises.", "Crossings")
+        bool, option("--external", None, "Only those between cruises.", "Crossovers")
     ] = False,
     internal: Annotated[
-        bool, option("--internal", None, "Only those within a cruise.", "Crossings")
+        bool, option("--internal", None, "Only those within a cruise.", "Crossovers")
     ] = False,
     pairs: Annotated[
         Path | None,
         option(
-            "-A --pairs", "FILE", "Only these pairs of cruises, two names to a line.", "Crossings"
+            "-A --pairs", "FILE", "Only these pairs of cruises, two names to a line.", "Crossovers"
         ),
     ] = None,
     keep_copies: Annotated[
-        bool, option("--keep-copies", None, "Cross a cruise with copies of it too.", "Crossings")
+        bool, option("--keep-copies", None, "Cross a cruise with copies of it too.", "Crossovers")
     ] = False,
     gap: Gap = DEFAULT_GAP,
     min_speed: MinSpeed = DEFAULT_MIN_SPEED,

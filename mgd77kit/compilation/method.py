@@ -44,7 +44,7 @@ def method_of(study: Compilation, grids: tuple[tuple[str, Grid], ...]) -> tuple[
 def _review(study: Compilation, grids: tuple[tuple[str, Grid], ...], cited: Bibliography) -> str:
     reviewers: list[str] = [each.reviewer for each in study.cruises]
     automatic = [each for each in study.cruises if each.reviewer == "automatic"]
-    witnesses = ["each ship's other measurements", "track crossings"]
+    witnesses = ["each ship's other measurements", "crossovers"]
     if any(each.has_igrf for each in automatic):
         witnesses.append(f"IGRF-14 {cited(works.IGRF)}")
     witnesses += [

@@ -88,7 +88,7 @@ def _questions(study: Compilation) -> str:
         f"{_page_link(name)}<ul>{''.join(f'<li>{escape(words)}</li>' for words in asked)}</ul>"
         for name, asked in study.questions.items()
     )
-    return _list("Cruises that need a person", items, lead) or "<p>No cruise needs a person.</p>"
+    return _list("Cruises that need review", items, lead) or "<p>No cruise needs review.</p>"
 
 
 def _field(study: Compilation, field: CompiledField) -> str:
@@ -105,8 +105,8 @@ def _field(study: Compilation, field: CompiledField) -> str:
 {_maps(field)}
 {_validation(field)}
 <h3>Crossover errors {field.among}</h3>
-{_table(["Values", "Crossings", f"rms ({units})", f"Median size ({units})"], misfits)}
-<p>A fit flatters the crossings that it has seen. The last row is the better guide to the rest of
+{_table(["Values", "Crossovers", f"rms ({units})", f"Median size ({units})"], misfits)}
+<p>A fit flatters the crossovers that it has seen. The last row is the better guide to the rest of
 the map.</p>
 <h3>What was removed, repaired and subtracted</h3>
 <p>The counts are of values in the region. The datum comes from {escape(field.level)}.</p>{doubts}
@@ -157,5 +157,5 @@ def _cruises(study: Compilation, field: CompiledField) -> str:
             is_given = fix.group or fix.constant
             levelled = [str(fix.crossings), constant if is_given else "-", other_terms(fix)]
         rows.append([_page_link(name), reviews[name], *counts, escape(tally.fixes), *levelled])
-    titles = ["Cruise", "Review", "Values", "Removed", "Repaired", "Whole column", "Crossings"]
+    titles = ["Cruise", "Review", "Values", "Removed", "Repaired", "Whole column", "Crossovers"]
     return _table([*titles, "Constant", "Other terms"], rows)

@@ -61,7 +61,7 @@ class Reading:
         values = dict(zip(self.fields, columns, strict=True))
         for name, column in values.items():
             if column.dtype.kind == "S":
-                raise UsageError(f"-F: {name} is text, so it has no difference at a crossing")
+                raise UsageError(f"-F: {name} is text, so it has no difference at a crossover")
         km = distance_along(lon, lat) / 1000
         track = Track.of(cruise.name, records, lon, lat, time, values, km)
         spans = {}

@@ -89,7 +89,7 @@ def cross(
             draw_misfits(page, found, reading.region)
         messages.tell(f"wrote {plot}")
     elif plot:
-        messages.warn(f"there are no crossings, so {plot} is not drawn")
+        messages.warn(f"there are no crossovers, so {plot} is not drawn")
     return result
 
 

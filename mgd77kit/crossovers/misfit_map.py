@@ -35,7 +35,7 @@ def draw_misfits(canvas: Canvas, found: Found, region: Region | None) -> None:
         sheet.finish()
         label = literal(f"Size of the misfit in {titled(name)}")
         canvas.call("colorbar", f"-C{colours}", "-DJBC+w9c/0.3c+o0/0.9c+h+ef", f"-Bxaf+l{label}")
-        canvas.title(f"{len(some)} crossings of {name}: {Misfit.of(size)}")
+        canvas.title(f"{len(some)} crossovers of {name}: {Misfit.of(size)}")
 
 
 def _broken_at_gaps(sketch: np.ndarray) -> np.ndarray:

@@ -102,16 +102,16 @@ class Crossings(ShownAsTable):
 
     def __str__(self) -> str:
         fields = [name for k, name in enumerate(self.table.fields) if (self.table.field == k).any()]
-        return "\n".join(map(self._statistics, fields)) or "No crossings.\n"
+        return "\n".join(map(self._statistics, fields)) or "No crossovers.\n"
 
     def _statistics(self, field: str) -> str:
         table = self.table.of_field(field)
         is_own = table.sides["cruise"][0] == table.sides["cruise"][1]
         between, within = Misfit.of(table.difference[~is_own]), Misfit.of(table.difference[is_own])
         lines = [
-            f"{titled(field)}: {between.crossings} crossings between cruises ({between}), "
+            f"{titled(field)}: {between.crossings} crossovers between cruises ({between}), "
             f"{within.crossings} within them ({within})",
-            f"  {'cruise':12}{'crossings':>10}{'cruises':>9}{'rms':>10}{'median':>10}{'bias':>10}"
+            f"  {'cruise':12}{'crossovers':>10}{'cruises':>9}{'rms':>10}{'median':>10}{'bias':>10}"
             f"{'own':>8}{'own rms':>10}",
         ]
         for name, _, others, partners, bias, own in self.by_cruise(field):

@@ -22,7 +22,7 @@ _SUSPECT = 5.0  # standard deviations from which a sample is kept out of the fit
 _NEARBY = 121  # samples over which the roughness of the sea is judged
 _SIXTH_DIFFERENCE = np.array([1, -6, 15, -20, 15, -6, 1]) / 20  # which waves hardly pass
 _MOST_ROUNDS = 20  # of the search, each of which finds the worst sample in every stretch
-_MOST_ASIDE = 0.3  # share of the samples; the rest could not foretell more
+_MOST_ASIDE = 0.3  # share of the samples; the rest could not predict more
 _COUPLED = 400  # samples, beyond which one says nothing of another
 LONGEST_RUN = 20  # samples; over more, the waves cannot be foretold
 _SMOOTHER = 0.5  # the most that may be left of a bump, once its cause is taken out
@@ -50,7 +50,7 @@ def stuck_runs(values: np.ndarray) -> list[tuple[int, int]]:
 def mended(values: np.ndarray, limit: float) -> tuple[np.ndarray, np.ndarray]:
     """Return even samples in mGal with each NaN and each bad one replaced, and a mask of the bad.
 
-    A bad one is over `limit` standard deviations from what the others foretell; 0 finds none.
+    A bad one is over `limit` standard deviations from what the others predict; 0 finds none.
     """
     result, bad = values.copy(), np.zeros(len(values), bool)
     count = max(round(len(values) / _BLOCK), 1)
@@ -122,7 +122,7 @@ class _Model:
         return None
 
     def pull(self, values: np.ndarray) -> np.ndarray:
-        """Return by how much each sample exceeds what the others foretell, times `stiffness`."""
+        """Return by how much each sample exceeds what the others predict, times `stiffness`."""
         errors = (np.convolve(values, each, "valid") for each in self._both)
         return np.asarray(sum(map(np.convolve, errors, self._both[::-1])))
 

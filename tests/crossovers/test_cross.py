@@ -143,7 +143,7 @@ def test_statistics_put_the_worst_cruise_first(kit):
     write("b", NORTH, faa=3)
     write("c", moved(NORTH, 0.1), faa=-4)
     lines = kit("cross", "in", "--output=rows.txt").out.splitlines()
-    assert "2 crossings between cruises (rms 3.54, median 3.50)" in lines[0]
+    assert "2 crossovers between cruises (rms 3.54, median 3.50)" in lines[0]
     assert [row.split()[:6] for row in lines[2:]] == [
         ["c", "1", "1", "4.00", "4.00", "-4.00"],
         ["a", "2", "2", "3.54", "3.50", "0.50"],
@@ -155,7 +155,7 @@ def test_statistics_put_the_worst_cruise_first(kit):
 def test_no_crossings(kit, size):
     write("a", EAST[:, :size])
     said = kit("cross", "in", "--output=rows.csv", "--plot=map.png")
-    assert said.out == "No crossings.\n" and "not drawn" in said.err
+    assert said.out == "No crossovers.\n" and "not drawn" in said.err
     assert pandas.read_csv("rows.csv").empty
     assert "a faa 0\n" in kit("level", "in").out
 

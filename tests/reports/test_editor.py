@@ -273,7 +273,7 @@ def test_questions_come_first_with_their_witnesses(kit, page):
     grid = write_grid("g.nc", lambda lon, lat: 8 + 0 * lon)
     kit("report", write_cruise(columns), f"-Gfaa,{grid}")
     review = page("99010001.html")
-    assert review.text("#verdict") == "Needs review: 2 questions for a person."
+    assert review.text("#verdict") == "Needs review: 2 questions."
     review.type("n")
     assert review.shown() == ["faa"]  # there are no soundings there
     said = [

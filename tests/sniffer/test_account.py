@@ -133,7 +133,7 @@ def test_a_question_names_its_records_its_two_accounts_and_its_rank():
     (question,) = as_data(survey, findings)["needs_person"]
     assert question["ranges"] == [[1501, 2000]] and "odds" not in question["reason"]
     assert question["accounts"] == [
-        "it is a fault, and accepting changes 500 values by about 90 mGal",
+        "it is a fault, and 500 values should be repaired by about 90 mGal",
         "the faa is real, and nothing changes",
     ]
     assert question["rank"] == pytest.approx(500 * 0.313 * 90 / 12, rel=0.02)

@@ -108,7 +108,7 @@ def test_a_step_with_no_grid_is_left_to_a_person_in_every_view(kit, cruise):
     (row,) = csv.DictReader(Path("all.csv").read_text().splitlines())
     assert row["needs_person"] == "faa" and row["verdict"] != "clean"
     report = kit("sniff", "synth001.mgd77").out
-    assert "needs a person for faa" in report and "witnesses: the step" in report
+    assert "needs review of faa" in report and "witnesses: the step" in report
     assert "sig:" not in report
     kit("report", "synth001.mgd77", write_cruise(track(30)), "--output", "pages")
     assert "<td>faa</tr>" in Path("pages/index.html").read_text()
@@ -241,7 +241,7 @@ def test_neighbours_show_an_offset_with_no_grid(kit):
     )
     (finding,) = [f for f in said["findings"] if f["check"] == "offset"]
     assert finding["flag"] == "Y" and float(finding["answer"]) == pytest.approx(-70, abs=0.5)
-    assert "3 crossings with 3 other cruises" in finding["message"]
+    assert "3 crossovers with 3 other cruises" in finding["message"]
 
 
 def test_a_crossover_is_no_question_for_the_pass_that_the_grid_bears_out():

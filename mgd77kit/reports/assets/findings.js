@@ -24,7 +24,7 @@ class Findings {
     const blocks = kinds.map((kind) => this.block(kind));
     if (asked.length) {
       if (asked.length < kinds.length) blocks.splice(asked.length, 0, element("h3", "", "Other findings"));
-      blocks.unshift(element("h3", "asks", "Needs a person"));
+      blocks.unshift(element("h3", "asks", "Needs review"));
     }
     byId("findings").append(...blocks);
   }
@@ -113,7 +113,7 @@ class Findings {
       details.append(element("p", "advice", `Advice: ${(kind.advice === "Y" ? effectOf(kind, stretches[0]) : KEEP).toLowerCase()}${kind.reason && `; ${kind.reason}`}.`));
     }
     if (kind.asks && !kind.title.includes(kind.asks) && !kind.reason.includes(kind.asks)) {
-      details.append(element("p", "advice", `Needs a person: ${kind.asks}.`));
+      details.append(element("p", "advice", `Needs review: ${kind.asks}.`));
     }
     const more = stretches.length > 1 ? element("button", "more") : null;
     details.append(more ?? element("p", "advice", this.place(stretches[0])));

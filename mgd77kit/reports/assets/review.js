@@ -134,7 +134,7 @@ class Review {
   verdict() {
     const { kinds } = this.data, asked = kinds.filter((kind) => this.isOpen(kind)).length;
     const open = kinds.flatMap((kind) => kind.stretches).filter((each) => this.flagOf(each) === "?").length;
-    const parts = [asked && `${count(asked, "question")} for a person`, open && `${count(open, "decision")} open`];
+    const parts = [asked && count(asked, "question"), open && `${count(open, "decision")} open`];
     if (asked || open) return `Needs review: ${parts.filter(Boolean).join(", ")}.`;
     return kinds.length ? "All decided." : "No errors found.";
   }

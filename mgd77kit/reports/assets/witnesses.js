@@ -34,7 +34,7 @@ function testimonies(charts, subject) {
     for (const { row, own: value, other, who } of crossings.slice(0, MOST_LISTED)) {
       rows.push([`${row + 1}${isLost({ row }) ? ", flagged," : ""} crosses ${who}`, amountInWords(value, field.units), `◇ ${amountInWords(other, field.units)}`]);
     }
-    if (crossings.length > MOST_LISTED) rows.push([`and ${count(crossings.length - MOST_LISTED, "more crossing")}`, "", ""]);
+    if (crossings.length > MOST_LISTED) rows.push([`and ${count(crossings.length - MOST_LISTED, "more crossover")}`, "", ""]);
   }
   for (const { field, ys } of charts.profiles.filter((profile) => profile.field.isMain && profile.name !== name)) {
     say(`${field.name}, median`, (row) => ys[row], field.units);

@@ -100,7 +100,7 @@ def _against_neighbours(series: Series) -> _Estimate | None:
     if not count:
         return None
     sigma = median(crossings.sigma[theirs]) / np.sqrt(min(cruises, _MOST_NEIGHBOURS))
-    name = f"{count} crossing{'s' * (count > 1)} with {cruises} other cruise{'s' * (cruises > 1)}"
+    name = f"{count} crossover{'s' * (count > 1)} with {cruises} other cruise{'s' * (cruises > 1)}"
     return _Estimate(name, median(crossings.difference[theirs]), float(sigma))
 
 
@@ -208,7 +208,7 @@ def check_drift(survey: Survey) -> list[Finding]:
         return [finding.referred("a step may explain it as well as a steady drift")]
     if not crossings or abs(crossings.error) < _DISCORD * crossings.sigma:
         if abs(total) < _SURE * np.hypot(sigma, _DISTURBANCE / 2):
-            return [finding.referred("no crossing confirms it, and a grid's error can slope too")]
+            return [finding.referred("no crossover confirms it, and a grid's error can slope")]
     elif abs(total) < _SURE * sigma:
         return [finding.referred("its size is not known well enough")]
     if grid.left > series.nature.exact:
@@ -261,4 +261,4 @@ def _trend_at_crossings(series: Series, share: np.ndarray) -> _Estimate | None:
     noise = max(robust_scatter(difference - total * apart), series.nature.crossover)
     # Crossings of the same two lines share their errors.
     sigma = noise / (np.sqrt(np.mean(apart**2)) * np.sqrt(min(len(apart), _PARTS)))
-    return _Estimate(f"{len(apart)} crossings", total, float(sigma))
+    return _Estimate(f"{len(apart)} crossovers", total, float(sigma))

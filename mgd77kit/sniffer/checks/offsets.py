@@ -55,7 +55,7 @@ def _areas(survey: Survey, name: str) -> list[Finding]:
         finding.evidence = {"area": float(areas[k]), "mean": float(height), "limit": limit.area}
         notable = _NOTABLE_DEPTH * median(grid[run]) if name == "depth" else 10 * limit.bin
         # Real features depart from a grid as much, so it is for the other witnesses to decide.
-        finding.sound, finding.reason = False, "no jump, crossing or other instrument shows a fault"
+        finding.sound, finding.reason = False, "no jump, crossover or other sensor shows a fault"
         if abs(height) < min(notable, _FAR * scatter):
             finding.verdict = "N"
         findings.append(finding)

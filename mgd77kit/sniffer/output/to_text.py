@@ -64,7 +64,7 @@ def summary(survey: Survey, findings: list[Finding]) -> str:
             f"; {touched} of {survey.size} records affected ({100 * touched / survey.size:.2f} %)"
         )
     if fields := fields_in_question(findings):
-        text += f"; needs a person for {', '.join(fields)}"
+        text += f"; needs review of {', '.join(fields)}"
     return text.replace(": 0 kinds of error", ": no errors")
 
 
@@ -106,7 +106,7 @@ def _title(survey: Survey) -> str:
 
 
 def _describe(survey: Survey, finding: Finding, full: bool) -> list[str]:
-    label = "person" if finding.needs_person else _LABELS[_shown_kind(finding)]
+    label = "review" if finding.needs_person else _LABELS[_shown_kind(finding)]
     what, *more = _clauses(finding)
     head = f"  {label:8}{finding.field:6} {what}"
     if finding.answer is not None:

@@ -62,9 +62,9 @@ def _with_answers(survey: Survey, finding: Finding) -> Finding:
         by = f" by about {abs(size):.0f} {nature.units}"
     values = f"{len(rows)} {'value' if family else 'record'}{'s' * (len(rows) != 1)}"
     if finding.repair or (finding.answer and not finding.records.size):
-        effect = f"accepting changes {values}{by}"
+        effect = f"{values} should be repaired{by}"
     else:
-        effect = f"{'accepting removes' if finding.records.size else 'that touches'} {values}"
+        effect = f"{values} should be removed" if finding.records.size else f"that touches {values}"
     is_real = f"the {name} is real"
     wrong, right = _RIVALS.get(finding.check) or _RIVALS.get(name, ("it is a fault", is_real))
     return replace(
