@@ -19,9 +19,9 @@ from mgd77kit.crossovers.settings import Levelling
 from mgd77kit.crossovers.spans import Span, spans_of
 from mgd77kit.crossovers.suspects import Marks
 from mgd77kit.crossovers.table import Table, TrackStore, table_of
-from mgd77kit.crossovers.tracks import DEFAULT_GAP, DEFAULT_MIN_SPEED, Track
+from mgd77kit.crossovers.tracks import DEFAULT_GAP, DEFAULT_MIN_SPEED, Track, fixes_among
 from mgd77kit.geophysics.crossings import Meetings, Outline, find_crossings, without_legs
-from mgd77kit.geophysics.track import distance_along
+from mgd77kit.geophysics.track import cartesian, distance_along
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error, UsageError
@@ -63,17 +63,18 @@ class Reading:
             if column.dtype.kind == "S":
                 raise UsageError(f"-F: {name} is text, so it has no difference at a crossover")
         km = distance_along(lon, lat) / 1000
+        xyz = cartesian(*np.where(np.isfinite(km), [lon, lat], np.nan))
         track = Track.of(cruise.name, records, lon, lat, time, values, km)
         spans = {}
         if self.levelling:
             spans = spans_of(
-                cruise, records, lon, lat, time, km, values, self.levelling, self.region
+                cruise, records, lon, lat, time, km, xyz, values, self.levelling, self.region
             )
         if self.observatories and np.isfinite(self.observatories.at(lon, lat, time).km).any():
             spans = {name: replace(span, has_diurnal=False) for name, span in spans.items()}
         rows = rows_for(self.corrections, cruise) if self.corrections else {}
-        outline, candidate = track.outline(self.gap, self.min_speed), self._candidate(cruise, track)
-        return _Read(track, outline, spans, list(rows.values()), candidate)
+        outline = track.outline(self.gap, self.min_speed, xyz.take(fixes_among(km), axis=1))
+        return _Read(track, outline, spans, list(rows.values()), self._candidate(cruise, track))
 
     def _candidate(self, cruise: Cruise, track: Track) -> Candidate:
         """Of two copies, one that is held is kept, or else one that has errata."""

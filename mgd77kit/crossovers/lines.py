@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mgd77kit.crossovers.settings import BY_CRUISE, BY_LINE, BY_TURNS
-from mgd77kit.geophysics import track
 from mgd77kit.geophysics.medians import median
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import UnknownColumnError, did_you_mean
@@ -27,11 +26,14 @@ class Lines(NamedTuple):
 
 
 def lines_of(
-    cruise: Cruise, by: str, records: np.ndarray, lon: np.ndarray, lat: np.ndarray, km: np.ndarray
+    cruise: Cruise, by: str, records: np.ndarray, xyz: np.ndarray, km: np.ndarray
 ) -> Lines:
-    """Return the lines of some records that all have a position. `by` is as in `Levelling`."""
+    """Return the lines of some records that all have a position. `by` is as in `Levelling`.
+
+    `xyz` has the positions as `track.cartesian` gives them.
+    """
     labels = _labels(cruise, by, records)
-    starts = _turns(lon, lat, km) if labels is None else _changes(labels)
+    starts = _turns(xyz, km) if labels is None else _changes(labels)
     ends = np.r_[starts[1:], len(km)] - 1
     names = [] if labels is None else [_in_words(label) for label in labels[starts]]
     return Lines(records[starts], records[ends], km[starts], km[ends], names)
@@ -62,15 +64,15 @@ def _in_words(label: bytes | float) -> str:
     return "" if np.isnan(label) else f"{label:.12g}"
 
 
-def _turns(lon: np.ndarray, lat: np.ndarray, km: np.ndarray) -> np.ndarray:
+def _turns(xyz: np.ndarray, km: np.ndarray) -> np.ndarray:
     """Return the index at which each line starts: after a jump, or at the sharpest of a turn."""
     steps = np.diff(km)
     if not (steps > 0).any():
         return np.zeros(1, int)
     usual = median(steps[steps > 0])
-    reach, here = max(_TURN_REACH, usual), track.cartesian(lon, lat)
+    reach = max(_TURN_REACH, usual)
     before, after = (
-        way * (np.array([np.interp(km + way * reach, km, axis) for axis in here]) - here)
+        way * (np.array([np.interp(km + way * reach, km, axis) for axis in xyz]) - xyz)
         for way in (-1, 1)
     )
     lengths = np.sqrt((before**2).sum(0) * (after**2).sum(0))

@@ -14,6 +14,7 @@ from mgd77kit.crossovers import drift
 from mgd77kit.crossovers.noise import huber_weight, noise_of, student_weight
 from mgd77kit.crossovers.terms import DRIFT, Term
 from mgd77kit.crossovers.ties import FEW, Ties
+from mgd77kit.geophysics.runs import distinct
 
 _CONVEX_STEPS, _STEPS = 4, 9  # Huber's weights first, and then Student's
 _STRETCHES = 2 * drift.KNOTS  # of a track; errors shorter than that are too short for the drift
@@ -104,7 +105,7 @@ class _Block:
         self.by_owner = self._matrix(signed, rows + second, 2 * len(ties))
         acts = signed.any(0)
         batches = ties.batch.max() + 1
-        seen = np.unique(term.owner[acts] * batches + np.array([ties.batch] * 2)[acts])
+        seen = distinct(term.owner[acts] * batches + np.array([ties.batch] * 2)[acts])
         self.is_weak = np.bincount(seen // batches, minlength=owners) < FEW
         self.has_weak_side = (self.is_weak[term.owner] & self.is_free[term.owner] & acts).any(0)
 

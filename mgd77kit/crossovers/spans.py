@@ -45,6 +45,7 @@ def spans_of(
     lat: np.ndarray,
     time: np.ndarray,
     km: np.ndarray,
+    xyz: np.ndarray,
     fields: dict[str, np.ndarray],
     levelling: Levelling,
     region: Region | None,
@@ -53,7 +54,7 @@ def spans_of(
     placed, spans = np.isfinite(km), {}
     if not placed.any():
         return {}
-    lines = lines_of(cruise, levelling.by, *(each[placed] for each in (records, lon, lat, km)))
+    lines = lines_of(cruise, levelling.by, records[placed], xyz.compress(placed, 1), km[placed])
     for name, values in fields.items():
         if (known := placed & np.isfinite(values)).any():
             spans[name] = _span(name, time[known], km[known], values[known], lines)

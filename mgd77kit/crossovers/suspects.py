@@ -13,6 +13,7 @@ import numpy as np
 from mgd77kit.crossovers.rounding import angle_steps, tolerance
 from mgd77kit.crossovers.tracks import Track
 from mgd77kit.geophysics.crossings import STEPS_PER_DEGREE, Outline
+from mgd77kit.geophysics.runs import distinct
 
 _PROBES = 64  # fixes along a cruise, so that an overlap of a twentieth of it is found
 _IN_A_ROW = 3  # of them; one or two may be the other cruise's by chance
@@ -35,7 +36,7 @@ class Marks(NamedTuple):
     def of(cls, track: Track) -> "Marks":
         if len(track.km) < _IN_A_ROW:
             return cls(np.empty(0, int), np.ones(2), np.empty(0, np.int64))
-        probes = np.unique(
+        probes = distinct(
             np.searchsorted(track.km, np.linspace(track.km[0], track.km[-1], _PROBES))
         )
         # The first fix after each hour differs from copy to copy, so the place is interpolated.
@@ -46,7 +47,7 @@ class Marks(NamedTuple):
         for angle in (track.lon, track.lat):
             place = angle[turn] + share * (angle[turn + 1] - angle[turn])
             code = code * _CELLS_IN_ROW + (place % 360 // _HOURLY_CELL).astype(np.int64)
-        return cls(probes, angle_steps(track.lon, track.lat), np.unique(code))
+        return cls(probes, angle_steps(track.lon, track.lat), distinct(code))
 
 
 class Suspects:
@@ -60,7 +61,7 @@ class Suspects:
         # A rounded probe may lie in the cell beside that of its original.
         reach = (self._steps[self._owner] * STEPS_PER_DEGREE).astype(np.int32)
         corners = [_cells(self._probes + reach * (i, j)) for i in (-1, 1) for j in (-1, 1)]
-        entries = np.unique(np.array(corners) * len(self._owner) + np.arange(len(self._owner)))
+        entries = distinct(np.array(corners) * len(self._owner) + np.arange(len(self._owner)))
         self._cells, self._probe_in_cell = np.divmod(entries, max(len(self._owner), 1))
         self._sieve = np.zeros(_SIEVE, bool)
         self._sieve[self._cells % _SIEVE] = True
@@ -96,7 +97,7 @@ class Suspects:
         probe, fix = self._probe_in_cell[entries], np.repeat(rows, counts)
         allowed = tolerance(self._steps[self._owner[probe]], self._steps[cruise])
         apart = np.abs(self._probes[probe].astype(float) - fixes[fix]) / STEPS_PER_DEGREE
-        found = np.unique(probe[(apart <= allowed).all(1)])
+        found = distinct(probe[(apart <= allowed).all(1)])
         start, end = found[: 1 - _IN_A_ROW], found[_IN_A_ROW - 1 :]
         is_run = (end - start == _IN_A_ROW - 1) & (self._owner[start] == self._owner[end])
         return np.asarray(self._owner[start[is_run]])

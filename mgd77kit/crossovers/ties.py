@@ -8,6 +8,7 @@ import numpy as np
 from mgd77kit.crossovers.priors import SOUNDED
 from mgd77kit.crossovers.spans import Span
 from mgd77kit.crossovers.table import Table
+from mgd77kit.geophysics.runs import distinct
 
 FEW = 3  # independent ties; with fewer, a wild one cannot be told from the rest
 _PARTS = 8  # of a track, whose ties are taken as independent of those of other parts
@@ -98,7 +99,7 @@ def _batches(share: np.ndarray, unit: np.ndarray) -> np.ndarray:
     unit = unit + 1
     count = unit.max(initial=0) + 1
     pair = unit.min(0) * count + unit.max(0)
-    one, other = np.divmod(np.unique(pair), count)
+    one, other = np.divmod(distinct(pair), count)
     partners = np.bincount(np.r_[one, other][np.tile(one != other, 2)], minlength=count)
     is_cut = (unit[0] == unit[1]) | (partners[unit].min(0) < FEW)
     first, second = _part(share)

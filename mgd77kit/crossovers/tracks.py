@@ -62,26 +62,27 @@ class Track:
     ) -> "Track":
         """Return the track of some records. Those with no position are stepped over."""
         km = track.distance_along(lon, lat) / 1000 if km is None else km
-        placed = np.flatnonzero(np.isfinite(km))
-        rows = placed[np.diff(km[placed], prepend=-1) > 0]
-        series = {}
+        rows, series = fixes_among(km), {}
         for field, values in fields.items():
             known = np.isfinite(values + km)
             if known.any():
                 series[field] = Series(km[known], values[known])
         return cls(name, lon[rows], lat[rows], km[rows], record[rows], time[rows], series)
 
-    def outline(self, gap: float, min_speed: float) -> crossings.Outline:
-        """Return the legs that are sailed under way, and along which some field is known."""
+    def outline(self, gap: float, min_speed: float, xyz: np.ndarray) -> crossings.Outline:
+        """Return the legs that are sailed under way, and along which some field is known.
+
+        `xyz` has the fixes as `track.cartesian` gives them.
+        """
         usable = np.zeros(max(len(self.km) - 1, 0), bool)
         if usable.size:
             middle = (self.km[1:] + self.km[:-1]) / 2
             for series in self.fields.values():
                 usable |= _bracket(series.km, middle, gap)[1]
-            usable &= self._is_under_way(min_speed)
+            usable &= self._is_under_way(min_speed, xyz)
         return crossings.outline_of(self.lon, self.lat, usable)
 
-    def _is_under_way(self, min_speed: float) -> np.ndarray:
+    def _is_under_way(self, min_speed: float, xyz: np.ndarray) -> np.ndarray:
         """Return a mask of the legs on which the ship makes headway, judged over some minutes.
 
         It must do so both before and after, or the first and last minutes of a station would pass.
@@ -98,7 +99,7 @@ class Track:
             clock, window = np.r_[0, np.cumsum(steps)], _STATION_WINDOW
         before = np.searchsorted(clock, clock[:-1] - window)
         after = np.searchsorted(clock, clock[1:] + window, "right") - 1
-        xyz, headway = track.cartesian(self.lon, self.lat), np.full(len(legs), np.inf)
+        headway = np.full(len(legs), np.inf)
         for start, end in ((before, legs + 1), (legs, after)):
             metres = np.sqrt(((xyz.take(end, axis=1) - xyz.take(start, axis=1)) ** 2).sum(0))
             headway = np.minimum(headway, metres / np.maximum(clock[end] - clock[start], _INSTANT))
@@ -148,6 +149,12 @@ class Track:
         by_time &= 1000 * (end - start) >= _SLOWEST_STEADY * (last - first)
         part, whole = np.where(by_time, [now - first, last - first], [km - start, end - start])
         return np.asarray(part / np.where(whole > 0, whole, np.inf))
+
+
+def fixes_among(km: np.ndarray) -> np.ndarray:
+    """Return the indices of the records that a `Track` keeps, given the km along it of each."""
+    placed = np.flatnonzero(np.isfinite(km))
+    return placed[np.diff(km[placed], prepend=-1) > 0]
 
 
 def _bracket(along: np.ndarray, km: np.ndarray, gap: float) -> tuple[np.ndarray, np.ndarray]:

@@ -166,7 +166,7 @@ def _batches(
 def _overlapping(centre: np.ndarray, radius: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Yield the pairs of spheres that overlap, the lower index first. Each overlaps itself."""
     order = _neighbours_together(centre)
-    levels = _nested_boxes(centre[order], radius[order])
+    levels = _nested_boxes(centre, radius, order)
     waiting = [(len(levels) - 1, np.zeros((2, 1), np.int32))]
     while waiting:
         level, pairs = waiting.pop()
@@ -198,30 +198,44 @@ def _neighbours_together(points: np.ndarray) -> np.ndarray:
     return np.argsort(code, kind="stable")
 
 
-def _nested_boxes(centre: np.ndarray, radius: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+def _nested_boxes(
+    centre: np.ndarray, radius: np.ndarray, order: np.ndarray
+) -> list[tuple[np.ndarray, np.ndarray]]:
     """Return the low and high corners of a box round each sphere, each two of those, and so on.
 
-    An odd level ends in an empty box, so that every box above it has two halves.
+    An odd level ends in an empty box, so that every box above it has two halves. The boxes are the
+    peak of the memory for a whole archive, so they are filled in place.
     """
-    low, high, levels = centre.T - radius, centre.T + radius, []
-    while low.shape[1] > 1:
-        if low.shape[1] % 2:
-            low, high = np.c_[low, [np.inf] * 3], np.c_[high, [-np.inf] * 3]
-        levels.append((np.ascontiguousarray(low), np.ascontiguousarray(high)))
-        low, high = np.minimum(low[:, ::2], low[:, 1::2]), np.maximum(high[:, ::2], high[:, 1::2])
-    return [*levels, (low, high)]
+
+    def empty_boxes(count: int) -> tuple[np.ndarray, np.ndarray]:
+        shape = 3, count + count % 2
+        return np.full(shape, np.inf), np.full(shape, -np.inf)
+
+    count = len(order)
+    levels = [empty_boxes(count)]
+    for axis, (low, high) in enumerate(zip(*levels[0], strict=True)):
+        low[:count] = (centre[:, axis] - radius)[order]
+        high[:count] = (centre[:, axis] + radius)[order]
+    while count > 1:
+        count = (count + 1) // 2
+        levels.append(empty_boxes(count))
+        for outer, halves, corner in zip((np.minimum, np.maximum), *levels[-2:], strict=True):
+            outer(halves[:, ::2], halves[:, 1::2], out=corner[:, :count])
+    return levels
 
 
 def _crossings_of_pairs(batch: _Batch) -> np.ndarray:
     """Return the places, among all fixes, at which the legs of each pair of pieces meet."""
     points = _vectors(batch.fixes)
     normals = np.cross(points[..., :-1, :], np.diff(points, axis=-2))
-    normals /= np.maximum(np.linalg.norm(normals, axis=-1, keepdims=True), 1e-300)
+    x, y, z = np.moveaxis(normals**2, -1, 0)
+    normals /= np.maximum(np.sqrt(x + y + z), 1e-300)[..., None]
     # heights[0] is how far each fix of the first piece is off the circle of each leg of the other.
     heights = points @ normals[::-1].swapaxes(-1, -2)
     sides = (heights > _TOUCHING).view(np.int8) - (heights < -_TOUCHING).view(np.int8)
     passes = sides[..., :-1, :] != sides[..., 1:, :]
-    pair, one, other = np.nonzero(passes[0] & passes[1].swapaxes(-1, -2))
+    both = passes[0] & passes[1].swapaxes(-1, -2)
+    pair, one, other = np.unravel_index(np.flatnonzero(both), both.shape)
     places, spots = [], []
     for side, (leg, across) in enumerate(((one, other), (other, one))):
         tail, head = (

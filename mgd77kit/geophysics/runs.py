@@ -15,6 +15,12 @@ def stretches(indices: np.ndarray) -> list[np.ndarray]:
     return np.split(np.arange(len(indices)), breaks) if len(indices) else []
 
 
+def distinct(numbers: np.ndarray) -> np.ndarray:
+    """Return the different whole numbers in order. `np.unique` hashes them, which is slower."""
+    ordered = np.sort(numbers, axis=None)
+    return ordered[np.r_[True, ordered[1:] != ordered[:-1]][: len(ordered)]]
+
+
 def distance_to_nearest(km: np.ndarray, among: np.ndarray) -> np.ndarray:
     """Return how far each place along the track is from the nearest of some sorted ones."""
     after = np.searchsorted(among, km)
