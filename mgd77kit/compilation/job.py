@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +41,7 @@ from mgd77kit.model.errors import Mgd77Error, UsageError, did_you_mean, explain
 from mgd77kit.model.fields import MEASURED
 from mgd77kit.model.region import RegionLike
 from mgd77kit.parallel.outcomes import BatchResult
-from mgd77kit.parallel.run import Cruises, Run, RunOptions
+from mgd77kit.parallel.run import Cruises, Names, OnError, OnResult, Run
 from mgd77kit.sniffer.options import Grids, settings_of
 from mgd77kit.sniffer.survey import Settings
 from mgd77kit.storage.archive import folders_beneath
@@ -78,7 +78,13 @@ def compile_cruises(
     pdf: bool = False,
     overwrite: bool = False,
     command: str = "",
-    **run_options: Unpack[RunOptions],
+    jobs: int = 1,
+    scheduler: str | None = None,
+    ignore_formats: str = "",
+    on_error: OnError = None,
+    on_result: OnResult = None,
+    xyz: Names = None,
+    split: str | None = None,
 ) -> Compilation:
     """Clean, level and grid the cruises that have any of `fields` in the region and time window.
 
@@ -90,19 +96,29 @@ def compile_cruises(
     GMT's spline. `parquet`, `geotiff` and `pdf` write the values, the grids and the maps in those
     formats too. `overwrite` lets it replace files that it did not write, and `command` is noted in
     the report. A cruise that fails is left out: it goes to `on_error`, or else gives a warning.
+    `region` is west, east, south and north in degrees, and `start` and `stop` are in UTC. `jobs` to
+    `split` are described in `RunOptions`.
+
+    With the files of `write_demo`:
+
+    >>> study = mgd77kit.compile_cruises(
+    ...     "synth001", "study", "faa", region="-131/-130/-30.5/-29.5", spacing="10m"
+    ... )
+    >>> study.grid("faa").shape
+    (7, 7)
     """
-    arguments = locals() | run_options  # as they were given, before any other name is bound
+    arguments = dict(locals())  # as they were given, before any other name is bound
     install.program("grids and maps")
     criteria = replace(Criteria.of(region, start, stop, field_names(fields)), any_field=True)
-    steps, study, failures = parse_spacing(spacing), Study(Path(output)), _Failures(run_options)
+    steps, study, failures = parse_spacing(spacing), Study(Path(output)), _Failures(on_error)
     _check_options(reach, parquet)
     levelling = Levelling((), (), constant_only, ship_only, by.strip().lower(), is_off=not level)
     observatories = observatories_for(observatory, criteria.fields)
     gridding = Gridding(method.strip().lower(), fill, is_spacing_given=bool(steps))
     formats = Formats(parquet, geotiff, pdf)
     fixed_mesh = Mesh.over(criteria.region, steps, reach) if criteria.region else None
-    run_options["on_error"], run_options["on_result"] = failures, None
-    run = Run(cruises, whole=study.earlier_cruises(), **run_options)
+    earlier = study.earlier_cruises()
+    run = Run(cruises, jobs, scheduler, ignore_formats, failures, None, xyz, split, earlier)
     checks: Any = {"grids": grids, "references": references, "coast": coast, "limits": limits}
     settings = settings_of(checks | {"max_speed": max_speed, "review": "auto"}, max(len(run), 1))
     if not len(run):
@@ -125,9 +141,7 @@ def compile_cruises(
         if steps and not fixed_mesh:
             _check_size(run, criteria.fields, steps)
         done = _review(run, study, settings, held, command)
-        run_of = partial(
-            Run, jobs=run_options.get("jobs", 1), scheduler=run_options.get("scheduler")
-        )
+        run_of = partial(Run, jobs=jobs, scheduler=scheduler)
         tallied, places = _tallied(run_of, study, done, criteria)
         area, compiled = criteria.region or region_round(*places.T), {}
         for name, tallies in tallied.items():
@@ -150,9 +164,9 @@ def compile_cruises(
 class _Failures:
     """Notes why each cruise failed, and passes that on once."""
 
-    def __init__(self, run_options: RunOptions) -> None:
+    def __init__(self, on_error: OnError) -> None:
         self.reasons: list[str] = []
-        self._on_error = run_options.get("on_error")
+        self._on_error = on_error
 
     def __call__(self, failure: BatchResult) -> None:
         assert failure.error is not None

@@ -13,7 +13,7 @@ from mgd77kit.model.clock import seconds_of
 from mgd77kit.model.errors import Mgd77Error
 
 # These belong to one run. Above all, a later one must not replace files or reach a cluster unasked.
-_OF_ONE_RUN = ("output", "overwrite", "jobs", "scheduler", "on_error", "on_result", "run_options")
+_OF_ONE_RUN = ("output", "overwrite", "jobs", "scheduler", "on_error", "on_result")
 
 
 def remember(study: Study, arguments: Mapping[str, Any]) -> None:

@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any
 
 from mgd77kit.columns import export
 from mgd77kit.conversion.joining import join_header_and_records
@@ -16,7 +16,7 @@ from mgd77kit.model.cruise import MARKED, Cruise, FilePath
 from mgd77kit.model.errors import Mgd77Error, UsageError, letters_of, one_letter
 from mgd77kit.parallel.in_memory import is_given
 from mgd77kit.parallel.outcomes import BatchResult
-from mgd77kit.parallel.run import Cruises, Run, RunOptions
+from mgd77kit.parallel.run import Cruises, Names, OnError, OnResult, Run
 from mgd77kit.storage.archive import Archive
 from mgd77kit.storage.files import is_newer, write_bytes
 from mgd77kit.storage.naming import cruise_name
@@ -44,7 +44,13 @@ def convert(
     join: bool = False,
     header_faults: str = "",
     resume: bool = False,
-    **run_options: Unpack[RunOptions],
+    jobs: int = 1,
+    scheduler: str | None = None,
+    ignore_formats: str = "",
+    on_error: OnError = None,
+    on_result: OnResult = None,
+    xyz: Names = None,
+    split: str | None = None,
 ) -> list[Converted]:
     """Write cruises in another format, with their errata applied, and return what was written.
 
@@ -52,7 +58,15 @@ def convert(
     also be cm or parquet, and the source C is MGD77+ without its errata. `output` is a folder, or a
     file whose extension then stands for `to`; only Parquet holds several cruises. `join` puts each
     .h77 and .a77 together instead. `header_faults` holds e for the header's errors and w for its
-    warnings. A source is never replaced.
+    warnings. A source is never replaced. Other files are replaced only with `overwrite`, and
+    `resume` passes over the cruises that are converted already. `high_resolution` is -D, which
+    keeps more digits in MGD77+. `jobs` to `split` are described in `RunOptions`.
+
+    With the files of `write_demo`:
+
+    >>> (converted,) = mgd77kit.convert("synth001", "c")
+    >>> [file.name for file in converted.files]
+    ['synth001.nc']
     """
     place = Path(output or ".")
     file = place if place.suffix.lower() in writing.SUFFIXES.values() else None
@@ -60,7 +74,11 @@ def convert(
     if join:
         if source or to or high_resolution or file or not is_given(cruises):
             raise UsageError("-C takes the names of .h77 or .a77 files, and no other option")
-        return _join(cruises, folder, run_options)
+        return _join(
+            cruises,
+            folder,
+            Run([], jobs, scheduler, ignore_formats, on_error, on_result, xyz, split),
+        )
     if file and (to := to or writing.kind_of(file)) != writing.kind_of(file):
         raise UsageError(f"-T{to} is not the format that the name {file} stands for")
     if not to:
@@ -71,8 +89,8 @@ def convert(
     passed_over = "".join(letter for letter in "acmtx" if letter not in wanted)
     if not source and not output and len(kind) == 1:
         passed_over += kind  # an id should not find the very file that is to be written
-    run_options["ignore_formats"] = run_options.get("ignore_formats", "") + passed_over
-    run = Run(cruises, **run_options)
+    ignore_formats += passed_over
+    run = Run(cruises, jobs, scheduler, ignore_formats, on_error, on_result, xyz, split)
     if file and len(run) > 1 and kind != "parquet":
         raise UsageError(f"--output {file} holds one cruise; name a folder for several")
     taken = {cruise_name(path).lower() for path in run.files}
@@ -174,11 +192,10 @@ def _header_faults(cruise: Cruise, levels: str) -> list[str]:
     ]
 
 
-def _join(cruises: Cruises, folder: Path, run_options: RunOptions) -> list[Converted]:
+def _join(cruises: Cruises, folder: Path, run: Run) -> list[Converted]:
     given = [cruises] if isinstance(cruises, str | os.PathLike | Cruise) else cruises or []
     paths = [Path(name) for name in given if not isinstance(name, Cruise)]
     stems = {x.with_suffix("") if x.suffix.lower() in (".h77", ".a77") else x for x in paths}
-    run = Run([], **run_options)
     results: list[Converted] = []
     folder.mkdir(parents=True, exist_ok=True)
     for path in (Path(f"{stem}.a77") for stem in sorted(stems)):

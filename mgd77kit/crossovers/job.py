@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Unpack
 
 import numpy as np
 
@@ -29,7 +28,7 @@ from mgd77kit.model import messages
 from mgd77kit.model.cruise import FilePath
 from mgd77kit.model.errors import Mgd77Error, UsageError, did_you_mean
 from mgd77kit.model.region import Region, RegionLike
-from mgd77kit.parallel.run import Cruises, Run, RunOptions
+from mgd77kit.parallel.run import Cruises, Names, OnError, OnResult, Run
 from mgd77kit.storage.files import read_text, write_bytes
 from mgd77kit.storage.naming import cruise_name
 
@@ -53,25 +52,41 @@ def cross(
     output: FilePath | Callable[[bytes], object] | None = None,
     plot: FilePath | None = None,
     overwrite: bool = False,
-    **run_options: Unpack[RunOptions],
+    jobs: int = 1,
+    scheduler: str | None = None,
+    ignore_formats: str = "",
+    on_error: OnError = None,
+    on_result: OnResult = None,
+    xyz: Names = None,
+    split: str | None = None,
 ) -> Crossings:
     """Return the crossings between the cruises (`external`) and within each (`internal`).
 
-    `fields` are any of `list`'s columns, by default depth, mag and faa, with errata applied and
-    the table `corrections` subtracted. No field is bridged over more than `gap` km, and a ship
-    that makes under `min_speed` m/s is on station. `output` is a file for the rows, or a function
-    that takes their bytes, and `plot` a .png or .pdf for a map of the misfits. `overwrite` lets
-    them replace files that `cross` did not write. `pairs` keeps only the crossings of those pairs
-    of cruises, in either order; it may be a file with two names on each line. `observatory`
-    names IAGA-2002 files, whose daily variation is first taken from the magnetics, as in `list`.
-    What one cruise repeats of another is left out with a warning, unless `keep_copies`.
+    `fields` are any of `list`'s columns, by default depth, mag and faa, with errata applied and the
+    table `corrections` subtracted. No field is bridged over more than `gap` km, and a ship that
+    makes under `min_speed` m/s is on station. `output` is a file for the rows, or a function that
+    takes their bytes, and `plot` a .png or .pdf for a map of the misfits. `overwrite` lets them
+    replace files that `cross` did not write. `pairs` keeps only the crossings of those pairs of
+    cruises, in either order; it may be a file with two names on each line. `observatory` names
+    IAGA-2002 files, whose daily variation is first taken from the magnetics, as in `list`. What one
+    cruise repeats of another is left out with a warning, unless `keep_copies`. `region` keeps the
+    crossovers within west, east, south and north in degrees. `jobs` to `split` are described in
+    `RunOptions`.
+
+    With the files of `write_demo`:
+
+    >>> crossovers = mgd77kit.cross("network", "faa", internal=False).to_pandas()
+    >>> len(crossovers)
+    1294
     """
     table = correction_table_path(corrections) if corrections else None
     terms = read_corrections(table) if table else None
     names = field_names(fields)
     observatories = observatories_for(observatory, names, table, terms)
     reading = Reading(names, gap, min_speed, Region.of(region), terms, observatories=observatories)
-    run = Run(cruises, whole=terms or (), **run_options)
+    run = Run(
+        cruises, jobs, scheduler, ignore_formats, on_error, on_result, xyz, split, terms or ()
+    )
     wanted = None if pairs is None else Pairs.of(pairs)
     tables = [table, wanted.path if wanted else None, *files_of(observatories)]
     if plot:
@@ -128,7 +143,13 @@ def level(
     region: RegionLike | None = None,
     output: FilePath | None = None,
     overwrite: bool = False,
-    **run_options: Unpack[RunOptions],
+    jobs: int = 1,
+    scheduler: str | None = None,
+    ignore_formats: str = "",
+    on_error: OnError = None,
+    on_result: OnResult = None,
+    xyz: Names = None,
+    split: str | None = None,
 ) -> Levels:
     """Return the corrections that bring the cruises to agree where they cross.
 
@@ -136,11 +157,20 @@ def level(
     is that of the cruises in `hold`, or else of the field's grid; otherwise the median correction
     is 0. A grid of faa is a weak witness for every cruise, unless `ship_only`. `references` gives
     depth and faa GMT's own grids, where `grids` names none. `by` is "line" to level the lines of
-    each cruise as well, or "turns" or a column's name to say what parts them.
-    `output` is a file for the table that `list -L` subtracts; `overwrite` lets it
-    replace one that `level` did not write. The other arguments are those of `cross`.
+    each cruise as well, or "turns" or a column's name to say what parts them. `output` is a file
+    for the table that `list -L` subtracts; `overwrite` lets it replace one that `level` did not
+    write. Corrections are in each field's own unit, and are to be subtracted. `constant_only`
+    allows no drift or other term. `gap` is in km, `min_speed` in m/s and `region` in degrees; they
+    and `observatory` are as for `cross`. `jobs` to `split` are described in `RunOptions`.
+
+    With the files of `write_demo`:
+
+    >>> levels = mgd77kit.level("network", "faa", constant_only=True).to_pandas()
+    >>> levels["constant"].round().tolist()  # mGal
+    [9.0, -12.0, -3.0, 14.0, -17.0, 3.0, -7.0, 7.0]
     """
-    names, run = field_names(fields), Run(cruises, **run_options)
+    names = field_names(fields)
+    run = Run(cruises, jobs, scheduler, ignore_formats, on_error, on_result, xyz, split)
     pairs = list(grids.items() if isinstance(grids, Mapping) else grids or [])
     for name, _ in pairs:
         if name.lower() not in names:

@@ -1,19 +1,22 @@
 """`write_catalogue`: a row for each cruise as CSV, or with its track as GeoJSON."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Unpack
 
 from mgd77kit.description.catalogue import COLUMNS
-from mgd77kit.description.choosing import ChoosingOptions, entries_of, take_criteria
+from mgd77kit.description.choosing import entries_of
+from mgd77kit.description.criteria import Criteria
 from mgd77kit.description.index import Entry
 from mgd77kit.formats.earlier_results import check_replaceable, column_names, start_of
 from mgd77kit.formats.safeguards import check_output
 from mgd77kit.formats.tables.text import csv_cell
 from mgd77kit.model import messages
+from mgd77kit.model.clock import Time
 from mgd77kit.model.cruise import FilePath
 from mgd77kit.model.errors import Mgd77Error, UsageError
-from mgd77kit.parallel.run import Cruises, Run
+from mgd77kit.model.region import RegionLike
+from mgd77kit.parallel.run import Cruises, Names, OnError, OnResult, Run
 from mgd77kit.storage.files import write_bytes
 
 _COLLECTION = '{"type":"FeatureCollection","features":[\n'
@@ -25,19 +28,35 @@ def write_catalogue(
     output: FilePath,
     *,
     overwrite: bool = False,
-    **options: Unpack[ChoosingOptions],
+    region: RegionLike | None = None,
+    start: Time | None = None,
+    stop: Time | None = None,
+    has: str | Sequence[str] = (),
+    jobs: int = 1,
+    scheduler: str | None = None,
+    ignore_formats: str = "",
+    on_error: OnError = None,
+    on_result: OnResult = None,
+    xyz: Names = None,
+    split: str | None = None,
 ) -> Path:
     """Write the catalogue of the chosen cruises as .csv or .geojson, and return its path.
 
-    It replaces an earlier catalogue, and with `overwrite` any other file but one of data.
+    It replaces an earlier catalogue, and with `overwrite` any other file but one of data. `region`,
+    in degrees, `start`, `stop` and `has` choose among the cruises, as `Choice` says. `jobs` to
+    `split` are described in `RunOptions`.
+
+    With the files of `write_demo`:
+
+    >>> print(mgd77kit.write_catalogue("network", "catalogue.csv"))
+    catalogue.csv
     """
     path = Path(output)
-    run_options: dict[str, Any] = dict(options)
     render = {".csv": _csv, ".geojson": _geojson, ".json": _geojson}.get(path.suffix.lower())
     if render is None:
         raise UsageError(f"{path}: the name must end in .csv or .geojson")
-    criteria = take_criteria(run_options)
-    run = Run(cruises, **run_options)
+    criteria = Criteria.of(region, start, stop, has)
+    run = Run(cruises, jobs, scheduler, ignore_formats, on_error, on_result, xyz, split)
     check_output(path, run.inputs)
     check_replaceable(path, "info", _is_catalogue, overwrite)
     if not len(run):

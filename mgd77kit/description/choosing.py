@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from mgd77kit.description import footprint, index
 from mgd77kit.description.criteria import Choice, Criteria
@@ -11,26 +10,13 @@ from mgd77kit.description.index import Entry
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.parallel.outcomes import outcomes_by_file
-from mgd77kit.parallel.run import Cruises, Run, RunOptions
+from mgd77kit.parallel.run import Run, RunOptions
 
 _NAMED = 5  # cruises in a warning
 
 
 class ChoosingOptions(Choice, RunOptions, total=False):
     """Which of the named cruises to take, and how to run them."""
-
-
-def chosen_run(cruises: Cruises, **options: Any) -> Run:
-    """Return the run of the cruises that meet the `Choice` among the options."""
-    criteria = take_criteria(options)
-    run = Run(cruises, **options)
-    choose(run, criteria)
-    return run
-
-
-def take_criteria(options: dict[str, Any]) -> Criteria:
-    """Remove the keyword arguments of `Choice` from the options, and return what they ask for."""
-    return Criteria.of(**{x: options.pop(x) for x in Choice.__annotations__ if x in options})
 
 
 def choose(run: Run, criteria: Criteria, own_index: Path | None = None) -> None:

@@ -21,12 +21,16 @@ _STEP = 1.0  # km between the places put along a leg, so that a small region can
 
 
 class Choice(TypedDict, total=False):
-    """The keyword arguments that choose among cruises."""
+    """The keyword arguments that choose among cruises.
 
-    region: RegionLike | None  # that the track enters
-    start: clock.Time | None  # the window of time in which it does so
+    A cruise's track must enter `region`, which is west, east, south and north in degrees, from
+    `start` up to `stop` in UTC. It must have a value there of each of the fields in `has`.
+    """
+
+    region: RegionLike | None
+    start: clock.Time | None
     stop: clock.Time | None
-    has: str | Sequence[str]  # fields, each of which has a value in that region and window
+    has: str | Sequence[str]
 
 
 class Places(NamedTuple):

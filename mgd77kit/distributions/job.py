@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING
 
 from mgd77kit.distributions.histograms import Histogram, Key, distributions_of, limits_text
 from mgd77kit.formats.safeguards import check_output
@@ -13,7 +13,7 @@ from mgd77kit.model.cruise import FilePath
 from mgd77kit.model.errors import Mgd77Error, UsageError
 from mgd77kit.model.fields import STANDARD
 from mgd77kit.model.notebook import ShownAsTable
-from mgd77kit.parallel.run import Cruises, Run, RunOptions
+from mgd77kit.parallel.run import Cruises, Names, OnError, OnResult, Run
 from mgd77kit.sniffer.options import Grids, grids_of
 from mgd77kit.sniffer.survey import Settings
 from mgd77kit.storage.files import write_bytes
@@ -72,16 +72,30 @@ def stats(
     tail: float = 0.01,
     write_limits: FilePath | None = None,
     overwrite: bool = False,
-    **run_options: Unpack[RunOptions],
+    jobs: int = 1,
+    scheduler: str | None = None,
+    ignore_formats: str = "",
+    on_error: OnError = None,
+    on_result: OnResult = None,
+    xyz: Names = None,
+    split: str | None = None,
 ) -> Statistics:
     """Return the distributions over the cruises, of their values as stored unless `corrected`.
 
     `write_limits` names a file for limits that `sniff` reads, each of which leaves out `tail` per
-    cent of the values.
+    cent of the values. It is replaced only with `overwrite`. `grids` and `references` are as for
+    `sniff`, and add the differences from the grids. `jobs` to `split` are described in
+    `RunOptions`.
+
+    With the files of `write_demo`:
+
+    >>> table = mgd77kit.stats("synth001").to_pandas()
+    >>> table.query("table == 'Values' and quantity == 'depth'")["max"].item()  # m
+    5835.6
     """
     if not 0 <= tail < _LARGEST_TAIL:
         raise UsageError(f"--tail {tail:g}: give a per cent from 0 to below {_LARGEST_TAIL}")
-    run = Run(cruises, **run_options)
+    run = Run(cruises, jobs, scheduler, ignore_formats, on_error, on_result, xyz, split)
     settings = Settings(grids=grids_of(grids, max(len(run), 1), references=references))
     file = Path(write_limits) if write_limits else None
     if file:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -31,7 +31,7 @@ from mgd77kit.model.cruise import Cruise, FilePath
 from mgd77kit.model.errors import UsageError, letters_of, one_letter
 from mgd77kit.model.fields import FIELDS
 from mgd77kit.model.region import RegionLike
-from mgd77kit.parallel.run import Cruises, Run, RunOptions
+from mgd77kit.parallel.run import Cruises, Names, OnError, OnResult, Run
 
 if TYPE_CHECKING:
     import pandas
@@ -75,7 +75,13 @@ def list_cruises(
     header: bool = False,
     segments: bool = False,
     overwrite: bool = False,
-    **run_options: Unpack[RunOptions],
+    jobs: int = 1,
+    scheduler: str | None = None,
+    ignore_formats: str = "",
+    on_error: OnError = None,
+    on_result: OnResult = None,
+    xyz: Names = None,
+    split: str | None = None,
 ) -> "pandas.DataFrame | None":
     """Return the cruises as one table, corrected, and indexed by cruise and record number from 1.
 
@@ -88,7 +94,18 @@ def list_cruises(
 
     With `output`, a file or a function that takes bytes, the table goes there cruise by cruise and
     None is returned. `binary`, `header` and `segments` are then -bo, -h and -n. A file that does
-    not look like a listing is replaced only with `overwrite`.
+    not look like a listing is replaced only with `overwrite`. `region` keeps the records within
+    west, east, south and north in degrees, and `timed_only` drops those with no time when `start`
+    or `stop` is given. `method` measures on the sphere (g), the ellipsoid (e) or a flat Earth (f).
+    `weight` fills the column of that name, `negative_depth` counts depth in m upwards, `swap`
+    exchanges lon and lat, and `nodata` stands for NaN. `jobs` to `split` are described in
+    `RunOptions`.
+
+    With the files of `write_demo`:
+
+    >>> rows = mgd77kit.list_cruises("synth001", "depth,faa", start="2010-06-16", timed_only=True)
+    >>> rows.iloc[0].to_dict()
+    {'depth': 4251.0, 'faa': 4.1}
     """
     settings = settings or {}
     for name in sorted(settings.keys() - set(SETTINGS)):
@@ -123,7 +140,9 @@ def list_cruises(
     missing = "" if nodata is None else str(nodata)
     if missing:
         replace_missing([], missing)  # so that a bad value is one error, before any work
-    run = Run(cruises, whole=options.corrections or (), **run_options)
+    run = Run(
+        cruises, jobs, scheduler, ignore_formats, on_error, on_result, xyz, split, terms or ()
+    )
     file = None if output is None or callable(output) else Path(output)
     kind = file.suffix.lower() if file else ""
     if file:

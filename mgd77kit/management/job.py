@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, Unpack, cast
+from typing import Literal, cast
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from mgd77kit.model import messages, units
 from mgd77kit.model.cruise import Cruise, FilePath
 from mgd77kit.model.errors import UsageError, letters_of, one_letter
 from mgd77kit.model.region import RegionLike
-from mgd77kit.parallel.run import Cruises, Run, RunOptions
+from mgd77kit.parallel.run import Cruises, Names, OnError, OnResult, Run
 from mgd77kit.storage.studies import ERRATA, study_of
 
 WHAT_TO_ADD = (
@@ -58,14 +58,33 @@ def manage(
     standard_columns: bool = False,
     refresh: bool = False,
     resume: bool = False,
-    **run_options: Unpack[RunOptions],
+    jobs: int = 1,
+    scheduler: str | None = None,
+    ignore_formats: str = "",
+    on_error: OnError = None,
+    on_result: OnResult = None,
+    xyz: Names = None,
+    split: str | None = None,
 ) -> list[Path]:
     """Store errata or a column beside each cruise's values, and return the MGD77+ files written.
 
     `add` is the command's -A, such as "E77" or "cm"; giving `errata` or `grid` is enough for those.
     `column` describes a new column as -I does. `overwrite` is +f, `standard_columns` allows
-    changing one of those, and `refresh` takes the records again from a source that has changed.
-    An MGD77+ file is changed in place, and a text cruise gets one in the current folder.
+    changing one of those, and `refresh` takes the records again from a source that has changed. An
+    MGD77+ file is changed in place, and a text cruise gets one in the current folder. `match` ties
+    errata to records by number or by time. A `grid` is read within `region`, in degrees, with GMT's
+    `interpolation`. For a table, `distance_unit` is GMT's letter, km by default, and `method`,
+    `interpolant`, `binary`, `nodata` and `filler` are -j, GMT_INTERPOLANT, -bi, -di and -E.
+    `delete` names columns to remove, and `resume` passes over the cruises that are done. `jobs` to
+    `split` are described in `RunOptions`.
+
+    With the files of `write_demo`:
+
+    >>> (stored,) = mgd77kit.manage(
+    ...     "synth001", grid="synth_relief.nc", column="relief/Relief/m/f/1/0/From the grid"
+    ... )
+    >>> mgd77kit.read(stored).has("relief")
+    True
     """
     what, overwrite = add.removesuffix("+f"), overwrite or add.endswith("+f")
     if not what and errata is not None:
@@ -80,7 +99,7 @@ def manage(
         raise UsageError("--match takes record or time, and -E one character")
     if (errata or match == "time") and what[:1] not in ("e", "E"):
         raise UsageError("--errata and --match go with -A E77")
-    run = Run(cruises, **run_options)
+    run = Run(cruises, jobs, scheduler, ignore_formats, on_error, on_result, xyz, split)
     task = _Task(deleted, overwrite, standard_columns, refresh, resume)
     if found := re.fullmatch(r"([Ee]77|e|E)(.*)", what):
         ignore = letters_of(f"-A{found[1]}", found[2], "".join(PARTS))

@@ -37,6 +37,11 @@ def batch(
     `files_per_task` at a time. Workers must see the same files, and be able to unpickle `function`
     and its results. Name the `grids` that `function` passes to `sniff`, and each is read once for
     many cruises. `xyz` and `split` are as in `RunOptions`.
+
+    With the files of `write_demo`:
+
+    >>> [each.value for each in mgd77kit.batch(len, "synth001")]
+    [2400]
     """
     not_found: list[BatchResult] = []
     run = Run(cruises, jobs, scheduler, on_error=not_found.append, xyz=xyz, split=split)

@@ -29,20 +29,30 @@ from mgd77kit.storage.naming import cruise_name
 if TYPE_CHECKING:
     from mgd77kit.gmt.grids.grid import Grid
 
-__all__ = ["Cruises", "Run", "RunOptions"]
+__all__ = ["Cruises", "Names", "OnError", "OnResult", "Run", "RunOptions"]
+OnError = Callable[[BatchResult], object] | None
+OnResult = Callable[[Any], object] | None
 _MANY = 4  # files, from which it pays to start workers
 
 
 class RunOptions(TypedDict, total=False):
-    """The keyword arguments that every function over many cruises takes."""
+    """The keyword arguments that every function over many cruises takes.
 
-    jobs: int  # processes: 1 by default, and 0 for every core
-    scheduler: str | None  # the address of a Dask cluster to use instead
-    ignore_formats: str  # GMT's letters for the formats to pass over in looking up an id
-    on_error: Callable[[BatchResult], object] | None  # takes each failure; else the first is raised
-    on_result: Callable[[Any], object] | None  # takes each result as it comes, and none is kept
-    xyz: Names  # the columns of tables, as in "lon,lat,faa" or {"z": "elevation"}
-    split: str | None  # where to part tables, as in "50k" or "6h"; "none" keeps them whole
+    `jobs` is the number of processes, or 0 for every core, and `scheduler` the address of a Dask
+    cluster to use instead. `ignore_formats` has GMT's letters for the formats to pass over in
+    looking up an id. `on_error` takes each failure; without it, the first is raised. `on_result`
+    takes each result as it comes, and then none is kept. `xyz` names the columns of tables, as in
+    "lon,lat,faa" or {"z": "elevation"}. `split` says where to part them, as in "50k" for 50 km or
+    "6h"; "none" keeps them whole.
+    """
+
+    jobs: int
+    scheduler: str | None
+    ignore_formats: str
+    on_error: OnError
+    on_result: OnResult
+    xyz: Names
+    split: str | None
 
 
 class Run:
@@ -58,8 +68,8 @@ class Run:
         jobs: int = 1,
         scheduler: str | None = None,
         ignore_formats: str = "",
-        on_error: Callable[[BatchResult], object] | None = None,
-        on_result: Callable[[Any], object] | None = None,
+        on_error: OnError = None,
+        on_result: OnResult = None,
         xyz: Names = None,
         split: str | None = None,
         whole: Iterable[str] = (),

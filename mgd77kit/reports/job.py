@@ -1,21 +1,22 @@
 """`report`: a page for each cruise in which a person reviews it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Unpack
+from typing import Literal
 
-from mgd77kit.description.choosing import chosen_run
+from mgd77kit.description.choosing import choose
+from mgd77kit.description.criteria import Criteria
 from mgd77kit.errata.table import Table, read_table
 from mgd77kit.model import messages
 from mgd77kit.model.clock import Time
 from mgd77kit.model.cruise import Cruise, FilePath
 from mgd77kit.model.errors import UsageError
-from mgd77kit.parallel.run import Cruises
+from mgd77kit.model.region import RegionLike
+from mgd77kit.parallel.run import Cruises, Names, OnError, OnResult, Run
 from mgd77kit.reports import pages
 from mgd77kit.reports.earlier import earlier_review
-from mgd77kit.sniffer.job import SniffOptions
-from mgd77kit.sniffer.options import settings_of, take_check_options
+from mgd77kit.sniffer.options import Grids, check_options_in, settings_of
 from mgd77kit.sniffer.survey import Settings
 
 _ONLY_ONE = "--errata, and --output with a .html file, are for one cruise"
@@ -32,21 +33,53 @@ def report(
     start: Time | None = None,
     stop: Time | None = None,
     has: str | Sequence[str] = (),
-    **options: Unpack[SniffOptions],
+    grids: Grids | None = None,
+    references: bool = False,
+    interpolation: str = "",
+    region: RegionLike | None = None,
+    neighbours: Cruises = None,
+    coast: bool = False,
+    review: Literal["auto"] | None = None,
+    limits: FilePath | None = None,
+    max_speed: float = Settings.max_speed,
+    max_gap: float = Settings.max_gap,
+    max_inland: float = Settings.max_inland,
+    gradient: Literal["s", "t", "d"] = "s",
+    adjust: Mapping[str, tuple[float, float]] | None = None,
+    invalid: Sequence[tuple[str, int, int]] = (),
+    reverse_navigation: bool = False,
+    decimation: Literal["b", "d", "f"] = "b",
+    percentile: float | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    ignore_formats: str = "",
+    on_error: OnError = None,
+    on_result: OnResult = None,
+    xyz: Names = None,
+    split: str | None = None,
 ) -> list[Path]:
     """Write a review page for each cruise, and return the pages, with an index of several last.
 
     `output` is a folder, or for one cruise a .html file. The page starts from the table `errata`,
     or else from the review that is beside the cruise or in its MGD77+ file. With neither, or with
-    `fresh` or `review`, it starts from the findings, for which `options` are those of `sniff`.
-    `region`, `start`, `stop` and `has` choose among the cruises; see `Choice`.
+    `fresh` or `review`, it starts from the findings, for which `arguments` are noted in the table.
+    `resume` keeps the pages that are up to date. `region`, in degrees, `start`, `stop` and `has`
+    choose among the cruises, as `Choice` says. `grids` to `percentile` are otherwise as for
+    `sniff`, with `max_speed` in m/s, `max_gap` in km and `max_inland` in m. `jobs` to `split` are
+    described in `RunOptions`.
+
+    With the files of `write_demo`:
+
+    >>> [page.name for page in mgd77kit.report("synth001", "pages")]
+    ['synth001.html']
     """
-    checks, run_options = take_check_options(options)
-    if errata and (fresh or checks.get("review")):
+    checks = check_options_in(locals())
+    if errata and (fresh or review):
         raise UsageError("start from --errata or from --review auto or --fresh, not from both")
-    region, place = checks.pop("region", None), Path(output)
-    run = chosen_run(cruises, region=region, start=start, stop=stop, has=has, **run_options)
-    settings = settings_of(checks, max(len(run), 1))
+    criteria, place = Criteria.of(region, start, stop, has), Path(output)
+    run = Run(cruises, jobs, scheduler, ignore_formats, on_error, on_result, xyz, split)
+    choose(run, criteria)
+    settings = settings_of(checks | {"region": None}, max(len(run), 1))
     task = _Task(settings, place, Path(errata) if errata else None, fresh, resume, arguments)
     if (errata or task.is_one_file) and len(run) > 1:
         raise UsageError(_ONLY_ONE)

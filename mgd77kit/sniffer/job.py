@@ -1,11 +1,11 @@
 """`sniff_cruises`: checking many cruises, and writing their reports, tables or dumps."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import Unpack
+from typing import Literal
 
 from mgd77kit.formats.tables.binary import BinaryLayout
 from mgd77kit.formats.tables.style import Style
@@ -13,19 +13,17 @@ from mgd77kit.model import messages
 from mgd77kit.model.cruise import FilePath
 from mgd77kit.model.errors import UsageError, explain, letters_of
 from mgd77kit.model.notebook import Results
+from mgd77kit.model.region import RegionLike
 from mgd77kit.parallel.outcomes import BatchResult
-from mgd77kit.parallel.run import Cruises, Run, RunOptions
+from mgd77kit.parallel.run import Cruises, Names, OnError, OnResult, Run
 from mgd77kit.sniffer.finding import TOPICS
 from mgd77kit.sniffer.limits import render_limits
-from mgd77kit.sniffer.options import CheckOptions, settings_of, take_check_options
+from mgd77kit.sniffer.options import CheckOptions, Grids, check_options_in, settings_of
 from mgd77kit.sniffer.output import summary as summaries
+from mgd77kit.sniffer.survey import Settings
 from mgd77kit.sniffer.task import SniffResult, SniffTask
 
 _SETTINGS = ("FORMAT_FLOAT_OUT", "FORMAT_GEO_OUT")
-
-
-class SniffOptions(CheckOptions, RunOptions, total=False):
-    """How to judge the cruises, and how to run them."""
 
 
 def sniff_cruises(
@@ -44,15 +42,46 @@ def sniff_cruises(
     force: bool = False,
     resume: bool = False,
     arguments: str = "",
-    **options: Unpack[SniffOptions],
+    grids: Grids | None = None,
+    references: bool = False,
+    interpolation: str = "",
+    region: RegionLike | None = None,
+    neighbours: Cruises = None,
+    coast: bool = False,
+    review: Literal["auto"] | None = None,
+    limits: FilePath | None = None,
+    max_speed: float = Settings.max_speed,
+    max_gap: float = Settings.max_gap,
+    max_inland: float = Settings.max_inland,
+    gradient: Literal["s", "t", "d"] = "s",
+    adjust: Mapping[str, tuple[float, float]] | None = None,
+    invalid: Sequence[tuple[str, int, int]] = (),
+    reverse_navigation: bool = False,
+    decimation: Literal["b", "d", "f"] = "b",
+    percentile: float | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    ignore_formats: str = "",
+    on_error: OnError = None,
+    on_result: OnResult = None,
+    xyz: Names = None,
+    split: str | None = None,
 ) -> Results[SniffResult]:
     """Check cruises as the `sniff` command does, and return a result for each.
 
     `dump` is the letter of -D: "e" writes CRUISE.e77 in the current folder, noting `arguments` in
     it. `topics`, `full` and `nautical` are -W, --all and -N. `summary` names a file for a row of
     CSV on each cruise. `strict` runs every check even for a dump, so that `has_errors` is whole.
+    `as_json`, `binary`, `nodata`, `force` and `resume` are --json, -bo, -do, --force and --resume,
+    and `settings` are GMT's. `grids` to `percentile` are as for `sniff`, with `max_speed` in m/s,
+    `max_gap` in km and `max_inland` in m. `jobs` to `split` are described in `RunOptions`.
+
+    With the files of `write_demo`:
+
+    >>> [(each.name, each.has_errors) for each in mgd77kit.sniff_cruises("synth001", dump="e")]
+    [('synth001', True)]
     """
-    checks, run_options = take_check_options(options)
+    checks = check_options_in(locals())
     for name in sorted((settings or {}).keys() - set(_SETTINGS)):
         messages.warn(f"--{name} has no effect here")
     missing = "" if nodata is None else str(nodata)
@@ -61,11 +90,12 @@ def sniff_cruises(
     if kind == "l":
         chosen = settings_of(checks | {"grids": None, "references": False})
         text = render_limits(chosen.limits, chosen.gradient)
-        Run([], **run_options).keeper(results)(SniffResult("", False, text.encode()))
+        Run([], jobs, on_result=on_result).keeper(results)(SniffResult("", False, text.encode()))
         return results
     topics = letters_of("-W", topics, "".join(TOPICS)) or "".join(TOPICS)
     layout = BinaryLayout.parse(binary) if binary else None
-    run, file = Run(cruises, **run_options), Path(summary) if summary else None
+    run = Run(cruises, jobs, scheduler, ignore_formats, on_error, on_result, xyz, split)
+    file = Path(summary) if summary else None
     chosen = replace(
         settings_of(checks, max(len(run), 1)),
         regressions=kind in ("", "e") or (strict and kind != "E"),

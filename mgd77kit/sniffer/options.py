@@ -20,37 +20,34 @@ _LARGEST_TAIL = 20  # per cent; the archive's tables go no further in
 
 
 class CheckOptions(TypedDict, total=False):
-    """What to compare a cruise with, and how strict to be."""
+    """What to compare a cruise with, and how strict to be. `sniff` describes each."""
 
-    grids: Grids | None  # relief is in m and negative below sea level
-    references: bool  # compare depth and faa with GMT's own grids, where `grids` names none
-    interpolation: str  # of the grids: GMT's b, c, l or n
-    region: RegionLike | None  # the part of the grids to read
-    neighbours: Cruises  # other cruises, whose crossings with each cruise are witnesses
-    coast: bool  # look for fixes on land
-    review: Literal["auto"] | None  # decide every finding
-    limits: FilePath | None  # a file as for -L
-    max_speed: float  # m/s; 10 by default
-    max_gap: float  # km across which a gradient is judged: 5 by default, and 0 for any
-    max_inland: float  # m; 100 by default
-    gradient: Literal["s", "t", "d"]  # judge change per km, per second or per step
-    adjust: Mapping[str, tuple[float, float]]  # scale and offset to apply to a field first
-    invalid: Sequence[tuple[str, int, int]]  # field, and first and last bad record from 1
-    reverse_navigation: bool  # keep the rejected fixes, and reject the kept
-    decimation: Literal["b", "d", "f"]  # regress both ways, never decimated, or always
-    percentile: float | None  # report fits in this outer per cent of the archive's
+    grids: Grids | None
+    references: bool
+    interpolation: str
+    region: RegionLike | None
+    neighbours: Cruises
+    coast: bool
+    review: Literal["auto"] | None
+    limits: FilePath | None
+    max_speed: float
+    max_gap: float
+    max_inland: float
+    gradient: Literal["s", "t", "d"]
+    adjust: Mapping[str, tuple[float, float]] | None
+    invalid: Sequence[tuple[str, int, int]]
+    reverse_navigation: bool
+    decimation: Literal["b", "d", "f"]
+    percentile: float | None
 
 
-def take_check_options(options: Mapping[str, Any]) -> tuple[CheckOptions, dict[str, Any]]:
-    """Return the keyword arguments that are `CheckOptions`, and the rest."""
-    ours = {name: x for name, x in options.items() if name in CheckOptions.__annotations__}
-    return cast(CheckOptions, ours), {name: x for name, x in options.items() if name not in ours}
+def check_options_in(arguments: Mapping[str, Any]) -> CheckOptions:
+    """Return those of a function's arguments that are `CheckOptions`."""
+    return cast(CheckOptions, {name: arguments[name] for name in CheckOptions.__annotations__})
 
 
 def settings_of(options: CheckOptions, cruises: int = 0) -> Settings:
     """Return the settings. Given how many `cruises` there are, the grids are tried first."""
-    if unknown := options.keys() - CheckOptions.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     review, limits = options.get("review"), options.get("limits")
     neighbours = options.get("neighbours")
     max_speed, max_gap = options.get("max_speed", 10.0), options.get("max_gap", 5.0)
@@ -66,7 +63,7 @@ def settings_of(options: CheckOptions, cruises: int = 0) -> Settings:
         gradient=cast(Any, gradient),
         coast=options.get("coast", False),
         max_inland=float(options.get("max_inland", 100)),
-        adjustments=_adjustments(options.get("adjust", {})),
+        adjustments=_adjustments(options.get("adjust") or {}),
         bad_ranges=_ranges(options.get("invalid", ())),
         decimation=cast(Any, one_letter("-H", options.get("decimation", "b"), "bdf")),
         percentile=_tail(options.get("percentile")),

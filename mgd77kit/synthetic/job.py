@@ -14,8 +14,12 @@ from mgd77kit.synthetic import demo, logs, network
 def write_demo(folder: FilePath = ".", *, overwrite: bool = False) -> Path:
     """Write a synthetic cruise with known faults, and return its path.
 
-    Beside it go a grid of its sea floor, the folder `network` with synthetic cruises that cross
-    one another, and the folder `logs` with the raw logs of a synthetic ship.
+    Beside it go a grid of its sea floor, the folder `network` with synthetic cruises that cross one
+    another, and the folder `logs` with the raw logs of a synthetic ship. `overwrite` replaces those
+    of them that have been changed.
+
+    >>> mgd77kit.write_demo("demo").name
+    'synth001.mgd77'
     """
     cruise, faults = demo.faulty_cruise()
     target = Path(folder, f"{cruise.name}.mgd77")

@@ -35,8 +35,14 @@ def reduce(
 ) -> ReducedCruise:
     """Reduce the logs that a configuration names, write the cruise, and return it.
 
-    `output` stands in for the configured files, and an empty list writes none. `overwrite`
-    replaces the results of an earlier run, and never any other file.
+    `output` stands in for the configured files, and an empty list writes none. `overwrite` replaces
+    the results of an earlier run, and never any other file.
+
+    With the files of `write_demo`:
+
+    >>> cruise = mgd77kit.reduce(mgd77kit.init_reduction("logs").path, "ship.m77t")
+    >>> cruise.has("depth")
+    True
     """
     config = read_config(Path(configuration))
     if output is None:

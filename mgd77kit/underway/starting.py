@@ -38,7 +38,15 @@ class Proposal:
 def init_reduction(
     folder: FilePath, output: FilePath = "cruise.toml", *, overwrite: bool = False
 ) -> Proposal:
-    """Look at the logs in a folder and beneath it, and write a configuration for `reduce`."""
+    """Look at the logs in a folder and beneath it, and write a configuration for `reduce`.
+
+    The file `output` is replaced only with `overwrite`.
+
+    With the files of `write_demo`:
+
+    >>> print(mgd77kit.init_reduction("logs").path)
+    cruise.toml
+    """
     folder, path = Path(folder), Path(output)
     if not folder.is_dir():
         raise Mgd77Error(f"{folder}: is not a folder of logs")

@@ -101,6 +101,10 @@ def tie(
     `reference` is gravity at the station, and `reading` that of the ship's meter, in mGal. `pier`
     and `station` are a land meter's readings, of `land_scale` mGal each. The meter is `below_pier`
     m lower, at `gradient` mGal per m. A `previous` mistie, `days` or two times ago, gives a drift.
+    `potsdam` is in mGal, and is added to the reference.
+
+    >>> round(mgd77kit.tie(979_500.0, 979_503.0, below_pier=2.0).mistie, 2)
+    2.38
     """
     now, before = (math.nan if x is None else clock.seconds_of(x) for x in (time, previous_time))
     elapsed = (now - before) / clock.DAY if days is None else days
