@@ -2,14 +2,11 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from mgd77kit.model.errors import UsageError
-
-if TYPE_CHECKING:
-    from mgd77kit.description.criteria import Choice
 
 Words = list[str] | None  # of an option that may be repeated
 # The groups in which --help shows the options.
@@ -257,11 +254,3 @@ Dates = Annotated[
 Has = Annotated[
     str, option("-F --has", "FIELDS", "Only those with values of all these there.", CHOOSING)
 ]
-
-
-def choice(region: str, dates: Words, has: str) -> "Choice":
-    """Return the keyword arguments for -R, -D and -F."""
-    from mgd77kit.cli.limit_words import times
-
-    start, stop = times(dates)
-    return {"region": region, "start": start, "stop": stop, "has": has}

@@ -19,9 +19,9 @@ from mgd77kit.cli.arguments import (
     TrackRegion,
     Verbosity,
     Xyz,
-    choice,
     option,
 )
+from mgd77kit.cli.limit_words import choice
 from mgd77kit.description import header_views
 from mgd77kit.description.description import NOT_APPLIED, Description
 from mgd77kit.model.errors import UsageError, letters_of, printable

@@ -1,11 +1,15 @@
 """GMT's words for limits, such as -Da1982-08-13 and -Qv3/6, as numbers."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from mgd77kit.cli.arguments import Words
 from mgd77kit.model import clock, units
 from mgd77kit.model.errors import UsageError
 from mgd77kit.model.header import as_number
+
+if TYPE_CHECKING:
+    from mgd77kit.description.criteria import Choice
 
 Ends = tuple[float | None, float | None]
 
@@ -13,6 +17,12 @@ Ends = tuple[float | None, float | None]
 def times(words: Words) -> Ends:
     """Return the start and stop of -D, in s since 1970."""
     return _ends("-D", [word[:1].lower() + word[1:] for word in words or []], clock.parse_time)
+
+
+def choice(region: str, dates: Words, has: str) -> "Choice":
+    """Return the keyword arguments for -R, -D and -F."""
+    start, stop = times(dates)
+    return {"region": region, "start": start, "stop": stop, "has": has}
 
 
 def metres(words: Words) -> Ends:

@@ -17,9 +17,9 @@ from mgd77kit.cli.arguments import (
     TrackRegion,
     Verbosity,
     Xyz,
-    choice,
     option,
 )
+from mgd77kit.cli.limit_words import choice
 from mgd77kit.model.errors import one_letter
 from mgd77kit.storage import archive
 from mgd77kit.storage.naming import cruise_name

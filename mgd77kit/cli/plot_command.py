@@ -18,10 +18,10 @@ from mgd77kit.cli.arguments import (
     Split,
     Verbosity,
     Xyz,
-    choice,
     grid_pairs,
     option,
 )
+from mgd77kit.cli.limit_words import choice
 
 EXAMPLE = "elt03 -Gdepth,relief.nc --output elt03.pdf"
 _MAP = "The map"

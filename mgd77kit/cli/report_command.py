@@ -25,10 +25,10 @@ from mgd77kit.cli.arguments import (
     TrackRegion,
     Verbosity,
     Xyz,
-    choice,
     grid_pairs,
     option,
 )
+from mgd77kit.cli.limit_words import choice
 
 EXAMPLE = "elt03 -Gdepth,relief.nc --review auto"
 

@@ -24,7 +24,7 @@ def from_track(lon: np.ndarray, lat: np.ndarray, time: np.ndarray) -> np.ndarray
     after = np.maximum(np.searchsorted(time, time + _HALF_WINDOW, "right") - 1, index + 1)
     after = np.minimum(after, len(rows) - 1)
     elapsed = time[after] - time[before]
-    metres = np.radians(track.AUTHALIC_RADIUS)
+    metres = track.METRES_PER_DEGREE
     east = track.wrap_longitude(lon[after] - lon[before]) * np.cos(np.radians(lat)) * metres
     north = (lat[after] - lat[before]) * metres
     speed = np.hypot(east, north) / np.where(elapsed <= LONGEST_LEG, elapsed, np.nan)

@@ -10,7 +10,8 @@ _FLATTENING = 1 / 298.257223563  # WGS-84
 _E2 = _FLATTENING * (2 - _FLATTENING)
 _E = np.sqrt(_E2)
 AUTHALIC_RADIUS = 6378137.0 * np.sqrt((1 + (1 - _E2) * np.arctanh(_E) / _E) / 2)
-KM_PER_DEGREE = float(np.radians(AUTHALIC_RADIUS)) / 1000
+METRES_PER_DEGREE = float(np.radians(AUTHALIC_RADIUS))
+KM_PER_DEGREE = METRES_PER_DEGREE / 1000
 LONGEST_KNOWN_LEG = 100.0  # km between fixes, beyond which the ship may have gone anywhere
 _AUTHALIC_SERIES = (
     -(_E2 / 3 + 31 * _E2**2 / 180 + 59 * _E2**3 / 560),

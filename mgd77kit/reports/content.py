@@ -157,7 +157,7 @@ def _track(survey: Survey, arrays: Arrays) -> dict[str, object]:
         "axes": axes,
         "speed": arrays.rounded(motion.speed, 2),
         "heading": arrays.rounded(motion.azimuth, 1),
-        "metresPerDegree": np.radians(track.AUTHALIC_RADIUS),
+        "metresPerDegree": track.METRES_PER_DEGREE,
     }
 
 

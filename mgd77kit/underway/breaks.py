@@ -9,7 +9,6 @@ from mgd77kit.geophysics import filters, track
 from mgd77kit.geophysics.regression import SIGMA_PER_MAD
 from mgd77kit.underway.account import Account, Rows
 
-_METRES_PER_DEGREE = 1000 * track.KM_PER_DEGREE
 _SIDE = 20.0  # s on each side of a step, over which the ship's velocity is taken
 _LEAST_JUMP = 20.0  # m to the east or west
 _SCATTER = 6.0  # standard deviations of the fixes that a jump must also exceed
@@ -38,8 +37,10 @@ def _breaks(time: np.ndarray, lon: np.ndarray, lat: np.ndarray) -> dict[int, str
     if len(time) < 4:  # a step needs another on each side
         return {}
     cosine, step = np.cos(np.radians(lat[1:])), np.diff(time)
-    east = np.r_[0, np.cumsum(track.wrap_longitude(np.diff(lon)) * cosine)] * _METRES_PER_DEGREE
-    north = lat * _METRES_PER_DEGREE
+    east = (
+        np.r_[0, np.cumsum(track.wrap_longitude(np.diff(lon)) * cosine)] * track.METRES_PER_DEGREE
+    )
+    north = lat * track.METRES_PER_DEGREE
     steps = np.arange(1, len(step) - 1)
     cosine, step = cosine[steps], step[steps]  # the correction falls with the cosine of latitude
 
