@@ -54,7 +54,7 @@ def _review(study: Compilation, grids: tuple[tuple[str, Grid], ...], cited: Bibl
     ways = {
         "published": "corrected by published errata tables, whose undecided lines were reviewed "
         "automatically",
-        "person": "corrected by tables that a person verified",
+        "person": "corrected by tables that a person edited or verified",
         "automatic": f"reviewed automatically against {_listed(witnesses)}",
     }
     parts = [

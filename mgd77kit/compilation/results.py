@@ -185,7 +185,7 @@ class Compilation(ShownAsTable):
     def __str__(self) -> str:
         lines = [str(each) for each in self.fields.values()]
         if asked := self.questions:
-            lines.append(f"Needs review: {printable(', '.join(asked))}.\n")
+            lines.append(f"Needs review, with mgd77kit review: {printable(', '.join(asked))}.\n")
         return "".join(lines) + f"The report is {self.folder / INDEX}\n"
 
 

@@ -13,8 +13,8 @@ from urllib.request import ProxyHandler, Request, build_opener
 import pandas
 import pytest
 from browser import served
-from helpers import ROOT
-from studies import REPAIR, TARE, WHOLE, WOBBLE, compile_again, make_study, table, values
+from helpers import ROOT, write_grid
+from studies import REPAIR, TARE, WHOLE, WOBBLE, compile_again, make_study, table, truth, values
 
 import mgd77kit
 from mgd77kit.compilation import cleaning, recipe
@@ -209,9 +209,27 @@ def test_a_killed_server_has_lost_nothing_and_listens_on_loopback_only(tab):
     assert Tab().queue()[WOBBLE] == {"choice": "Keep", "reviewer": "Me"}
 
 
-def test_a_study_that_has_moved_is_compiled_beside_its_cruises(tab):
-    folder, arguments = recipe.recalled(open_study(Path("study")))
-    assert folder == Path.cwd() and arguments["spacing"] == "2m" and "output" not in arguments
+def test_a_study_that_has_moved_is_compiled_again_as_the_command_had_it(tab, kit, monkeypatch):
+    write_grid("grid.nc", truth, (-161, -158, -1, 2))
+    kit(
+        "compile",
+        "in",
+        "-R-160/-159/0/1",
+        "-I5m",
+        "-Gfaa,grid.nc",
+        "--hold=north",
+        "--output=study",
+        "--jobs=1",
+    )
+    Path("moved").mkdir()
+    for name in ("in", "study", "grid.nc"):
+        Path(name).rename(f"moved/{name}")
+    folder, arguments = recipe.recalled(open_study(Path("moved/study")))
+    monkeypatch.chdir(folder)
+    again = mgd77kit.compile_cruises(output="study", **arguments).fields["faa"]
+    assert (again.mesh.columns, again.level) == (13, "the held cruises")
+    assert "residual" in Tab().get("api/study").json["fields"]["faa"]["layers"]
+    assert Tab().get("api/layer?field=faa&layer=residual").json["columns"] == 13
 
 
 def test_a_failed_update_says_why(tab):
