@@ -247,5 +247,4 @@ def test_a_failed_update_says_why(tab):
 def test_what_is_no_study_of_this_release_is_told_what_to_do(kit):
     assert "not a study" in kit("review", ".", status=2).err
     shutil.copytree(ROOT / "tests/released/2/compiled", "old")
-    Path("old/study/.compile").mkdir(exist_ok=True)
     assert "compile once more" in kit("review", "old/study", status=1).err
