@@ -58,3 +58,16 @@ def test_a_question_is_open_until_each_of_its_stretches_is_decided(kit, page):
     assert "1 question" in review.text("#verdict")
     review.press("records 11\N{EN DASH}20", "N")
     assert review.text("#verdict") == "All decided."
+
+
+def test_an_answer_takes_the_twin_along_unless_that_has_its_own_question(kit, page):
+    columns = track(200, depth=3000, twt=4)
+    places = ("depth in records 11-12", "depth in records 61-62", "twt in records 61-62")
+    table = write_errata(columns, [])
+    table.write_text(table.read_text() + "".join(f"# Needs a person: {x}: Odd\n" for x in places))
+    kit("report", write_cruise(columns))
+    review = page("99010001.html")
+    for button in review.all("#findings button.remove")[:2]:
+        button.click()
+    flagged = [list(np.flatnonzero(np.isnan(review.listed(x))) + 1) for x in ("depth", "twt")]
+    assert flagged == [[11, 12, 61, 62], [11, 12]] and "1 question" in review.text("#verdict")

@@ -1,6 +1,7 @@
 // The answers that a question can be given, each as the next state of the review.
 
 const KEEP = "Keep", REMOVE = "Remove", REPAIR = "Repair";
+const ASKS = /# (Needs a person:|A person has looked at) /;
 
 // What accepting a stretch's lines does, in a word.
 function effectOf(kind, { is_repair: isRepair, span }) {
@@ -18,6 +19,10 @@ class Answers {
     const proposed = kind.stretches.filter((each) => each.lines.length && isAskedAbout(each));
     const spans = proposed.length ? proposed.map(({ span }) => span).filter(Boolean) : question.spans;
     Object.assign(this, { review, question, name, proposed, spans, isOfWholeColumn: !spans.length });
+    // A twin follows the answer, unless it is or was asked about in the same records itself.
+    const twin = review.data.fields.find((field) => field.name === name)?.twin;
+    const ofTwin = ` ${twin}${question.text.slice(question.field.length, question.text.indexOf(": ") + 2)}`;
+    this.twin = review.data.table.text.some((line) => ASKS.test(line) && line.includes(ofTwin)) ? null : twin;
     this.proposal = proposed.length ? effectOf(kind, proposed[0]) : null;
     this.mask = new Uint8Array(review.data.size).fill(this.isOfWholeColumn);
     for (const [first, last] of spans) this.mask.fill(1, first, last + 1);
@@ -42,12 +47,11 @@ class Answers {
     return values;
   }
 
-  // The state with a flag on the proposed lines, and on the same lines for the twin column.
+  // The state with a flag on the proposed lines. Accepting them accepts the same lines for the twin.
   decided(flag) {
     const { review, proposed } = this, flags = [...review.state.flags];
-    const twin = review.data.fields.find(({ name }) => name === this.name)?.twin;
     const isAlike = (one, other) => one.span && `${one.span}` === `${other.span}` && one.is_repair === other.is_repair;
-    const ofTwin = review.data.kinds.filter((kind) => kind.column === twin && !kind.questions.length).flatMap((kind) => kind.stretches);
+    const ofTwin = review.data.kinds.filter((kind) => flag === "Y" && kind.column === this.twin).flatMap((kind) => kind.stretches);
     for (const { lines } of [...proposed, ...ofTwin.filter((one) => proposed.some((other) => isAlike(one, other)))]) {
       for (const line of lines) flags[review.indexOfLine.get(line)] = flag;
     }
@@ -58,7 +62,7 @@ class Answers {
   stateAfter(choice, reviewer) {
     const { review, name, mask, total } = this, [first, last] = [mask.indexOf(1), mask.lastIndexOf(1)];
     const state = this.decided(choice === this.proposal ? "Y" : "N");
-    const edit = new Edit(review, { name, mask, first, last, total }, "", true);
+    const edit = new Edit(review, { name, mask, first, last, total }, "", Boolean(this.twin));
     review.preview(state);
     const flags = choice === REMOVE ? edit.flags() : []; // on what the proposed lines leave, such as the twin
     review.preview(null);
