@@ -12,7 +12,7 @@ from mgd77kit.columns.observatory_heading import observatories_for
 from mgd77kit.crossovers.datum import GRID, HELD
 from mgd77kit.crossovers.finding import Reading, crossings_of, field_names
 from mgd77kit.crossovers.levelling import LevelledField, level_field, unlevelled_field
-from mgd77kit.crossovers.levels import TITLE, Levels
+from mgd77kit.crossovers.levels import TITLE, UNWRITABLE, Levels
 from mgd77kit.crossovers.misfit_map import draw_misfits
 from mgd77kit.crossovers.pairs import Pairs
 from mgd77kit.crossovers.results import Crossings
@@ -205,6 +205,8 @@ def levels_of(run: Run, reading: Reading, levelling: Levelling) -> Levels:
     """Return the corrections of each of the reading's fields that some cruise has."""
     found = crossings_of(run, replace(reading, levelling=levelling))
     held, levelled = _held(levelling.hold, found.table.cruises), {}
+    for cruise in filter(UNWRITABLE.search, found.table.cruises):
+        messages.warn(f"a correction table cannot name {cruise}, so it is not corrected; rename it")
     for name in reading.fields:
         table, spans = found.table.of_field(name), [each.get(name) for each in found.spans]
         if any(spans) and levelling.is_off:

@@ -91,7 +91,9 @@ def level_field(
     )
 
     validation = validated(network, allowed, group, workers)
-    solution = network.fit(validation.chosen)
+    # Nothing else could confirm the correction of a cruise that is tied in at one place.
+    is_once = (ties.batches_of(len(spans)) == 1) & ~held
+    solution = network.without(network.fit(validation.chosen), is_once)
     noise = float(np.median(solution.noise)) if len(ties) else 0.0
     written = corrections.as_written(network, solution.coefficients, noise)
 
@@ -100,7 +102,8 @@ def level_field(
         above_grid[:] = np.nan
     left = corrections.residuals_of(network, written, table)
     sources = datum.put_on_datum(network, solution, written, left, group, held, above_grid)
-    after = corrections.residuals_of(network, written, table)[: len(table)]
+    after = corrections.residuals_of(network, written, table)
+    predicted = validation.misfits + after - left  # as held cruises that differ stay apart
 
     errors = datum.uncertainties(network, solution, group, held, sources)
     found = _corrections(name, table, spans, written, errors, group)
@@ -116,6 +119,8 @@ def level_field(
     doubts = [] if validation.chosen else _why_not(misfit(ties.difference), refused)
     doubts += notes.of_faults(faults)
     doubts += notes.of_ties(found, source_of, cruise[:, is_external], table.cruises)
+    if validation.chosen:
+        doubts += notes.of_single_ties([table.cruises[k] for k in np.flatnonzero(is_once)])
     if settings.grid_is_witness(name):
         doubts += notes.of_silent_grid(table.cruises, spans)
     if not by_line:
@@ -126,9 +131,9 @@ def level_field(
     if datum.GRID in sources:
         grid_use = WITNESS if settings.grid_is_witness(name) else DATUM
         doubts.insert(0, _GRID_USES[grid_use])
-    before, fitted, left_out = map(misfit, (ties.difference, after, validation.misfits))
+    before, fitted, left_out = map(misfit, (ties.difference, after, predicted))
     level = source_of[min(found, key=lambda each: each.group or np.inf).cruise]
-    more = among, grid_use, faults, refused, Crossovers.of(table, after)
+    more = among, grid_use, faults, refused, Crossovers.of(table, after[: len(table)])
     return LevelledField(name, found, before, fitted, left_out, level, doubts, *more)
 
 

@@ -1,5 +1,6 @@
 """What `level` gives: a report for people, and the table that `list -L` applies."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     import pandas
 
 TITLE = "# Corrections from mgd77kit level, to be subtracted: use with list -L."
+UNWRITABLE = re.compile(r'^[#>]|"|\s#\s')  # in a name, which would be read as a comment or cut
 _CAUTIONS = (
     "# Terms of dist are in km.",
     "# With GMT's mgd77list, add atime,dist,azim to -F: it takes a dist or azim not listed as 0.",

@@ -5,14 +5,14 @@ large difference; where crossovers crowd along a track, since they share its err
 fits badly. Each step also renews the priors from what the last one found.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from mgd77kit.crossovers import drift
 from mgd77kit.crossovers.noise import huber_weight, noise_of, student_weight
-from mgd77kit.crossovers.terms import DRIFT, Term
+from mgd77kit.crossovers.terms import DRIFT, SCALE, Term
 from mgd77kit.crossovers.ties import FEW, Ties
 from mgd77kit.geophysics.runs import distinct
 
@@ -54,6 +54,12 @@ class Network:
         errors = sum(x.at_sides(coefficients[x.name]) for x in self.terms if x.name in coefficients)
         return np.asarray(self.ties.difference - (self.ties.signs * errors).sum(0))
 
+    def without(self, solution: Solution, cruises: np.ndarray) -> Solution:
+        """Return the solution with no correction for the cruises that are masked."""
+        is_kept = {term.name: ~cruises[term.cruise, None] for term in self.terms}
+        kept = {name: each * is_kept[name] for name, each in solution.coefficients.items()}
+        return replace(solution, coefficients=kept)
+
     def fit(self, chosen: Chosen) -> Solution:
         """Return the fit of the chosen terms, reweighted until wild ties hardly count."""
         ties = self.ties
@@ -61,11 +67,13 @@ class Network:
         free = [block for block in blocks if block.is_free.any()]
         sharing, residuals = _sharing(ties), ties.difference
         for step in range(_STEPS if free else 1):
-            noise = noise_of(ties, residuals, self.least_noise, sum(x.determined for x in free))
+            used = ties.is_possible & ~np.any([x.is_dropped for x in blocks], axis=0)
+            fitted = sum(x.determined for x in free)
+            noise = noise_of(ties, used, residuals, self.least_noise, fitted)
             is_convex = step < _CONVEX_STEPS and bool(free)
             is_fault = _faults(blocks, residuals, noise, only_weak=is_convex)
             weight_of = huber_weight if is_convex else student_weight
-            weights = sharing * weight_of(residuals / noise) / noise**2 * ~is_fault
+            weights = sharing * weight_of(residuals / noise) / noise**2 * (used & ~is_fault)
             if free:
                 _solve(free, weights, ties.difference)
                 for block in free:
@@ -90,6 +98,7 @@ class _Block:
         self.values = np.zeros((owners, self.count))
         self.common, self.own = 1.0, np.ones(owners)  # the network's and each owner's variance,
         self.determined = 0.0  # as multiples of the prior's; and how many unknowns the ties fix
+        self.is_dropped = np.zeros(len(ties), bool)  # the ties of owners that no scale can mend
         signed = term.basis * ties.signs
         is_own = term.owner[0] == term.owner[1]
         # One owner's coefficient on both sides cancels, as a constant does at its own crossovers.
@@ -135,7 +144,10 @@ class _Block:
         One that needs an impossible coefficient has some other fault, and gets none.
         """
         if may_refuse:
-            self.is_free = self.is_free & (np.abs(self.values).max(1) <= self.term.limit)
+            is_refused = np.abs(self.values).max(1) > self.term.limit
+            if self.term.name == SCALE:  # so its soundings must not pull on its partners either
+                self.is_dropped |= is_refused[self.term.owner].any(0)
+            self.is_free = self.is_free & ~is_refused
             self.values = self.values * self.is_free[:, None]
         determined = np.einsum("oij,oji->o", self.covariance, self.information)
         if self.term.name == DRIFT:  # whose mean the constant takes

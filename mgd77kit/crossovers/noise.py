@@ -12,15 +12,17 @@ _ENOUGH = 20_000  # crossovers, to tell their scatter
 _SHALLOWEST = 0.01  # of the median depth; soundings in shallower water are no more exact
 
 
-def noise_of(ties: Ties, residuals: np.ndarray, least: float, fitted: float = 0) -> np.ndarray:
+def noise_of(
+    ties: Ties, used: np.ndarray, residuals: np.ndarray, least: float, fitted: float = 0
+) -> np.ndarray:
     """Return each tie's standard error. That of a crossover grows with the depth and the slope.
 
-    The error of position is the one that explains the residuals best. They are smaller than the
-    errors, since `fitted` unknowns have been drawn towards them.
+    The error of position is the one that explains best the residuals that `used` masks. They are
+    smaller than the errors, since `fitted` unknowns have been drawn towards them.
     """
-    rows = np.flatnonzero(ties.is_crossover)
+    rows = np.flatnonzero(ties.is_crossover & used)
     if not rows.size:
-        return ties.error
+        return np.where(ties.is_crossover, least, ties.error)
     shrunk = np.sqrt(max(len(ties) - fitted, 1) / len(ties))
     rows = rows[:: len(rows) // _ENOUGH + 1]
     size = np.maximum(ties.size / (median(ties.size[rows]) or 1), _SHALLOWEST)

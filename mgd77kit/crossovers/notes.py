@@ -85,6 +85,12 @@ def of_ties(
     return notes
 
 
+def of_single_ties(names: list[str]) -> list[str]:
+    if not names:
+        return []
+    return [f"one tie alone cannot be cross-validated, so nothing is fitted to {', '.join(names)}"]
+
+
 def of_silent_grid(names: list[str], spans: list[Span | None]) -> list[str]:
     """Return a note on the cruises whose level a gravity grid cannot give."""
     silent = [name for name, span in zip(names, spans, strict=True) if span and not span.squares]

@@ -56,6 +56,14 @@ def draught_sizes(
     return np.clip(largest / 2, _NONE * usual, usual), largest
 
 
+def is_possible(field: str, differences: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Return a mask of the crossover errors that two ships' largest corrections could explain."""
+    if field not in SOUNDED:
+        return np.ones(len(differences), bool)
+    draught = _LARGEST_DRAUGHT / (_METRES_PER_SECOND if field == "twt" else 1.0)
+    return np.asarray(np.abs(differences) <= 2 * (LARGEST_SCALE * np.abs(values) + draught))
+
+
 def priors_for(field: str, differences: np.ndarray) -> Priors:
     """Return the field's priors. Those of an unknown column come from its crossover errors."""
     if field in GRAVITY:

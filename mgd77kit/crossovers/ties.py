@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mgd77kit.crossovers.priors import SOUNDED
+from mgd77kit.crossovers.priors import SOUNDED, is_possible
 from mgd77kit.crossovers.spans import Span
 from mgd77kit.crossovers.table import Table
 from mgd77kit.geophysics.runs import distinct
@@ -29,6 +29,7 @@ class Ties:
     size: np.ndarray  # the depth, in proportion to which soundings scatter; else 1
     error: np.ndarray  # the standard error of a tie to the grid; NaN for a crossover
     batch: np.ndarray  # ties that share errors, and so are left out together; numbered from 0
+    is_possible: np.ndarray  # or else it is left out of everything, even the estimate of the noise
 
     def __len__(self) -> int:
         return len(self.difference)
@@ -41,6 +42,12 @@ class Ties:
     def signs(self) -> np.ndarray:
         """With which each side's error enters the difference. The grid is given no error."""
         return np.array([np.ones(len(self)), -1.0 * self.is_crossover])
+
+    def batches_of(self, cruises: int) -> np.ndarray:
+        """Return in how many batches each of so many cruises has a possible tie."""
+        count = self.batch.max(initial=0) + 1
+        seen = np.unique((self.cruise * count + self.batch)[:, self.is_possible])
+        return np.bincount(seen // count, minlength=cruises)
 
     def only(self, rows: np.ndarray) -> "Ties":
         return Ties(*(getattr(self, each.name)[..., rows] for each in fields(self)))
@@ -67,6 +74,7 @@ def ties_of(
         size=np.r_[depth if field in SOUNDED else np.ones(len(table)), np.ones(len(at))],
         error=np.r_[np.full(len(table), np.nan), error],
         batch=np.r_[batch, of_grid],
+        is_possible=np.r_[is_possible(field, table.difference, depth), np.ones(len(at), bool)],
     )
 
 

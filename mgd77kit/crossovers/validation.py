@@ -39,7 +39,7 @@ def validated(network: Network, allowed: Chosen, group: np.ndarray, workers: Wor
     for term in network.terms if len(misfits) else []:
         trial = chosen | {term.name: allowed[term.name]}
         with_it = _left_out(network, trial, folds, workers)
-        noise = noise_of(network.ties, misfits, network.least_noise)
+        noise = noise_of(network.ties, network.ties.is_possible, misfits, network.least_noise)
         gains = _gains(network.ties, loss(misfits / noise) - loss(with_it / noise), group)
         if gains.any():
             chosen[term.name] = allowed[term.name] & gains[group]
@@ -54,7 +54,7 @@ def validated(network: Network, allowed: Chosen, group: np.ndarray, workers: Wor
 def _gains(ties: Ties, gain: np.ndarray, group: np.ndarray) -> np.ndarray:
     """Return a mask of the groups whose ties clearly gain, and not at their crossovers' cost."""
     size = np.bincount(ties.batch)
-    of_batch = np.bincount(ties.batch, gain) / np.sqrt(np.maximum(size, 1))
+    of_batch = np.bincount(ties.batch, gain * ties.is_possible) / np.sqrt(np.maximum(size, 1))
     owner, is_crossover = np.zeros(len(size), int), np.zeros(len(size), bool)
     owner[ties.batch], is_crossover[ties.batch] = group[ties.cruise[0]], ties.is_crossover
 

@@ -138,6 +138,7 @@ def test_cruises_and_groups_that_are_loosely_tied_are_named():
         "under 3 crossovers tie in stub (1)",
         "fare0, farn0 cross only each other, and take their datum from the median correction",
         "under 3 crossovers tie neare0, nearn0 to the rest of their group",
+        "one tie alone cannot be cross-validated, so nothing is fitted to stub",
     ]
 
 

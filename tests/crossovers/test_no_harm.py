@@ -27,6 +27,38 @@ def test_one_wild_crossover_moves_nothing_and_is_named():
     assert "e0 record" in Path("levels").read_text().splitlines()[-1]
 
 
+def test_a_cruise_that_is_tied_in_at_one_place_is_left_as_it_is():
+    sail(count=3)
+    places = line((0.3, 0.04), (0.3, 0.06), 3)
+    write("stub", places, faa=truth("faa", *places) + 20)
+    assert "nothing is fitted to stub" in " ".join(level().doubts)
+    np.testing.assert_array_equal(listed("faa", "in/stub.xyz"), listed("faa", "in/stub.xyz", None))
+
+
+@pytest.mark.parametrize("factor", [1 / 1.829, 1.2, 1.09])
+def test_a_cruise_in_another_unit_moves_no_other_though_half_the_crossovers_are_its(factor):
+    random, ships = np.random.default_rng(0), dict(lattice(4))
+    for name in ("e0", "e2", "n1", "n3"):
+        depth = random.normal(truth("depth", *ships[name]), 3)
+        write(name, ships[name], depth=depth * (factor if name == "n1" else 1))
+    faults = level("depth").faults
+    assert all("n1" in (x.cruise_1, x.cruise_2) for x in faults) and (faults or factor < 1.1)
+    np.testing.assert_allclose(listed("depth", "in"), listed("depth", "in", None), atol=3)
+
+
+def test_cross_validation_allows_for_held_cruises_that_differ():
+    offsets = sail(count=2)
+    levelled = level(hold=["n0", "n1"])
+    assert levelled.left_out.rms == pytest.approx(abs(offsets["n0"] - offsets["n1"]) / 2, abs=0.7)
+
+
+def test_a_name_that_a_table_cannot_hold_is_warned_of():
+    sail(count=2)
+    Path("in/e0.xyz").rename("in/#3.xyz")
+    with pytest.warns(UserWarning, match="cannot name #3"):
+        level()
+
+
 def test_an_offset_in_deep_water_is_not_carried_onto_the_shelf():
     sail("depth", count=3)
     places = route((0.31, -0.02), (0.31, 1.02), (0.31, 1.5))
