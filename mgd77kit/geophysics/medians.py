@@ -42,9 +42,3 @@ def weighted_median(values: np.ndarray, weights: np.ndarray) -> float:
     order = np.argsort(values)
     total = np.cumsum(weights[order])
     return float(values[order][np.searchsorted(total, total[-1] / 2)])
-
-
-def level_and_scatter(values: np.ndarray) -> tuple[float, float]:
-    """Return the median of the known values, and their median distance from it."""
-    known = values[np.isfinite(values)]
-    return median(known), median(np.abs(known - median(known)))

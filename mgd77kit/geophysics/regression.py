@@ -39,6 +39,12 @@ def robust_scatter(values: np.ndarray) -> float:
     return float(SIGMA_PER_MAD * median(np.abs(values - median(values))))
 
 
+def level_and_scatter(values: np.ndarray) -> tuple[float, float]:
+    """Return the median of the known values, and their median distance from it."""
+    known = values[np.isfinite(values)]
+    return median(known), robust_scatter(known) / SIGMA_PER_MAD
+
+
 def student_t(probability: float, freedom: int) -> float:
     """The quantile at 0.95 or 0.975, within 0.2 % (Abramowitz and Stegun, 26.7.5)."""
     if freedom <= 4:

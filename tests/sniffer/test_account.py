@@ -5,7 +5,13 @@ import pytest
 from helpers import blamed, cruise_of, track, write_grid
 
 from mgd77kit.gmt.grids.grid import Grid
+from mgd77kit.sniffer.evidence.series import Series
 from mgd77kit.sniffer.output.to_json import as_data
+from mgd77kit.sniffer.review.account import Account, Run
+from mgd77kit.sniffer.review.faults import tare
+from mgd77kit.sniffer.review.model import Model, Rarity
+from mgd77kit.sniffer.review.proofs import measured, why_not_data
+from mgd77kit.sniffer.review.trial import Trial
 from mgd77kit.sniffer.run import examine
 from mgd77kit.sniffer.survey import Settings
 from mgd77kit.synthetic import demo
@@ -157,3 +163,65 @@ def test_a_sound_twin_is_not_repaired_for_a_wild_value_at_the_edge_of_a_fault():
     cruise["mtf1"][1500] += 400
     repairs = [f.repair for f in examine(cruise, Settings())[1] if f.repair]
     assert [(repair.field, repair.offset) for repair in repairs] == [("mtf1", -1000)]
+
+
+@pytest.fixture
+def level_gravity(gmt):
+    return (
+        ("faa", Grid.parse(write_grid("g.nc", lambda x, y: 5 * np.sin(x), (-161, -153, 19, 22)))),
+    )
+
+
+def asked(columns, grids=()):
+    assert not edits(columns, grids)
+    return [(f.check, f.ranges) for f in reviewed(columns, grids) if f.needs_person]
+
+
+def test_a_leg_without_eotvos_is_mended_whole_and_not_as_a_tare_on_each_line(level_gravity):
+    """The ship yaws, so the slopes of the recorded values are not those of the repaired ones."""
+    course = np.interp(INDEX, [0, 1400, 1410, 1600, 1610], [0, 0, 1.4, 1.4, 0])
+    lon, lat = -159.9 + 0.003 * np.cumsum(np.cos(course)), 20.2 + 0.0028 * np.cumsum(np.sin(course))
+    speed = 0.003 * 111195 * np.cos(np.radians(lat)) * np.cos(course) / 60
+    eot = 14.585 * speed * np.cos(np.radians(lat)) + 4 * np.sin(INDEX / 3)
+    noise = np.random.default_rng(3).normal(0, 1.5, SIZE + 14)
+    truth = 3 * np.sin(INDEX / 50) + np.convolve(noise, np.hanning(15), "valid")
+    columns = track(SIZE, lon=lon, lat=lat, eot=eot, faa=truth - eot * (INDEX >= 1100))
+    (finding,) = edits(columns, level_gravity)
+    mended = finding.repair.applied(columns["faa"], columns["time"], eot)
+    np.testing.assert_allclose(mended, truth, atol=0.01)
+
+
+def test_a_tare_that_a_filter_spreads_over_many_values_is_asked_about():
+    noise = np.random.default_rng(4).normal(0, 1, SIZE)
+    faa = noise + np.interp(INDEX, [1500, 1512], [0, 130])
+    ((_, [(first, last)]),) = asked(track(SIZE, faa=faa, depth=hills()))
+    assert 1480 < first <= 1505 and 1507 <= last < 1540
+
+
+@pytest.mark.parametrize(("size", "count"), [(70, 1), (30, 0)])
+def test_a_leg_that_leaves_the_grid_gently_is_asked_about_if_it_goes_far(size, count, gmt):
+    grid = Grid.parse(write_grid("g.nc", lambda x, y: 5 * np.sin(x), (-161, -135, 19, 22)))
+    columns = track(SIZE, step=240)
+    faa = 5 * np.sin(columns["lon"]) + np.interp(INDEX, [900, 930, 1060, 1090], [0, size, size, 0])
+    questions = asked(columns | {"faa": faa}, (("faa", grid),))
+    assert len(questions) == count
+    for _, [(first, last)] in questions:
+        assert 900 < first < 930 and 1060 < last < 1090
+
+
+def test_a_tare_of_a_whole_column_has_no_step_to_measure_it_by_and_is_no_repair():
+    survey, _ = examine(cruise_of(track(SIZE, faa=np.sin(INDEX / 30))), Settings())
+    series = Series(survey, "faa")
+    run = Run(0, SIZE, tare(40, 1, series.nature), margin=9)
+    trial = Trial(Account(Model(series), Rarity()), run)
+    assert why_not_data(trial, measured(trial)) == "no step shows where the fault would begin"
+
+
+def test_an_echo_that_comes_five_seconds_late_is_no_wrap(gmt):
+    """A wrap loses time. These went twice to a bottom that happens to lie at about 5 s."""
+    grid = Grid.parse(write_grid("z.nc", lambda x, y: -3750 + 0 * x, (-161, -153, 19, 22)))
+    depth = hills() - 750
+    depth[700:900] *= 2
+    found = edits(track(SIZE, depth=depth, twt=depth / 750), (("depth", grid),))
+    assert not any(finding.check == "wrap" or finding.repair for finding in found)
+    assert set(blamed(found)) == set(records((701, 900)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from mgd77kit.columns.corrected import approximate_years
 from mgd77kit.geophysics import igrf
-from mgd77kit.geophysics.medians import level_and_scatter
+from mgd77kit.geophysics.regression import level_and_scatter
 from mgd77kit.geophysics.track import cartesian
 from mgd77kit.model.errors import GmtError
 from mgd77kit.sniffer.checks.twins import check_twins

@@ -169,6 +169,8 @@ def _judge_wrap(
     ends_at_edge = np.percentile(twt, 99) <= 1.1 * period
     if not ends_at_edge and median(np.abs(jumps - period)) > 0.02 * period:
         return False, f"the jumps are not of {period:g} s, nor do the times end there"
+    if not ends_at_edge and np.sum(unwrapped - twt) < 0:
+        return False, "a wrap makes times too short, and these would be too long"
     if (covered := np.isfinite(grid)).mean() > 0.5:
         before, after = (
             int((np.abs(t - grid)[covered] > period / 2).sum()) for t in (twt, unwrapped)

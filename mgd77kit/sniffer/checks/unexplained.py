@@ -1,5 +1,7 @@
 """What the best account of a column leaves unexplained: a lone jump, or a large crossover error."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mgd77kit.geophysics.medians import median
@@ -11,51 +13,64 @@ from mgd77kit.sniffer.review import numbers
 from mgd77kit.sniffer.review.account import Account
 from mgd77kit.sniffer.review.faults import SOUND
 from mgd77kit.sniffer.review.rulings import Ruling
+from mgd77kit.sniffer.review.states import price_between
 
 _STARK_CROSSOVER = 6.0  # standard deviations
 _UPSET_TURNS, _UPSET_SHARE = 3, 0.15  # of a cruise's turns, from which the rest are in doubt
 _WORST_FIX = 4.0  # times the usual error of a position
-_TIMES_RELIEF = 1.5  # that the track shows within that distance, as it misses what is beside it
+_TIMES_RELIEF = 1.5  # that the track shows within that distance, as it misses what lies beside it
+_SPREAD_OVER = (1, 4, 16)  # steps; a filter spreads a jump, and noise excuses each of its parts
 _STARK_SIZE = 2 * numbers.WORTH_ASKING  # times the least error, since no edit is on offer
 
 
 def unexplained(account: Account, rulings: list[Ruling]) -> list[Finding]:
-    """Return a question about the jumps, and one about the crossovers, among the sound values."""
+    """Return questions about the values that no ruling has edited or asked about."""
+    is_left, stays = np.ones((2, len(account.series)), bool)
+    for ruling in rulings:
+        is_left[ruling.run.at], stays[ruling.run.at] = False, ruling.action == "ask"
+    found = _jumps(account, np.flatnonzero(is_left)) + _off_the_grid(account, is_left, stays)
     at_crossovers = [x for x in account.witnesses if x.name != account.series.yardstick]
-    found = _jumps(account) + _other_turns(account, rulings) + _off_the_grid(account)
-    return found + [x for each in at_crossovers for x in _crossovers(account, each)]
+    found += [x for each in at_crossovers for x in _crossovers(account, each)]
+    return found + _other_turns(account, rulings)
 
 
-def _jumps(account: Account) -> list[Finding]:
-    series, price = account.series, account.steps.within()
-    size, is_sound = np.abs(np.diff(series.values)), account.state == 0
-    stark = (price.total > numbers.STARK_STEP) & (size > _STARK_SIZE * series.least[1:])
-    at = np.flatnonzero(stark & is_sound[:-1] & is_sound[1:])
-    if not at.size:
-        return []
-    largest, units = at[size[at].argmax()], series.nature.units
-    message = (
-        f"{series.name} jumps by up to {size[largest]:.0f} {units} where "
-        f"{price.sigma[largest]:.0f} {units} is usual"
-    )
-    reason = "no witness shows what is wrong, or how far"
-    finding = referral("jump", series.name, message, reason, series.rows[np.union1d(at, at + 1)])
-    finding.evidence = {"size": float(size[at].mean())}
-    return [finding]
+def _jumps(account: Account, left: np.ndarray) -> list[Finding]:
+    """Return a question about the jumps, over the fewest values in which any shows."""
+    series, values = account.series, account.series.values
+    for apart in _SPREAD_OVER:
+        before, after = left[:-apart], left[apart:]
+        size = np.abs(values[after] - values[before])
+        at = np.flatnonzero(size > _STARK_SIZE * series.least[after])
+        price = price_between(account.steps, before[at], after[at], SOUND, SOUND)
+        if (at := at[stark := price.total > numbers.STARK_STEP]).size:
+            usual, units = price.sigma[stark][size[at].argmax()], series.nature.units
+            by = f"{size[at].max():.0f} {units} where {usual:.0f} {units} is usual"
+            message = f"{series.name} jumps by up to {by}"
+            records = series.rows[left[np.unique(at[:, None] + np.arange(apart + 1))]]
+            reason = "no witness shows what is wrong, or how far"
+            finding = referral("jump", series.name, message, reason, records)
+            return [replace(finding, evidence={"size": float(size[at].mean())})]
+    return []
 
 
-def _off_the_grid(account: Account) -> list[Finding]:
-    """Return a question if the grid objects to most of the soundings."""
+def _off_the_grid(account: Account, is_left: np.ndarray, stays: np.ndarray) -> list[Finding]:
+    """Return a question about the stretch that the grid objects to most, if a fault is likelier."""
     series = account.series
-    if series.family != "depth" or not series.covered.size:
+    if not series.has_grid or not series.covered.size:
         return []
     grid = account.witnesses[0]
-    costs, error = grid.costs(series, SOUND, 0), median(np.abs(grid.ship - grid.says))
-    if costs.sum() < numbers.COMMON_FAULT or median(costs) <= 0 or (account.state > 0).any():
+    costs = np.where(stays[grid.at], grid.costs(series, SOUND, account.datum), -grid.weight)
+    total = np.r_[0, np.cumsum(costs)]
+    end = (total - np.minimum.accumulate(total)).argmax()
+    start = end - total[end::-1].argmin()
+    at = grid.at[start:end]
+    error = median(np.abs(series.misfit[at] - account.datum))
+    # A smooth grid lacks a little of many a ridge and trench, but not along most of a cruise.
+    is_small = 2 * len(at) < len(grid.at) and error < _STARK_SIZE * median(series.least[at])
+    if total[end] - total[start] < numbers.COMMON_FAULT or is_small or is_left[at].mean() < 1 / 2:
         return []
-    first, last = series.rows[[0, -1]]
-    message = f"Values differ from the grid throughout, typically by {error:.0f} m"
-    finding = range_proposal("off-grid", series.name, "10", message, first, last, "")
+    message = f"Values differ from the grid, typically by {error:.0f} {series.nature.units}"
+    finding = range_proposal("off-grid", series.name, "10", message, *series.rows[at[[0, -1]]], "")
     finding.evidence = {"size": error}
     return [finding.referred("the grid is the only witness, and may be the one that is wrong")]
 

@@ -84,9 +84,8 @@ class Series:
             rows = np.flatnonzero(np.isfinite(reference.values))
             cells = survey.good_distance[rows] // max(reference.grid.spacing / 2, 1)
             rows = rows[np.diff(cells, prepend=-1) > 0]
-            return survey.good_distance[rows], reference.grid.roughness(
-                survey["lon"][rows], survey["lat"][rows]
-            )
+            lon, lat = survey["lon"][rows], survey["lat"][rows]
+            return survey.good_distance[rows], reference.grid.roughness(lon, lat)
 
         places, roughness = survey.remembered(f"roughness of {reference.grid}", along_the_track)
         return np.asarray(np.interp(km, places, roughness))
@@ -131,16 +130,12 @@ class Series:
         """The Eotvos correction in mGal, stored or else from the track; 0 but for gravity."""
         if self.family != "faa":
             return np.zeros(len(self))
-        survey = self.survey
-        return np.asarray(
-            (survey["eot"] if self.eotvos_column == "eot" else survey.eotvos)[self.rows]
-        )
+        column = self.survey["eot"] if self.eotvos_column == "eot" else self.survey.eotvos
+        return np.asarray(column[self.rows])
 
     @cached_property
     def eotvos_column(self) -> str:
         """Return "eot" if that is stored and sound for nearly all the values, and else "ceot"."""
         stored = self.survey.cruise["eot"][self.rows]
-        is_stored = (
-            np.mean(self.survey["eot"][self.rows] == stored) > 0.99 and np.nan_to_num(stored).any()
-        )
-        return "eot" if is_stored else "ceot"
+        is_sound = np.mean(self.survey["eot"][self.rows] == stored) > 0.99
+        return "eot" if is_sound and np.nan_to_num(stored).any() else "ceot"

@@ -26,7 +26,7 @@ class End(NamedTuple):
 
     at: np.ndarray
     value: np.ndarray
-    factor: np.ndarray | float = 1.0
+    fault: Fault = SOUND
 
 
 class Price(NamedTuple):
@@ -55,7 +55,7 @@ class Steps:
         along = np.maximum(self._steepest[:-1], self._steepest[1:]) * lengths
         self._climb = np.r_[0, np.cumsum(along)]  # the most that the field can change, summed
         self.is_gap = lengths > _GAP * self.spacing[1:]
-        self._slope = np.r_[0, np.diff(values) / lengths, 0]  # into each value, and out of the last
+        self._lengths, self._slopes = lengths, dict[tuple[float, float], np.ndarray]()
         twin = twins.twin_of(series.survey, series.name)
         self._twin = twins.comparable(series.survey, twin)[series.rows] if twin else None
         self._within: dict[tuple[float, float], Price] = {}
@@ -66,7 +66,7 @@ class Steps:
         key = fault.factor, fault.eotvos
         if key not in self._within:
             values, at = self.series.without(fault), np.arange(len(self.series))
-            left, right = (End(at[x], values[x], fault.factor) for x in (slice(-1), slice(1, None)))
+            left, right = (End(at[x], values[x], fault) for x in (slice(-1), slice(1, None)))
             total, impossible, sigma = self.price(left, right)
             self._within[key] = Price(total + self._unlike_the_rest(fault), impossible, sigma)
         return self._within[key]
@@ -91,17 +91,16 @@ class Steps:
 
         # A step is no surprise as far as it continues the slope on one side, or on both.
         way = np.sign(change)
-        into, out = way * self._slope[a] * left.factor, way * self._slope[b + 1] * right.factor
+        into, out = way * self._slope(a, left.fault), way * self._slope(b + 1, right.fault)
         by_one = np.maximum(into, out) * np.minimum(km, _LOOK_AHEAD * spacing)
         by_both = np.minimum(into, out) * km * (km < _LONGEST_HOLE * spacing)
         continued = np.clip(np.maximum(by_one, by_both), 0, size)
         sudden = size - continued
 
         # All but the physical limits scale with the values, or a tenth of anything would be calm.
-        scale = (np.abs(left.factor) + np.abs(right.factor)) / 2
-        roughness = (
-            self.roughness[a] * np.abs(left.factor) + self.roughness[b] * np.abs(right.factor)
-        ) / 2
+        of_left, of_right = abs(left.fault.factor) / 2, abs(right.fault.factor) / 2
+        scale = of_left + of_right
+        roughness = self.roughness[a] * of_left + self.roughness[b] * of_right
         roughness = np.maximum(roughness, scale * nature.quietest)
         noise = np.clip(roughness, nature.quietest, nature.noisiest)
         climb = self._climb[b] - self._climb[a]
@@ -125,6 +124,13 @@ class Steps:
         impossible = numbers.BEYOND_THE_LIMIT * np.log(np.maximum(size / limit, 1))
         impossible += self._against_twin(a, b, change, sigma)
         return Price(unusual + impossible, impossible, sigma)
+
+    def _slope(self, at: np.ndarray, fault: Fault) -> np.ndarray:
+        """Return the slope into some values with a fault undone, in the field's unit per km."""
+        key = fault.factor, fault.eotvos
+        if key not in self._slopes:  # it is level before the first value, and after the last
+            self._slopes[key] = np.r_[0, np.diff(self.series.without(fault)) / self._lengths, 0]
+        return np.asarray(self._slopes[key][at])
 
     def _against_twin(
         self, a: np.ndarray, b: np.ndarray, change: np.ndarray, sigma: np.ndarray

@@ -8,6 +8,7 @@ import numpy as np
 from mgd77kit.errata import memory, notes
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.matching import version_of
+from mgd77kit.errata.questions import places_in_words
 from mgd77kit.formats.mgd77plus.netcdf_writer import user_name
 from mgd77kit.model import clock
 from mgd77kit.model.fields import STANDARD
@@ -15,7 +16,6 @@ from mgd77kit.sniffer.finding import Finding, questions_among
 from mgd77kit.sniffer.survey import Settings, Survey
 
 _GROUPS = ("NAV", "VAL", "GRAD")
-_PLACES_NAMED = 10  # GMT reads lines of limited length
 
 
 def settings_comment(settings: Settings) -> str:
@@ -50,10 +50,8 @@ def make_table(survey: Survey, findings: list[Finding], arguments: str = "") -> 
 
 def question(finding: Finding) -> str:
     """Return what a person is asked to settle, beginning with the field and its records."""
-    places = [f"{first}-{last}" if last > first else str(first) for first, last in finding.ranges]
-    where = ", ".join(places[:_PLACES_NAMED]) + " and more" * (len(places) > _PLACES_NAMED)
-    subject = f"{finding.field} in records {where}" if where else finding.field
-    return f"{subject}: {finding.question}"
+    where = f" in records {places_in_words(finding.records)}" if finding.records.size else ""
+    return f"{finding.field}{where}: {finding.question}"
 
 
 def _record_lines(survey: Survey, findings: list[Finding]) -> list[e77.RecordLine]:

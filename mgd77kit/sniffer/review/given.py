@@ -41,20 +41,17 @@ def put_right(survey: Survey, findings: list[Finding]) -> Survey:
             continue
         if repair := finding.repair:
             eotvos = survey["eot"] if repair.eot else survey.eotvos if repair.ceot else None
-            survey = survey.with_column(
-                name, repair.applied(survey[name], survey.good_time, eotvos)
-            )
+            values = repair.applied(survey[name], survey.good_time, eotvos)
+            survey = survey.with_column(name, values)
         elif finding.records.size:
             values = survey[name].copy()
             values[finding.records] = np.nan
             survey = survey.with_column(name, values)
-        elif finding.answer is None:
-            continue
-        elif finding.code == "02":
+        elif finding.answer and finding.code == "02":
             survey = survey.with_column(name, survey[name] * float(finding.answer))
-        elif finding.code == "03":
+        elif finding.answer and finding.code == "03":
             survey = survey.with_column(name, survey[name] + float(finding.answer))
-        elif finding.code == "13":
+        elif finding.answer and finding.code == "13":
             wraps.append(float(finding.answer))
     for period in wraps:
         twt = unwrap(survey["twt"], period)

@@ -17,17 +17,17 @@ _MOSTLY = 0.9  # share of a run's values that repeat, in a stuck instrument
 
 def measured(trial: Trial) -> Fault:
     """Return the run's fault. The size of a tare is taken from the steps at its own ends."""
-    fault, account = trial.run.fault, trial.account
+    fault = trial.run.fault
     assert fault is not None
-    if not fault.sigma:
+    if not fault.sigma or not (trial.before.size or trial.after.size):  # a whole column has no ends
         return fault
     left, sigmas = _left_at_the_ends(trial)
     weights = sigmas**-2.0
     error = float(weights @ left / weights.sum()) - fault.offset
-    return faults.tare(error, float(weights.sum() ** -0.5), account.series.nature)
+    return faults.tare(error, float(weights.sum() ** -0.5), trial.series.nature)
 
 
-def _left_at_the_ends(trial: Trial) -> tuple[np.ndarray, np.ndarray]:
+def _left_at_the_ends(trial: Trial) -> np.ndarray:
     """Return by how much each end finds the repaired values too large, and how sure it is."""
     account, found = trial.account, []
     values = np.interp(np.arange(len(account.mended)), trial.kept, account.mended[trial.kept])
@@ -36,16 +36,14 @@ def _left_at_the_ends(trial: Trial) -> tuple[np.ndarray, np.ndarray]:
     for outer in trial.after:
         jump, sigma = jump_at(account.steps, values, trial.inside[-1], outer)
         found.append((-jump, sigma))
-    left, sigmas = np.array(found).T
-    return left, sigmas
+    return np.array(found).T
 
 
 def why_not_repaired(trial: Trial, fault: Fault, witnesses: list[Testimony]) -> str:
     """Return why a repair could be inventing values, or nothing if it passes every test."""
-    series = trial.series
     if unlike := why_not_data(trial, fault):
         return unlike
-    if fault.sigma > series.nature.exact:
+    if fault.sigma > trial.series.nature.exact:
         return "the size of the fault is not known well enough to undo it"
     left, sigmas = _left_at_the_ends(trial)
     slack = numbers.FAULT_SLACK * np.abs(trial.change).max()
@@ -66,9 +64,8 @@ def why_not_repaired(trial: Trial, fault: Fault, witnesses: list[Testimony]) -> 
 def why_not_data(trial: Trial, fault: Fault) -> str:
     """Return how the repaired values would differ from sound ones, or nothing if they pass."""
     series, run = trial.series, trial.run
-    if len(trial.inside) < numbers.SHORTEST_REPAIR or (
-        fault.factor != 1 and trial.km < numbers.SHORTEST_LEG
-    ):
+    is_short_leg = fault.factor != 1 and trial.km < numbers.SHORTEST_LEG
+    if len(trial.inside) < numbers.SHORTEST_REPAIR or is_short_leg:
         return "they are too few to prove a repair"
     steps = [each.saved for each in trial.edges()]
     if sum(steps) < numbers.NEW_FEATURE or min(steps) < -numbers.DISSENT / 2:

@@ -55,10 +55,8 @@ def _with_answers(survey: Survey, finding: Finding) -> Finding:
     times, by = WORTH_ASKING, ""
     if family and isinstance(size, float):
         nature = NATURES[family]
-        depth = (
-            np.nan_to_num(survey["depth"][rows]).mean() if family == "depth" and rows.size else 0
-        )
-        times = abs(size) / max(nature.least, LEAST_SHARE_OF_DEPTH * depth)
+        depth = np.nan_to_num(survey["depth"][rows]).mean() if rows.size else 0
+        times = abs(size) / max(nature.least, LEAST_SHARE_OF_DEPTH * depth * (family == "depth"))
         by = f" by about {abs(size):.0f} {nature.units}"
     values = f"{len(rows)} {'value' if family else 'record'}{'s' * (len(rows) != 1)}"
     if finding.repair or (finding.answer and not finding.records.size):

@@ -65,7 +65,8 @@ def jump_at(steps: Steps, values: np.ndarray, before: int, after: int) -> tuple[
     sides = rise[::2] / np.maximum(km[::2], steps.spacing[before])
     reach = min(km[1], km[::2].max())  # a slope is not carried far across a gap
     level = End(ends[1:2], np.zeros(1)), End(ends[2:3], np.zeros(1))
-    sigma = np.hypot(steps.price(*level).sigma[0], np.ptp(sides) * reach / 2)
+    # The slope may be either side's, or none, since a filter smears a jump into its sides.
+    sigma = np.hypot(steps.price(*level).sigma[0], np.ptp([*sides, 0]) * reach / 2)
     return float(rise[1] - sides.mean() * reach), float(sigma)
 
 
@@ -76,10 +77,8 @@ def price_between(
     series = steps.series
     if first == second:
         first = second = first.on_steps
-    left = End(before, series.without(first, before), first.factor)
-    right = End(after, series.without(second, after), second.factor)
-    if first == second:
-        return steps.price(left, right)
+    left = End(before, series.without(first, before), first)
+    right = End(after, series.without(second, after), second)
     changed = np.abs(right.value - series.without(first, after))
     slack = np.hypot(FAULT_SLACK * changed, max(first.sigma, second.sigma))
     return steps.price(left, right, slack)

@@ -83,8 +83,7 @@ class Trial:
 
     def levels(self) -> list[Testimony]:
         """Return what the grid and the crossovers say. The grid, if it speaks, is the first."""
-        said = [self._level(witness) for witness in self.account.witnesses]
-        return [each for each in said if each]
+        return [each for each in map(self._level, self.account.witnesses) if each]
 
     def _level(self, witness: Witness) -> Testimony | None:
         account, run, values = self.account, self.run, self.series.values

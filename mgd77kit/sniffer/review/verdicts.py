@@ -6,6 +6,11 @@ import numpy as np
 
 from mgd77kit.sniffer.finding import Finding
 
+_OF_GRADIENT = {
+    True: "another check finds this value wrong",
+    False: "the value fits its neighbours, or the one before it is the bad one",
+}
+
 
 def decide(findings: list[Finding]) -> list[Finding]:
     """The same findings, each Y or N, with the reason in its message."""
@@ -32,17 +37,7 @@ def weigh_gradients(gradients: list[Finding], others: list[Finding], size: int) 
             if other.removes and other.field in (finding.field, "nav"):
                 condemned[other.records] = True
         at_fault = condemned[finding.records]
-        for chosen, sound, reason in (
-            (at_fault, True, "another check finds this value wrong"),
-            (
-                ~at_fault,
-                False,
-                "the value fits its neighbours, or the one before it is the bad one",
-            ),
-        ):
-            if chosen.any() and finding.values is not None:
-                part = replace(
-                    finding, records=finding.records[chosen], values=finding.values[chosen]
-                )
-                weighed.append(replace(part, sound=sound, reason=reason))
+        for sound, reason in _OF_GRADIENT.items():
+            parts = finding.but_for(finding.records[at_fault != sound])
+            weighed += [replace(part, sound=sound, reason=reason) for part in parts]
     return weighed

@@ -63,8 +63,8 @@ def _of_shape(series: Series, shape: str, rulings: list[Ruling]) -> Finding:
         height[rows] = -ruling.change if len(ruling.change) == len(rows) else -median(ruling.change)
     largest = max(rulings, key=lambda ruling: np.abs(ruling.change).max())
     check, what = shape, _SHAPES[shape]
-    if largest.action == "ask":
-        check, what = ("peak", "has a lone peak") if shape == "spike" else (shape, what)
+    if largest.action == "ask" and shape == "spike":
+        check, what = "peak", "has a lone peak"
     (finding,) = value_findings(survey, check, name, np.isfinite(height), what, largest.reason)
     finding.evidence = {"size": float(np.nanmean(np.abs(height)))}
     metres = twins.METRES_PER_SECOND if name == "twt" else 1
