@@ -68,6 +68,8 @@ class Steps:
             values, at = self.series.without(fault), np.arange(len(self.series))
             left, right = (End(at[x], values[x], fault) for x in (slice(-1), slice(1, None)))
             total, impossible, sigma = self.price(left, right)
+            if fault.eotvos:  # slopes that it adds are not free, though each continues the last
+                total = total + np.log(sigma / self.within().sigma)
             self._within[key] = Price(total + self._unlike_the_rest(fault), impossible, sigma)
         return self._within[key]
 

@@ -65,9 +65,8 @@ class Account:
     @cached_property
     def certainty(self) -> np.ndarray:
         """For each value, the extra cost of the best account that keeps it in another state."""
-        margins, states = self._paths.margins.copy(), self._paths.states
-        margins[states[:, None] == np.arange(len(self.states))] = np.inf
-        return np.repeat(margins.min(1), self.pieces.sizes)
+        is_own = self._paths.states[:, None] == np.arange(len(self.states))
+        return np.repeat(np.where(is_own, np.inf, self._paths.margins).min(1), self.pieces.sizes)
 
     def lead(self, run: Run) -> float:
         """Return the extra cost of the best account that gives a whole run another fault."""

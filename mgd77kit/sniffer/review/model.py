@@ -61,8 +61,7 @@ class Model:
 
     def costs(self, rarity: Rarity, ruled_out: np.ndarray) -> Costs:
         """Return the costs of all paths. `ruled_out` is a mask with shape (pieces, states)."""
-        count = len(self.pieces)
-        here = np.arange(count)
+        here = np.arange(len(self.pieces))
         of_datum = numbers.surprise(np.array(self.datums) / self.series.nature.tie)
         of_datum = np.minimum(of_datum, numbers.WRONG_DATUM)[:, None, None]
         at_an_end = np.array([max(fault.rarity / 2 - _AT_A_GAP, 0) for fault in self.states])
@@ -71,7 +70,7 @@ class Model:
         return Costs(
             stay=np.where(ruled_out, np.inf, self._stays),
             begin=self._junk(rarity, np.array(0), here)[:, None] + at_an_end + untied + of_datum,
-            end=self._junk(rarity, here + 1, np.array(count))[:, None] + at_an_end,
+            end=self._junk(rarity, here + 1, np.array(len(here)))[:, None] + at_an_end,
             origins=self._origins,
             move=self._moves + skipped[..., None, None],
         )

@@ -24,8 +24,7 @@ class Pieces:
         self.first, self.last = self.bounds[:-1], self.bounds[1:] - 1
         self.sizes = np.diff(self.bounds)
         # An instrument is unsettled when it starts or stops, and a gravimeter in a turn too.
-        in_turn = steps.in_turn
-        self.in_turn, self.turns = np.r_[in_turn[self.first], in_turn[-1]], runs(in_turn)
+        self.in_turn, self.turns = steps.in_turn[np.r_[self.first, -1]], runs(steps.in_turn)
         self.at_gap = np.r_[True, steps.is_gap[self.last[:-1]], True]
         is_sharp = np.r_[steps.within().total[self.last[:-1]] > _STRONG, True] | self.at_gap[1:]
         self._ends_a_calm = is_sharp.copy()
