@@ -225,3 +225,12 @@ def test_an_echo_that_comes_five_seconds_late_is_no_wrap(gmt):
     found = edits(track(SIZE, depth=depth, twt=depth / 750), (("depth", grid),))
     assert not any(finding.check == "wrap" or finding.repair for finding in found)
     assert set(blamed(found)) == set(records((701, 900)))
+
+
+def test_a_smeared_tare_is_not_repaired_by_the_part_that_its_junk_spans(level_gravity):
+    share = np.clip((INDEX - 1300) / 16, 0, 1)
+    truth = 5 * np.sin(track(SIZE)["lon"])
+    faa = truth - 90 * (1 - np.cos(np.pi * share)) / 2
+    found = reviewed(track(SIZE, faa=faa, depth=np.full(SIZE, 4500) + INDEX / 9), level_gravity)
+    assert not any(f.repair and f.sound for f in found)
+    assert any(f.records.size > 600 for f in found if f.removes or f.needs_person)

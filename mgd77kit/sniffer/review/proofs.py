@@ -22,9 +22,8 @@ def measured(trial: Trial) -> Fault:
     if not fault.sigma or not (trial.before.size or trial.after.size):  # a whole column has no ends
         return fault
     left, sigmas = _left_at_the_ends(trial)
-    weights = sigmas**-2.0
-    error = float(weights @ left / weights.sum()) - fault.offset
-    return faults.tare(error, float(weights.sum() ** -0.5), trial.series.nature)
+    error, weight = np.average(left, weights=sigmas**-2.0, returned=True)
+    return faults.tare(float(error) - fault.offset, float(weight**-0.5), trial.series.nature)
 
 
 def _left_at_the_ends(trial: Trial) -> np.ndarray:
@@ -43,7 +42,9 @@ def why_not_repaired(trial: Trial, fault: Fault, witnesses: list[Testimony]) -> 
     """Return why a repair could be inventing values, or nothing if it passes every test."""
     if unlike := why_not_data(trial, fault):
         return unlike
-    if fault.sigma > trial.series.nature.exact:
+    # A meter's filter smears a tare beyond the junk that it makes, so a step across junk is short.
+    across = np.r_[trial.inside[0] - trial.before, trial.after - trial.inside[-1]].min() - 1
+    if fault.sigma > trial.series.nature.exact or (fault.sigma and across > numbers.WIDEST_SPIKE):
         return "the size of the fault is not known well enough to undo it"
     left, sigmas = _left_at_the_ends(trial)
     slack = numbers.FAULT_SLACK * np.abs(trial.change).max()
@@ -74,12 +75,11 @@ def why_not_data(trial: Trial, fault: Fault) -> str:
         return "other data would fit a repair worse"
     first, end = np.searchsorted(trial.kept, [run.start, run.end])
     sides = trial.kept[max(first - _BESIDE, 0) : first], trial.kept[end : end + _BESIDE]
-    mended = trial.account.mended
-    beside = max(roughness(mended[side]) for side in sides)
+    beside = max(roughness(trial.account.mended[side]) for side in sides)
     ends = trial.edited[:_BESIDE], trial.edited[-_BESIDE:]
     if min(map(roughness, ends)) > numbers.ROUGHER * max(beside, series.nature.quietest):
         return "repaired, they would be far rougher than their neighbours"
-    usual = max(jaggedness(mended[side]) for side in sides)
+    usual = max(jaggedness(trial.account.mended[side]) for side in sides)
     if abs(fault.factor) < 1 and jaggedness(trial.edited) > max(_NOISE_LIKE, usual + _RAGGED):
         return "they are noise at any scale"
     logged = [median(np.diff(series.rows[x])) for x in (trial.inside, *sides) if len(x) > 1]
