@@ -70,7 +70,8 @@ def _off_the_grid(account: Account, is_left: np.ndarray, stays: np.ndarray) -> l
     if total[end] - total[start] < numbers.COMMON_FAULT or is_small or is_left[at].mean() < 1 / 2:
         return []
     message = f"Values differ from the grid, typically by {error:.0f} {series.nature.units}"
-    finding = range_proposal("off-grid", series.name, "10", message, *series.rows[at[[0, -1]]], "")
+    first, last = series.rows[at[[0, -1]]]
+    finding = range_proposal("off-grid", series.name, "10", message, first, last, "")
     finding.evidence = {"size": error}
     return [finding.referred("the grid is the only witness, and may be the one that is wrong")]
 
