@@ -100,6 +100,8 @@ class Cleaning:
         if saved.file and saved.file != last:
             history.note("file", saved.file.name)
         history.learn(reviewed.table, cruise)
+        if self.study.recall_answers(cruise.name).get("last") == digest(saved.text):
+            return []  # `review` went on from the last table, so what it lacks was undone
         named = [each.text for each in reviewed.passed_over]  # which have their notes already
         return on_lost_edits(saved, [each for each in earlier if each.text not in named])
 

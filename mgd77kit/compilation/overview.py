@@ -87,5 +87,6 @@ def note_overview(study: Study, result: Compilation) -> None:
         }
         for name, field in result.fields.items()
     }
-    cruises = [each.name for each in result.cruises]
+    # With the digests of the tables that the finished map was made from.
+    cruises = {x.name: study.recall_cruise(x.name).get("written", []) for x in result.cruises}
     study.note(OVERVIEW, {"cruises": cruises, "fields": fields, "questions": questions})

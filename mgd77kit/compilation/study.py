@@ -75,6 +75,10 @@ class Study:
     def recall_cruise(self, cruise: str) -> dict[str, Any]:
         return self.recall(f"cruise-{cruise}")
 
+    def recall_answers(self, cruise: str) -> dict[str, Any]:
+        """Return the journal that `review` keeps of its changes to the cruise's table."""
+        return self.recall(f"answers-{cruise}")
+
     def note_cruise(self, cruise: str, content: dict[str, Any]) -> None:
         self.note(f"cruise-{cruise}", content)
 

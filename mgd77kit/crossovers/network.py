@@ -98,7 +98,7 @@ class _Block:
         self.values = np.zeros((owners, self.count))
         self.common, self.own = 1.0, np.ones(owners)  # the network's and each owner's variance,
         self.determined = 0.0  # as multiples of the prior's; and how many unknowns the ties fix
-        self.is_dropped = np.zeros(len(ties), bool)  # the ties of owners that no scale can mend
+        self.is_dropped = np.zeros(len(ties), bool)  # the ties of owners that are past mending
         signed = term.basis * ties.signs
         is_own = term.owner[0] == term.owner[1]
         # One owner's coefficient on both sides cancels, as a constant does at its own crossovers.
@@ -145,7 +145,7 @@ class _Block:
         """
         if may_refuse:
             is_refused = np.abs(self.values).max(1) > self.term.limit
-            if self.term.name == SCALE:  # so its soundings must not pull on its partners either
+            if self.term.name in (SCALE, DRIFT):  # so it must not pull on its partners either
                 self.is_dropped |= is_refused[self.term.owner].any(0)
             self.is_free = self.is_free & ~is_refused
             self.values = self.values * self.is_free[:, None]

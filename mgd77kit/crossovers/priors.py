@@ -19,6 +19,7 @@ _DRAUGHT_SHARE = 0.02
 # Of that sounding, for the cruise and again for its line. Together they cannot change its sign.
 _LARGEST_DRAUGHT_SHARE = 0.4
 _LARGEST_DRAUGHT = 30.0  # m: the deepest keel and the highest tide together
+LARGEST_DRIFT = 20.0  # times its prior; more would only follow the field of a ship in wrong units
 DIURNAL = 1.0  # share of CM4's daily variation: a file has all of it, or none
 _NONE = 1e-9  # of a usual size: a prior that allows nothing must not divide by zero
 

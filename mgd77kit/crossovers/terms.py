@@ -79,6 +79,7 @@ def terms_for(
         precision = drift.precision(km, sizes.drift, sizes.drift_km)
         slot, basis = drift.between_knots(ties.share)
         variance = np.full(len(spans), sizes.drift**2)
+        limit = priors.LARGEST_DRIFT * np.sqrt(variance)
         terms.append(Term(DRIFT, ties.cruise, slot, basis, precision, limit, cruises, variance))
     if field not in MAGNETIC:  # a gravimeter drifts more than it errs with the heading
         terms.sort(key=lambda term: term.name == HEADING)

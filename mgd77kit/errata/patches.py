@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from mgd77kit.errata import table as e77
+from mgd77kit.errata.directives import asks_for_repair
 from mgd77kit.errata.editions import with_time_of_saving
 from mgd77kit.model.errors import ErrataError
 
@@ -11,6 +12,7 @@ _STATUS = re.compile(r'[\s"]*\S\s+Errata table verification status', re.IGNORECA
 _SIGNER = re.compile(r'[\s"]*# verified by:(.*)', re.IGNORECASE)
 _OF_SIGNING = ("# Saved: ", "# Earlier review: ")
 _LONGEST_NAME = 80
+CHANGED_ELSEWHERE = "the table has been changed elsewhere since this was shown, so look again"
 
 
 class ConflictError(ErrataError):
@@ -30,6 +32,12 @@ class Patch:
             if not isinstance(pairs, list) or not all(map(_is_pair_of_lines, pairs)):
                 raise ErrataError("a change to a table is made of pairs of lines")
 
+    @property
+    def repairs(self) -> bool:
+        """Whether it brings in a line that changes values."""
+        brought = accepted_in("\n".join(new for _, new in self.changed + self.added))
+        return any(map(asks_for_repair, brought))
+
     def reversed(self) -> "Patch":
         return Patch([[new, old] for old, new in self.changed], self.removed, self.added)
 
@@ -44,7 +52,7 @@ class Patch:
         edits = [(old, [new]) for old, new in self.changed] + [(x, []) for _, x in self.removed]
         for old, new in edits:
             if not places.get(old.strip()):
-                raise ConflictError(f"this line has been changed elsewhere: {old.strip()[:200]}")
+                raise ConflictError(CHANGED_ELSEWHERE)
             groups[places[old.strip()].pop()] = new
         homeless: list[str] = []  # whose place has gone
         for before, line in self.added:
@@ -76,6 +84,11 @@ def signed(text: str, reviewer: str) -> str:
         if earlier not in ("", name) and f"# Earlier review: {earlier}" not in lines:
             signature.append(f"# Earlier review: {earlier}")
     return with_time_of_saving("\n".join([*lines[:at], *signature, *lines[at:], ""]))
+
+
+def accepted_in(text: str) -> list[str]:
+    """Return the accepted header lines in order, as `acceptedIn` in the page's server.js does."""
+    return sorted(line.strip() for line in text.split("\n") if line.startswith("Y-E-"))
 
 
 def decisions_in(text: str) -> list[str]:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from mgd77kit.compilation.study import Study
+from mgd77kit.compilation.study import Study, digest
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.questions import LOOKED_AT
 from mgd77kit.model.errors import Mgd77Error
@@ -27,7 +27,7 @@ def queue_of(study: Study) -> dict[str, Any]:
             text = table.text()
         except Mgd77Error:  # which is said when one of its questions is opened
             text = ""
-        changed += [name] * (not table.is_compiled(text))
+        changed += [name] * (digest(text) not in overview["cruises"][name])
         answers = table.journal().get("answers", {})
         earlier = {
             words: answer["question"]

@@ -113,7 +113,9 @@ def _api(study: Study, updater: Updater, reviewer: str) -> Blueprint:
     def change() -> dict[str, Any]:
         patch = Patch(*(_given(name, list) for name in ("changed", "added", "removed")))
         table = LiveTable.of(study, _given("cruise"))
-        table.change(patch, _given("reviewer"), _given("choice"))
+        table.change(
+            patch, list(map(str, _given("seen", list))), _given("reviewer"), _given("choice")
+        )
         return {}
 
     @routes.post("/api/undo")

@@ -15,7 +15,14 @@ from mgd77kit.compilation.study import Study, digest
 from mgd77kit.errata import memory
 from mgd77kit.errata import table as e77
 from mgd77kit.errata.apply import apply_table
-from mgd77kit.errata.patches import ConflictError, Patch, decisions_in, signed
+from mgd77kit.errata.patches import (
+    CHANGED_ELSEWHERE,
+    ConflictError,
+    Patch,
+    accepted_in,
+    decisions_in,
+    signed,
+)
 from mgd77kit.errata.questions import LOOKED_AT
 from mgd77kit.formats import read
 from mgd77kit.model import messages
@@ -49,9 +56,15 @@ class LiveTable:
             return content
         return content | table_content(cruise, table, kinds_of(cruise, table, []))
 
-    def change(self, patch: Patch, reviewer: str, choice: str = "") -> None:
-        """Save a change under the reviewer's name. `choice` is the answer that it gives, if any."""
+    def change(self, patch: Patch, seen: list[str], reviewer: str, choice: str = "") -> None:
+        """Save a change under the reviewer's name. `choice` is the answer that it gives, if any.
+
+        `seen` are the accepted header lines as the person saw them. A repair that was worked out
+        without one of the others could take the same error off twice.
+        """
         with self._held():
+            if patch.repairs and accepted_in(self._table(self._page()).text) != sorted(seen):
+                raise ConflictError(CHANGED_ELSEWHERE)
             self._change(patch, reviewer, choice)
 
     def undo(self, question: str, reviewer: str) -> None:
@@ -68,13 +81,13 @@ class LiveTable:
         is_newer = file.is_file() and file.stat().st_mtime_ns >= in_use.stat().st_mtime_ns
         return read_text(file if is_newer else in_use)
 
-    def is_compiled(self, text: str) -> bool:
-        """Whether the study's results were made from this text."""
+    def _is_on_page(self, text: str) -> bool:
+        """Whether the cruise's page was written from this text."""
         noted = self.study.recall_cruise(self.name)
         return bool(noted.get("key")) and digest(text) in noted.get("written", [])
 
     def journal(self) -> dict[str, Any]:
-        return self.study.recall(f"answers-{self.name}")
+        return self.study.recall_answers(self.name)
 
     @contextmanager
     def _held(self) -> Iterator[None]:
@@ -105,7 +118,7 @@ class LiveTable:
     def _table(self, content: dict[str, Any]) -> e77.Table:
         """Return the table to work on. The page's has the held-back edits as questions too."""
         text, source = self.text(), self._file().name
-        if self.is_compiled(text):
+        if self._is_on_page(text):
             shown = e77.parse("\n".join(content["table"]["text"]), source)
             if shown.verified:  # or else the page is on a draft
                 return shown

@@ -87,6 +87,12 @@ def test_a_gross_fault_of_depth_is_no_correction(factor):
     np.testing.assert_allclose(listed("depth", "in"), listed("depth", "in", None), rtol=0.02)
 
 
+def test_gravity_in_the_wrong_unit_is_no_drift():
+    sail(errors={"e1": lambda places, values, time: 29 * values}, count=4)
+    levelled = level()
+    assert not levelled.corrections[1].drift and {x.cruise_1 for x in levelled.faults} >= {"e1"}
+
+
 def test_a_network_that_needs_nothing_gets_nothing():
     random = np.random.default_rng(3)
     for name, places in lattice(4):

@@ -7,6 +7,7 @@ import socket
 import threading
 import time
 from pathlib import Path
+from unittest.mock import Mock
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
 
@@ -64,7 +65,7 @@ class Tab:
         return response.text
 
     def change(self, cruise, status=200, reviewer="Me", **parts):
-        body = {"changed": [], "added": [], "removed": [], "choice": ""} | parts
+        body = {"changed": [], "added": [], "removed": [], "seen": [], "choice": ""} | parts
         return self.post("change", status, cruise=cruise, reviewer=reviewer, **body)
 
     def answer(self, cruise, words, *changed, **more):
@@ -112,6 +113,31 @@ def test_two_tabs_keep_each_others_answers_and_cannot_both_answer_one_question(t
     assert [tab.queue()[x]["reviewer"] for x in (TARE, WHOLE)] == ["Me", "You"]
     tab.post("undo", cruise="east", question=TARE, reviewer="Me")
     assert tab.queue()[TARE] is None and tab.queue()[WHOLE]["choice"] == "Keep"
+
+
+def test_a_repair_from_a_view_that_is_out_of_date_is_refused(tab):
+    tab.repair()
+    shift = [["", "Y-E-east-faa-10: By hand: shifted {repair: add -6} [41-60]"]]
+    assert "changed elsewhere" in tab.change("east", added=shift, status=409)
+    tab.change("east", added=shift, seen=[f"Y{REPAIR[1:]}"])
+
+
+def test_the_map_is_out_of_date_until_an_update_has_finished(tab, monkeypatch):
+    tab.repair()
+    monkeypatch.setattr(
+        "mgd77kit.compilation.fields.levels_of", Mock(side_effect=KeyboardInterrupt)
+    )
+    with pytest.raises(KeyboardInterrupt):
+        compile_again()
+    assert "east" in tab.get("api/study").json["changed"]
+
+
+def test_an_edit_that_was_undone_is_not_said_to_be_lost(tab):
+    line = [["# Errata: Header", FLAG]]
+    tab.change("slant", added=line)
+    compile_again()
+    tab.change("slant", removed=line, added=[["", FLAG.replace("5-6", "8-9")]])
+    assert not any(each.warnings for each in compile_again().cruises)
 
 
 def test_an_edit_made_while_compile_reviews_that_cruise_is_not_written_over(tab, monkeypatch):
@@ -197,6 +223,7 @@ def test_a_large_body_is_refused(tab):
 def test_a_killed_server_has_lost_nothing_and_listens_on_loopback_only(tab):
     settled = [f"# Needs a person: {WOBBLE}", f"# A person has looked at {WOBBLE}"]
     body = {"cruise": "north", "reviewer": "Me", "choice": "Keep", "added": [], "removed": []}
+    body["seen"] = []
     with served() as (_, address):
         home, port = re.fullmatch(r"(http://127\.0\.0\.1:(\d+))/[\w-]{32}/", address).groups()
         opener, headers = build_opener(ProxyHandler({})), {"Content-Type": "application/json"}

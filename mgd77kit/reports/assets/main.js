@@ -79,6 +79,14 @@ async function start() {
   }
 
   if (data.next.index) Object.assign(byId("back"), { href: data.live ? "../" : data.next.index, hidden: false });
+  if (autosave) {
+    byId("back").onclick = async (event) => {
+      event.preventDefault();
+      editor.keepTyped();
+      await autosave.work;
+      location.href = byId("back").href;
+    };
+  }
   byId("about").textContent = data.about;
   byId("map").hidden = byId("enlarge").hidden = !data.map;
   byId("remarks").hidden = !data.notes.length;

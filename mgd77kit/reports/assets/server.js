@@ -20,10 +20,17 @@ class Server {
   // Saves the difference between the review's saved state and another. `choice` is the answer that it gives.
   async save(review, state, reviewer, choice = "") {
     const patch = patchBetween(review, review.saved, state);
-    if (Object.values(patch).some((lines) => lines.length)) await this.post("change", { cruise: review.data.name, reviewer, choice, ...patch });
+    const about = { cruise: review.data.name, seen: acceptedIn(savedLines(review)), reviewer, choice };
+    if (Object.values(patch).some((lines) => lines.length)) await this.post("change", { ...about, ...patch });
     review.saved = state;
   }
 }
+
+function savedLines(review) {
+  return [...decidedLines(review, review.saved), ...review.saved.added.map((line) => textOfLine(line, review.data.table))];
+}
+
+function acceptedIn(lines) { return lines.filter((line) => line.startsWith("Y-E-")).map((line) => line.trim()).sort(); }
 
 // As errata/patches.py takes it. The server signs the table, and notes the values under the new lines.
 function patchBetween(review, before, after) {
@@ -54,6 +61,15 @@ class Autosave {
     rememberReviewer(review.data.live.reviewer);
     byId("save").textContent = "Save";
     byId("save").hidden = byId("draft").hidden = true;
+    document.addEventListener("visibilitychange", () => !document.hidden && this.catchUp().catch(() => {}));
+  }
+
+  // Loads the page again if another tab has changed the table, unless that would lose work here.
+  async catchUp() {
+    const { review } = this;
+    await this.work;
+    const { table } = await this.server.get("cruise", { name: review.data.name });
+    if (!review.isUnsaved && `${acceptedIn(table.text)}` !== `${acceptedIn(savedLines(review))}`) location.reload();
   }
 
   keep() {
