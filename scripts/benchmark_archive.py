@@ -1,4 +1,4 @@
-"""Time mgd77kit and GMT as whole processes on one archive, and check that their listings agree."""
+"""Time list, sniff and cross beside GMT, and compile by step. The listings must agree."""
 
 import argparse
 import os
@@ -11,7 +11,8 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-SHARED = Path(__file__).resolve().parent.parent.parent / "shared"
+SCRIPTS = Path(__file__).resolve().parent
+SHARED = SCRIPTS.parent.parent / "shared"
 RECORDS, WHOLE_ARCHIVE = 13_000, 4917
 GRID_FILES = {"depth": SHARED / "data/grids/relief_10m.nc", "faa": SHARED / "data/grids/faa_30m.nc"}
 COMPUTED = ["-Fatime,lon,lat,dist,depth,mag,faa", "-Am2"]
@@ -93,15 +94,35 @@ def check_agreement(computed):
     import numpy as np
 
     if not computed:
-        return Path("ours").read_bytes() == Path("theirs").read_bytes() != b""
-    ours, theirs = (np.loadtxt(name, usecols=range(1, 7)) for name in ("ours", "theirs"))
-    stamps = [np.loadtxt(name, "S19", usecols=0) for name in ("ours", "theirs")]
+        return Path("out0").read_bytes() == Path("theirs").read_bytes() != b""
+    ours, theirs = (np.loadtxt(name, usecols=range(1, 7)) for name in ("out0", "theirs"))
+    stamps = [np.loadtxt(name, "S19", usecols=0) for name in ("out0", "theirs")]
     close = np.isclose(ours, theirs, 1e-9, np.array([0, 0, 0, 0, 0.5, 0]), equal_nan=True)
     return bool(close.all() and np.array_equal(*stamps))
 
 
-def compare(grids):
-    first = Path("cruises.lis").read_text().split()[0]
+def unpacked(commit):
+    """Returns the words that run an earlier commit's mgd77kit."""
+    tree = subprocess.check_output(["git", "-C", SCRIPTS.parent, "archive", commit, "mgd77kit"])
+    Path("earlier").mkdir()
+    subprocess.run(["tar", "x", "-C", "earlier"], input=tree, check=True)
+    return ["env", f"PYTHONPATH={Path('earlier').resolve()}", sys.executable, "-m", "mgd77kit"]
+
+
+def in_turns(commands, repeats):
+    """What `run` gives for each command. They take turns, as the machine's speed drifts."""
+    rounds = [[run(x, f"out{k}") for k, x in enumerate(commands)] for _ in range(repeats)]
+    return [
+        [*map(statistics.median, zip(*each, strict=True))] for each in zip(*rounds, strict=True)
+    ]
+
+
+def compare(grids, against):
+    programs = [["mgd77kit"], *([unpacked(against)] if against else [])]
+    first, *_ = some = Path("cruises.lis").read_text().split()[:8]
+    for program in programs:  # so that no row pays for compiling the bytecode
+        run([*program, "sniff", *some, "-De", *grids, "--review=auto"])
+        run([*program, "list", *some, *COMPUTED])
     print(f"{'':38}{'GMT':>17}{'one job':>26}{f'all {os.cpu_count()} cores':>26}")
     for title, command, options, extra in (
         ("list -Flon,lat,faa", "list", ["=cruises.lis", "-Flon,lat,faa"], []),
@@ -120,14 +141,15 @@ def compare(grids):
         seconds, memory = run(
             ["gmt", module, *options], "theirs", repeats if command == "list" else 1
         )
-        line = f"{title:38}{seconds:7.2f} s {memory:3.0f} MiB"
+        lines = [f"{title:38}{seconds:7.2f} s {memory:3.0f} MiB", f"  at {against:50}"]
         for jobs in (["--jobs=1"], []):
-            ours, memory = run(["mgd77kit", command, *options, *extra, *jobs], "ours", repeats)
-            line += f"{ours:8.2f} s {memory:3.0f} MiB {seconds / ours:6.1f}x"
+            commands = [[*program, command, *options, *extra, *jobs] for program in programs]
+            for k, (ours, memory) in enumerate(in_turns(commands, repeats)):
+                lines[k] += f"{ours:8.2f} s {memory:3.0f} MiB {seconds / ours:6.1f}x"
             if command == "list" and not apart(check_agreement, "-Am2" in options):
                 sys.exit(f"{title}: the listings differ")
-        print(line, flush=True)
-    print("The listings agree.")
+        print(*lines[: len(programs)], sep="\n", flush=True)
+    print("The listings agree.\n", flush=True)
 
 
 def show(title, command):
@@ -166,10 +188,14 @@ def main():
     parser.add_argument(
         "--scale", action="store_true", help="time mgd77kit alone on the largest jobs"
     )
+    parser.add_argument("--against", metavar="COMMIT", default="", help="time this commit too")
+    parser.add_argument("--quick", action="store_true", help="leave out cross and compile")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         os.environ.pop("MGD77_HOME", None)
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
+        os.environ["PYTHONPYCACHEPREFIX"] = str(Path(folder, "bytecode"))
         share = subprocess.check_output(
             [shutil.which("gmt") or "gmt", "--show-sharedir"], text=True
         )
@@ -177,7 +203,15 @@ def main():
         Path("mgg").mkdir()  # GMT 6.4 needs a fourth comment line in its own table
         Path("mgg/carter.d").write_text("#\n" * (table.split("\n")[3][:1] != "#") + table)
         os.environ["GMT_USERDIR"] = folder
-        (at_scale if arguments.scale else compare)(make_archive(arguments.cruises))
+        grids = make_archive(arguments.cruises)
+        if arguments.scale:
+            at_scale(grids)
+            return
+        compare(grids, arguments.against)
+        if not arguments.quick:
+            for script, *options in (("crossings", "--cruises=0"), ("compile",)):
+                command = [sys.executable, SCRIPTS / f"benchmark_{script}.py", *options]
+                subprocess.run(command, check=True)
 
 
 if __name__ == "__main__":

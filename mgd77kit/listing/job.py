@@ -95,11 +95,10 @@ def list_cruises(
     With `output`, a file or a function that takes bytes, the table goes there cruise by cruise and
     None is returned. `binary`, `header` and `segments` are then -bo, -h and -n. A file that does
     not look like a listing is replaced only with `overwrite`. `region` keeps the records within
-    west, east, south and north in degrees, and `timed_only` drops those with no time when `start`
-    or `stop` is given. `method` measures on the sphere (g), the ellipsoid (e) or a flat Earth (f).
-    `weight` fills the column of that name, `negative_depth` counts depth in m upwards, `swap`
-    exchanges lon and lat, and `nodata` stands for NaN. `jobs` to `split` are described in
-    `RunOptions`.
+    west, east, south and north in degrees, and `timed_only` drops those with no time. `method`
+    measures on the sphere (g), the ellipsoid (e) or a flat Earth (f). `weight` fills the column of
+    that name, `negative_depth` counts depth in m upwards, `swap` exchanges lon and lat, and
+    `nodata` stands for NaN. `jobs` to `split` are described in `RunOptions`.
 
     With the files of `write_demo`:
 
