@@ -32,6 +32,8 @@ def review_study(
     `port` 0 takes any free one. `on_ready` is given the address, which holds a secret token, and
     with `browser` that is opened too. `reviewer` is the name offered for the answers, by default
     the user's own. `jobs` is the number of cores for updating the map, or 0 for all.
+
+    For example, `mgd77kit.review_study("study", browser=False)` prints the address and waits.
     """
     from waitress.server import create_server
 
