@@ -7,7 +7,6 @@ import numpy as np
 
 from mgd77kit.crossovers.likeness import is_same_passage
 from mgd77kit.crossovers.tracks import DEFAULT_GAP, Track
-from mgd77kit.crossovers.tracks import Series as TrackSeries
 from mgd77kit.geophysics.crossings import Outline, find_crossings, outline_of
 from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.track import earlier_visits
@@ -53,9 +52,8 @@ class _Places(NamedTuple):
 def crossings_of(series: Series) -> Crossings:
     """Return the crossings at which both passes have a value of the series' family."""
     survey, nature = series.survey, series.nature
-    fields = {series.family: TrackSeries(series.km, series.values)}
     lon, lat, time = (x[series.rows] for x in (survey["lon"], survey["lat"], survey.good_time))
-    mine = Track("", lon, lat, series.km, series.rows, time, fields)
+    mine = Track.of("", series.rows, lon, lat, time, {series.family: series.values}, series.km)
     columns: list[list[np.ndarray]] = [[np.empty(0, int)] * 6]
     for neighbour, km, other_km in survey.remembered("crossings", lambda: _places(survey)):
         if not km.size:

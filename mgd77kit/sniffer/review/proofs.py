@@ -102,7 +102,8 @@ def why_not_removed(
     if run.fault and sum(each.saved for each in witnesses) > numbers.STEPS_FOR_REPAIR:
         needed = np.array(numbers.NEW_FEATURE)
     if but_the_grid < needed:
-        return f"a real feature can be missing from {series.yardstick}"
+        lacking = f"be missing from {series.yardstick}" if series.covered.size else "look like this"
+        return f"a real feature can {lacking}"
     has_soft_end = any(each.saved < numbers.NEW_FEATURE and not each.is_gap for each in edges)
     if has_soft_end and inner < numbers.MARGIN_TO_ACT and trial.km > 2 * series.cell:
         return "nothing sharp shows where the fault ends"
