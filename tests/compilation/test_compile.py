@@ -80,7 +80,7 @@ def test_the_demo_network_in_full_comes_out_as_the_field_it_was_made_from(kit, g
     )
     assert all(path.parts[0] == "study" for path in set(Path().rglob("*")) - before)
     assert not list(Path(os.environ["XDG_CACHE_HOME"]).iterdir())
-    assert "8 cruises" in done.out and "should look" not in done.out
+    assert "8 cruises" in done.out and "Needs review" not in done.out
     nodes = gmt("grd2xyz", "study/faa.nc").numbers
     misfit = nodes[:, 2] - demo.free_air(*nodes[:, :2].T)
     assert len(nodes) == 181 * 121 and np.sqrt(np.mean(misfit**2)) < 1
@@ -376,7 +376,7 @@ def test_the_automatic_review_decides_what_a_published_table_left_open(kit, monk
     ]  # fmt: skip
     assert "still holds" in dropped(kit)[1]
     shutil.copy(table, "study/errata")
-    assert "should look at 99010001" in kit("compile", "in", "--output", "study").out
+    assert "review: 99010001" in kit("compile", "in", "--output", "study").out
 
 
 def test_a_table_that_a_browser_renamed_is_used_while_it_is_the_newer(kit):
