@@ -58,5 +58,6 @@ def layer_of(study: Study, field: str, key: str) -> dict[str, Any]:
 
 
 def _check(study: Study, field: str, key: str) -> None:
-    if key not in fields_of(study).get(field, {}).get("layers", {}):
+    layers = overview_of(study)["fields"].get(field, {}).get("layers", [])
+    if key not in _SHOWN or _SHOWN[key] not in layers:
         raise NotInStudyError(f"the study has no {key} of {field}")

@@ -63,9 +63,10 @@ class LiveTable:
         without one of the others could take the same error off twice.
         """
         with self._held():
-            if patch.repairs and accepted_in(self._table(self._page()).text) != sorted(seen):
+            on_file, base = self.text(), self._table(self._page())
+            if patch.repairs and accepted_in(base.text) != sorted(seen):
                 raise ConflictError(CHANGED_ELSEWHERE)
-            self._change(patch, reviewer, choice)
+            self._change(on_file, base, patch, reviewer, choice)
 
     def undo(self, question: str, reviewer: str) -> None:
         """Take back the change that answered a question."""
@@ -73,7 +74,8 @@ class LiveTable:
             answer = self.journal().get("answers", {}).get(question)
             if not answer:
                 raise ConflictError("that was not answered here; edit the cruise's table itself")
-            self._change(Patch(**answer["patch"]).reversed(), reviewer)
+            patch = Patch(**answer["patch"]).reversed()
+            self._change(self.text(), self._table(self._page()), patch, reviewer)
 
     def text(self) -> str:
         """Return the table that the next `compile` will use."""
@@ -127,8 +129,11 @@ class LiveTable:
             raise ConflictError(f"{source} is now someone's draft, so update the map first")
         return table
 
-    def _change(self, patch: Patch, reviewer: str, choice: str = "") -> None:
-        on_file, base, cruise = self.text(), self._table(self._page()), self._cruise()
+    def _change(
+        self, on_file: str, base: e77.Table, patch: Patch, reviewer: str, choice: str = ""
+    ) -> None:
+        """Save `base` with the patch applied, in place of the text `on_file`."""
+        cruise = self._cruise()
         table = memory.remembering(e77.parse(patch.applied(base.text), base.source), cruise)
         apply_table(cruise, table)  # which raises whatever compile would refuse
         text, journal = signed(table.text, reviewer), self.journal()
