@@ -8,7 +8,6 @@ from mgd77kit.errata.directives import asks_for_repair
 from mgd77kit.errata.editions import with_time_of_saving
 from mgd77kit.model.errors import ErrataError
 
-_STATUS = re.compile(r'[\s"]*\S\s+Errata table verification status', re.IGNORECASE)
 _SIGNER = re.compile(r'[\s"]*# verified by:(.*)', re.IGNORECASE)
 _OF_SIGNING = ("# Saved: ", "# Earlier review: ")
 _LONGEST_NAME = 80
@@ -78,7 +77,7 @@ def signed(text: str, reviewer: str) -> str:
     lines, signature = text.rstrip().split("\n"), [f"# Verified by: {name}"]
     at = next((k for k, line in enumerate(lines) if _SIGNER.match(line)), None)
     if at is None:
-        at = next(k for k, line in enumerate(lines) if _STATUS.match(line)) + 1
+        at = next(k for k, line in enumerate(lines) if e77.is_status(line)) + 1
     else:
         earlier = lines.pop(at).partition(":")[2].strip()
         if earlier not in ("", name) and f"# Earlier review: {earlier}" not in lines:

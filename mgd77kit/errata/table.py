@@ -224,6 +224,11 @@ def _starts_records(line: str) -> bool:
     return line.lower().startswith("# errata: data") or bool(_RECORD_LINE.match(line))
 
 
+def is_status(line: str) -> bool:
+    """Whether this is the line that says if the table is verified."""
+    return bool(_STATUS.match(_words(line)))
+
+
 def memory_lines(remembered: list[str]) -> list[str]:
     """Return the comments that hold a table's `remembered`."""
     return [_MEMORY_HEADING, *(VALUES + words for words in remembered)] if remembered else []
