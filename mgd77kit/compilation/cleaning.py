@@ -30,7 +30,7 @@ from mgd77kit.sniffer.survey import Settings
 from mgd77kit.storage.files import locked, read_text, write_bytes
 
 Reviewer = Literal["automatic", "person", "published"]
-_FORM = 2  # of the note on a cruise; one of an earlier form lacks what gridding needs
+_FORM = 3  # of the note on a cruise; one of an earlier form lacks something, and is made again
 
 
 @dataclass

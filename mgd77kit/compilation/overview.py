@@ -1,6 +1,5 @@
 """What `review` shows of a study, noted by `compile` so that it opens without reading a cruise."""
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +18,6 @@ OVERVIEW = "overview"
 FORM = 1  # of the maps' files, which are written again when this changes
 _MOST_FIXES, _MOST_CROSSOVERS = 150_000, 50_000  # which a browser draws in a tenth of a second
 _GAP = 10.0  # km, and times the usual step, from which a track is drawn with a break
-_RANK = re.compile(r"Rank (\d+)\W*$")
 
 
 def map_file(study: Study, field: str) -> Path:
@@ -72,7 +70,7 @@ def note_overview(study: Study, result: Compilation) -> None:
             "cruise": cruise.name,
             "field": question.field,
             "words": question.words,
-            "rank": int(found[1]) if (found := _RANK.search(question.words)) else None,
+            "rank": question.rank,
             "places": question.places,
         }
         for cruise in result.cruises

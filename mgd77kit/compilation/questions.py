@@ -24,11 +24,15 @@ class Question(NamedTuple):
     words: str
     places: list[list[float]]  # some longitudes and latitudes; none if it is of a whole column
     is_of_level: bool  # whether it asks only about a constant offset
+    rank: int | None = None  # how much its answer could move the data, if that was worked out
 
     @classmethod
     def of(cls, finding: Finding, cruise: Cruise) -> "Question":
         places = _places(finding.records, cruise)
-        return cls(finding.field, to_errata.question(finding), places, finding.code == _OFFSET)
+        rank = int(finding.rank) if finding.accounts else None
+        return cls(
+            finding.field, to_errata.question(finding), places, finding.code == _OFFSET, rank
+        )
 
     def bears_on(self, name: str, region: Region) -> bool:
         """Whether the answer could change the values of a field in the region."""
@@ -49,6 +53,7 @@ def left_open(table: Table, cruise: Cruise) -> list[Question]:
             asked.text,
             [] if asked.has_more else _places(asked.rows, cruise),
             not asked.spans and any(x.code == _OFFSET for x in reach.remedies(table, asked)),
+            asked.rank,
         )
         for asked in questions_in(table)
     ]

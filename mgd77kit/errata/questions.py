@@ -13,6 +13,7 @@ HELD_BACK = "held back, as the values have changed since this was decided"
 _QUESTION = re.compile(
     rf"# {NEEDS_A_PERSON}((\w+)(?: in records ([-\d, ]+?)( and more)?)?: (.*?))[\s\"]*$"
 )
+_RANK = re.compile(r"Rank (\d+)\W*$")
 _PLACES_NAMED = 10  # GMT reads lines of limited length
 _LONGEST = 600  # characters of a question's words, for the same reason
 
@@ -32,6 +33,11 @@ class Asked:
     def opening(self) -> str:
         """The words with which the line that proposes a remedy begins too."""
         return re.split(r"[;{]|\. ", self.words)[0].strip()
+
+    @property
+    def rank(self) -> int | None:
+        """The rank with which the words end, if they do."""
+        return int(found[1]) if (found := _RANK.search(self.words)) else None
 
     @property
     def rows(self) -> np.ndarray:
