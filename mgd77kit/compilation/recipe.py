@@ -39,8 +39,6 @@ def recalled(study: Study) -> tuple[Path, dict[str, Any]]:
             "file holds. Your answers are saved; call compile_cruises again to use them"
         )
     arguments = {name: x for name, x in noted["arguments"].items() if name not in _OF_ONE_RUN}
-    if isinstance(arguments["grids"], list):  # of pairs, which JSON holds as lists too
-        arguments["grids"] = list(map(tuple, arguments["grids"]))
     cruises = arguments["cruises"] or []
     names = [cruises] if isinstance(cruises, str) else cruises
     folders = [each for name in noted["in"] if (each := study.folder / name).is_dir()]

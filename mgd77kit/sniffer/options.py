@@ -95,7 +95,7 @@ def grids_of(
             for source in (given if isinstance(given, list | tuple) else [given])
         ]
     elif grids is None or (
-        isinstance(grids, list | tuple) and all(isinstance(pair, tuple) for pair in grids)
+        isinstance(grids, list | tuple) and all(isinstance(pair, list | tuple) for pair in grids)
     ):
         pairs = list(grids or [])
     else:
