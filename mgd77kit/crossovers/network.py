@@ -14,7 +14,6 @@ from mgd77kit.crossovers import drift
 from mgd77kit.crossovers.noise import huber_weight, noise_of, student_weight
 from mgd77kit.crossovers.terms import DRIFT, SCALE, Term
 from mgd77kit.crossovers.ties import FEW, Ties
-from mgd77kit.geophysics.runs import distinct
 
 _CONVEX_STEPS, _STEPS = 4, 9  # Huber's weights first, and then Student's
 _STRETCHES = 2 * drift.KNOTS  # of a track; errors shorter than that are too short for the drift
@@ -113,9 +112,7 @@ class _Block:
         second = np.array([np.zeros(len(ties), int), len(ties) * ~is_own])
         self.by_owner = self._matrix(signed, rows + second, 2 * len(ties))
         acts = signed.any(0)
-        batches = ties.batch.max() + 1
-        seen = distinct(term.owner[acts] * batches + np.array([ties.batch] * 2)[acts])
-        self.is_weak = np.bincount(seen // batches, minlength=owners) < FEW
+        self.is_weak = ties.batches_by(term.owner, acts, owners) < FEW
         self.has_weak_side = (self.is_weak[term.owner] & self.is_free[term.owner] & acts).any(0)
 
     def _matrix(self, entries: np.ndarray, rows: np.ndarray, height: int) -> Any:

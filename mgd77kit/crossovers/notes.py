@@ -15,9 +15,9 @@ from mgd77kit.crossovers.table import Table
 from mgd77kit.crossovers.terms import LINES, terms_for
 from mgd77kit.crossovers.ties import FEW, ties_of
 from mgd77kit.crossovers.validation import validated
+from mgd77kit.crossovers.wording import MOST_NAMED, first_few
 from mgd77kit.parallel.workers import Workers
 
-_MOST_NAMED = 5  # faults or cruises in a note
 _FEWEST_OWN = 20  # crossovers of a cruise with itself, which show whether its lines differ
 _WORTH_SAYING = 0.8  # of the median crossover error, to which levelling the lines must bring it
 
@@ -53,8 +53,8 @@ def of_faults(faults: list[Fault]) -> list[str]:
     if not faults:
         return []
     count = "1 crossover is a fault" if len(faults) == 1 else f"{len(faults)} crossovers are faults"
-    named = "; ".join(map(str, faults[:_MOST_NAMED]))
-    more = "; the correction table lists them all" if len(faults) > _MOST_NAMED else ""
+    named = "; ".join(map(str, faults[:MOST_NAMED]))
+    more = "; the correction table lists them all" if len(faults) > MOST_NAMED else ""
     return [
         f"{count} that no plausible correction explains, and that the fit ignores: {named}{more}"
     ]
@@ -96,10 +96,9 @@ def of_silent_grid(names: list[str], spans: list[Span | None]) -> list[str]:
     silent = [name for name, span in zip(names, spans, strict=True) if span and not span.squares]
     if not silent:
         return []
-    more = f" and {len(silent) - _MOST_NAMED} more" * (len(silent) > _MOST_NAMED)
     return [
         f"the grid is too coarse or covers too little to give the level of "
-        f"{', '.join(silent[:_MOST_NAMED])}{more} to {KNOWN_TO:g} mGal, so it is not used there"
+        f"{first_few(silent)} to {KNOWN_TO:g} mGal, so it is not used there"
     ]
 
 

@@ -7,13 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from mgd77kit.crossovers.wording import first_few
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import FilePath
 from mgd77kit.model.errors import FormatError, UsageError, did_you_mean
 from mgd77kit.storage.naming import cruise_name
 from mgd77kit.storage.rows import read_rows
-
-_MOST_NAMED = 5  # in a warning
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ class Pairs:
             hint = did_you_mean(unknown[0], cruises)
             raise UsageError(f"{where}: no pair is among the cruises, nor is {unknown[0]}; {hint}")
         if unknown:
-            more = f" and {len(unknown) - _MOST_NAMED} more" * (len(unknown) > _MOST_NAMED)
-            named = ", ".join(unknown[:_MOST_NAMED])
-            messages.warn(f"{where}: pairs are passed over, as the cruises lack {named}{more}")
+            messages.warn(
+                f"{where}: pairs are passed over, as the cruises lack {first_few(unknown)}"
+            )
         return np.asarray(known.T)

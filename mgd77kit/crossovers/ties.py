@@ -45,9 +45,13 @@ class Ties:
 
     def batches_of(self, cruises: int) -> np.ndarray:
         """Return in how many batches each of so many cruises has a possible tie."""
-        count = self.batch.max(initial=0) + 1
-        seen = np.unique((self.cruise * count + self.batch)[:, self.is_possible])
-        return np.bincount(seen // count, minlength=cruises)
+        return self.batches_by(self.cruise, np.array([self.is_possible] * 2), cruises)
+
+    def batches_by(self, owner: np.ndarray, counts: np.ndarray, owners: int) -> np.ndarray:
+        """Return in how many batches each owner has a side that the mask `counts`."""
+        batches = self.batch.max(initial=0) + 1
+        seen = distinct((owner * batches + self.batch)[counts])
+        return np.bincount(seen // batches, minlength=owners)
 
     def only(self, rows: np.ndarray) -> "Ties":
         return Ties(*(getattr(self, each.name)[..., rows] for each in fields(self)))
