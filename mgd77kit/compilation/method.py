@@ -6,7 +6,7 @@ from mgd77kit.compilation import works
 from mgd77kit.compilation.bibliography import Bibliography
 from mgd77kit.compilation.grid_method import gridding_of
 from mgd77kit.compilation.results import Compilation, CompiledField, counted
-from mgd77kit.crossovers.levelling import WITNESS
+from mgd77kit.crossovers.fitting import WITNESS
 from mgd77kit.gmt.grids.grid import Grid
 from mgd77kit.gmt.grids.remote import present_credit
 from mgd77kit.model.fields import FIELDS

@@ -14,7 +14,8 @@ from mgd77kit.compilation.mesh import Mesh
 from mgd77kit.compilation.questions import Question
 from mgd77kit.compilation.tally import Tally
 from mgd77kit.crossovers.corrections import Correction
-from mgd77kit.crossovers.levelling import BETWEEN_CRUISES, WITNESS
+from mgd77kit.crossovers.fitting import WITNESS
+from mgd77kit.crossovers.levelling import BETWEEN_CRUISES
 from mgd77kit.crossovers.notes import Fault
 from mgd77kit.crossovers.priors import SOUNDED
 from mgd77kit.crossovers.results import Misfit, titled

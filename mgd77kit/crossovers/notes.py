@@ -6,9 +6,10 @@ import numpy as np
 
 from mgd77kit.crossovers.corrections import Correction
 from mgd77kit.crossovers.datum import GRID
+from mgd77kit.crossovers.fitting import DATUM, WITNESS, Fit
 from mgd77kit.crossovers.groups import loosely_tied
 from mgd77kit.crossovers.network import Network
-from mgd77kit.crossovers.priors import Priors
+from mgd77kit.crossovers.results import Misfit
 from mgd77kit.crossovers.spans import Span
 from mgd77kit.crossovers.squares import KNOWN_TO
 from mgd77kit.crossovers.table import Table
@@ -20,6 +21,11 @@ from mgd77kit.parallel.workers import Workers
 
 _FEWEST_OWN = 20  # crossovers of a cruise with itself, which show whether its lines differ
 _WORTH_SAYING = 0.8  # of the median crossover error, to which levelling the lines must bring it
+_GRID_USES = {
+    WITNESS: "each cruise was compared with the grid, so the result is not independent of it; "
+    "--ship-only takes no more than one common datum from it",
+    DATUM: "the grid gave one common datum, and the differences between cruises are the ships' own",
+}
 
 
 class Fault(NamedTuple):
@@ -49,7 +55,35 @@ def faults_in(table: Table) -> list[Fault]:
     return list(map(Fault, names[0], records[0], names[1], records[1], *places))
 
 
-def of_faults(faults: list[Fault]) -> list[str]:
+def of_fit(
+    fit: Fit,
+    table: Table,
+    corrections: list[Correction],
+    faults: list[Fault],
+    before: Misfit,
+    refused: dict[str, Misfit],
+) -> list[str]:
+    """Return the notes on the grid's use, on why nothing is corrected, on faults and on ties."""
+    notes = [_GRID_USES[fit.grid_use]] if fit.grid_use else []
+    if not fit.validation.chosen:
+        notes += _why_not(before, refused)
+    notes += _of_faults(faults)
+    notes += _of_ties(corrections, fit.sources, table.pairs, table.cruises)
+    if fit.validation.chosen:
+        notes += _of_single_ties([table.cruises[k] for k in np.flatnonzero(fit.is_tied_once)])
+    return notes
+
+
+def _why_not(before: Misfit, refused: dict[str, Misfit]) -> list[str]:
+    if not before.crossings:
+        return []
+    text = "cross-validation shows no clear gain, so the crossovers give no correction"
+    if tried := [f"{x.median:.3g} with {term}" for term, x in refused.items() if x != before]:
+        text += f"; their median error is {before.median:.3g}, and would be {', '.join(tried)}"
+    return [text]
+
+
+def _of_faults(faults: list[Fault]) -> list[str]:
     if not faults:
         return []
     count = "1 crossover is a fault" if len(faults) == 1 else f"{len(faults)} crossovers are faults"
@@ -60,7 +94,7 @@ def of_faults(faults: list[Fault]) -> list[str]:
     ]
 
 
-def of_ties(
+def _of_ties(
     corrections: list[Correction], sources: dict[str, str], pairs: np.ndarray, names: list[str]
 ) -> list[str]:
     """`sources` says where each cruise's datum is from, and `pairs` are the cruises that cross."""
@@ -85,7 +119,7 @@ def of_ties(
     return notes
 
 
-def of_single_ties(names: list[str]) -> list[str]:
+def _of_single_ties(names: list[str]) -> list[str]:
     if not names:
         return []
     return [f"one tie alone cannot be cross-validated, so nothing is fitted to {', '.join(names)}"]
@@ -103,17 +137,10 @@ def of_silent_grid(names: list[str], spans: list[Span | None]) -> list[str]:
 
 
 def of_lines(
-    name: str,
-    table: Table,
-    by_cruise: np.ndarray,
-    spans: list[Span | None],
-    sizes: Priors,
-    workers: Workers,
+    name: str, table: Table, spans: list[Span | None], fit: Fit, workers: Workers
 ) -> list[str]:
-    """Return a note on each cruise whose own crossovers would gain from levelling its lines.
-
-    `by_cruise` are the crossover errors that cross-validation gives without that.
-    """
+    """Return a note on each cruise whose own crossovers would gain from levelling its lines."""
+    by_cruise, sizes = fit.validation.misfits[: len(table)], fit.priors
     first, second = table.sides["cruise"]
     is_tried = np.bincount(first[first == second], minlength=len(spans)) >= _FEWEST_OWN
     if not is_tried.any():

@@ -37,6 +37,12 @@ class Table:
         """The first side's value less the second's."""
         return np.asarray(self.sides["value"][0] - self.sides["value"][1])
 
+    @property
+    def pairs(self) -> np.ndarray:
+        """The two cruises of each crossing between cruises, with shape (2, crossings)."""
+        cruise = self.sides["cruise"]
+        return np.asarray(cruise[:, cruise[0] != cruise[1]])
+
     def only(self, rows: np.ndarray) -> "Table":
         sides = {name: values[:, rows] for name, values in self.sides.items()}
         return Table(
