@@ -32,7 +32,9 @@ from mgd77kit.parallel.run import Cruises, Names, OnError, OnResult, Run
 from mgd77kit.storage.files import read_text, write_bytes
 from mgd77kit.storage.naming import cruise_name
 
-_ROWS_FOR_A_TASK = 2000  # crossings; fewer are levelled sooner than workers start
+# Crossings. Cross-validation makes over a hundred fits however few they are, so even a small
+# network takes longer than workers do to start.
+_ROWS_FOR_A_TASK = 100
 _DIGITS = "%.10g"  # of the rows; a place is then good to a centimetre
 
 

@@ -111,6 +111,9 @@ class _Block:
         # With a row for each side that has its own owner, the normal matrix falls into blocks.
         second = np.array([np.zeros(len(ties), int), len(ties) * ~is_own])
         self.by_owner = self._matrix(signed, rows + second, 2 * len(ties))
+        # Made once, as a small network spends longer in making matrices than in using them.
+        self.transposed, self.weighted = self.design.T, self.by_owner.T.tocsr()
+        self.entries, self.tie_of_entry = self.weighted.data, self.weighted.indices % len(ties)
         acts = signed.any(0)
         self.is_weak = ties.batches_by(term.owner, acts, owners) < FEW
         self.has_weak_side = (self.is_weak[term.owner] & self.is_free[term.owner] & acts).any(0)
@@ -125,11 +128,12 @@ class _Block:
 
     def prepare(self, weights: np.ndarray) -> None:
         """Work out each owner's prior, and its covariance with these weights."""
-        from scipy.sparse import diags_array
-
-        normal = (self.by_owner.T @ (diags_array(np.tile(weights, 2)) @ self.by_owner)).tocoo()
+        self.weighted.data = self.entries * weights[self.tie_of_entry]
+        normal = self.weighted @ self.by_owner  # which is symmetric, with a block for each owner
+        owner, column = np.divmod(normal.indices, self.count)
+        row = np.repeat(np.arange(self.values.size) % self.count, np.diff(normal.indptr))
         self.information = np.zeros(self.term.precision.shape)
-        self.information.reshape(-1, self.count)[normal.row, normal.col % self.count] = normal.data
+        self.information[owner, column, row] = normal.data
         self.information *= self.is_free[:, None, None]
         self.prior = self.term.precision / (self.common * self.own)[:, None, None]
         self.covariance = np.linalg.inv(self.information + self.prior)
@@ -194,18 +198,18 @@ def _solve(blocks: list[_Block], weights: np.ndarray, difference: np.ndarray) ->
     for block in blocks:
         block.prepare(weights)
 
+    places = list(map(slice, edges[:-1], edges[1:]))
+
     def parted(vector: np.ndarray) -> list[tuple[_Block, np.ndarray]]:
         return [
-            (block, vector[start:end].reshape(block.values.shape))
-            for block, start, end in zip(blocks, edges, edges[1:], strict=False)
+            (x, vector[at].reshape(x.values.shape)) for x, at in zip(blocks, places, strict=True)
         ]
 
-    transposed = [block.design.T for block in blocks]
     is_free = np.concatenate([np.repeat(block.is_free, block.count) for block in blocks])
 
     def spread(misfits: np.ndarray) -> np.ndarray:
         weighted = weights * misfits
-        return np.asarray(np.concatenate([each @ weighted for each in transposed]) * is_free)
+        return np.asarray(np.concatenate([x.transposed @ weighted for x in blocks]) * is_free)
 
     def normal(vector: np.ndarray) -> np.ndarray:
         parts = parted(vector)
