@@ -19,7 +19,7 @@ from mgd77kit.crossovers.settings import Levelling
 from mgd77kit.crossovers.spans import Span, spans_of
 from mgd77kit.crossovers.suspects import Marks
 from mgd77kit.crossovers.table import Table, TrackStore, table_of
-from mgd77kit.crossovers.tracks import DEFAULT_GAP, DEFAULT_MIN_SPEED, Track, fixes_among
+from mgd77kit.crossovers.tracks import DEFAULT_GAP, DEFAULT_MIN_SPEED, Series, Track, fixes_among
 from mgd77kit.geophysics.crossings import Meetings, Outline, find_crossings, without_legs
 from mgd77kit.geophysics.track import cartesian, distance_along
 from mgd77kit.model import messages
@@ -73,6 +73,8 @@ class Reading:
         if self.observatories and np.isfinite(self.observatories.at(lon, lat, time).km).any():
             spans = {name: replace(span, has_diurnal=False) for name, span in spans.items()}
         rows = rows_for(self.corrections, cruise) if self.corrections else {}
+        if rows or options.observatories:
+            track = replace(track, uncorrected=_uncorrected(cruise, options, values, km))
         outline = track.outline(self.gap, self.min_speed, xyz.take(fixes_among(km), axis=1))
         return _Read(track, outline, spans, list(rows.values()), self._candidate(cruise, track))
 
@@ -82,6 +84,19 @@ class Reading:
         is_held = cruise.name.lower() in (cruise_name(Path(name)) for name in held if name)
         has_errata = cruise.flags is not None or bool(cruise.corrections or cruise.repairs)
         return Candidate(cruise.name, Marks.of(track), (is_held, has_errata))
+
+
+def _uncorrected(
+    cruise: Cruise, options: Options, values: dict[str, np.ndarray], km: np.ndarray
+) -> dict[str, Series]:
+    """Return the fields that the options' table or observatories changed, as they were before."""
+    _, columns = tabulate(cruise, replace(options, corrections=None, observatories=None))
+    before, changed = dict(zip(values, columns[-len(values) :], strict=True)), {}
+    for name, now in values.items():
+        known = np.isfinite(now + km)
+        if (before[name][known] != now[known]).any():
+            changed[name] = Series(km[known], before[name][known])
+    return changed
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ the same places at the same times, the same values at the same fixes, and, where
 against it, the same wandering track with the same noise in its values.
 """
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -104,17 +105,18 @@ def _at_same_fix(mine: Track, theirs: Track, reach: np.ndarray) -> np.ndarray:
     """Return for each fix the other's that it repeats, if more than its place shows it; or -1."""
     places = [np.column_stack([each.lon % 360, each.lat]) / reach for each in (mine, theirs)]
     partner = _in_runs(mine, _match(*places))
+    # A copy may have been made before its original was corrected, or after.
+    editions = [
+        (one, other, field)
+        for field in mine.fields.keys() & theirs.fields.keys()
+        for one, other in product(mine.editions(field), theirs.editions(field))
+    ]
     for rows in _runs(partner):
         lag = np.abs(mine.time[rows] - theirs.time[partner[rows]])
         is_same_time = np.mean(lag > _SAME_TIME) < _MOSTLY  # as far as any times tell
         wanders = is_same_time and _wanders(places[0][rows], places[1], partner[rows])
-        fields = mine.fields.keys() & theirs.fields.keys()
-        is_rescaled = wanders and any(
-            _has_same_noise(mine, theirs, rows, partner, x) for x in fields
-        )
-        if not (
-            is_rescaled or any(_has_same_values(mine, theirs, places, rows, x) for x in fields)
-        ):
+        is_rescaled = wanders and any(_has_same_noise(*x, rows, partner) for x in editions)
+        if not (is_rescaled or any(_has_same_values(*x, places, rows) for x in editions)):
             partner[rows] = -1
     return partner
 
@@ -153,7 +155,7 @@ def _wanders(places: np.ndarray, theirs: np.ndarray, partner: np.ndarray) -> boo
 
 
 def _has_same_noise(
-    mine: Track, theirs: Track, rows: np.ndarray, partner: np.ndarray, field: str
+    mine: Track, theirs: Track, field: str, rows: np.ndarray, partner: np.ndarray
 ) -> bool:
     """Whether a field jitters alike from fix to fix, whatever its level, scale or sign."""
     ours, others = (
@@ -169,7 +171,7 @@ def _has_same_noise(
 
 
 def _has_same_values(
-    mine: Track, theirs: Track, places: list[np.ndarray], rows: np.ndarray, field: str
+    mine: Track, theirs: Track, field: str, places: list[np.ndarray], rows: np.ndarray
 ) -> bool:
     """Whether the other track has the field's values at these fixes, but for rounding."""
     (km, values), (their_km, their_values) = mine.fields[field], theirs.fields[field]

@@ -1,6 +1,7 @@
 """A cruise as crossings see it: its fixes, and each field's values along them."""
 
-from dataclasses import dataclass
+import dataclasses
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +49,8 @@ class Track:
     record: np.ndarray
     time: np.ndarray
     fields: dict[str, Series]
+    # Those that a correction table or an observatory has changed, as they were before.
+    uncorrected: dict[str, Series] = dataclasses.field(default_factory=dict)
 
     @classmethod
     def of(
@@ -68,6 +71,14 @@ class Track:
             if known.any():
                 series[field] = Series(km[known], values[known])
         return cls(name, lon[rows], lat[rows], km[rows], record[rows], time[rows], series)
+
+    def editions(self, field: str) -> list["Track"]:
+        """Return the track, and if the field has been corrected, the track as it was before."""
+        if field not in self.uncorrected:
+            return [self]
+        km, values = self.uncorrected[field]
+        kept = np.isin(km, self.fields[field].km)  # as some may have been left out since
+        return [self, replace(self, fields={field: Series(km[kept], values[kept])})]
 
     def outline(self, gap: float, min_speed: float, xyz: np.ndarray) -> crossings.Outline:
         """Return the legs that are sailed under way, and along which some field is known.

@@ -86,6 +86,22 @@ def test_a_copy_is_named_and_counted_once(kit, ship, kind):
     assert f"{name} is a copy of ship, and is left out" in said
 
 
+@pytest.mark.parametrize("kind", ["rounded to a kilometre", "all three"])
+@pytest.mark.parametrize("term", ["0.013*(depth)", "7"])
+def test_a_copy_is_found_although_its_original_is_corrected(kit, ship, kind, term):
+    write(export=COPIES[kind](ship))
+    Path("table.txt").write_text(f"ship depth {term}\n")
+    pairs, said = crossings(kit, "-Ltable.txt")
+    assert pairs == FOUR
+    assert "export is a copy of ship, and is left out" in said
+
+
+def test_a_copy_of_the_corrected_values_is_found_too(kit, ship):
+    write(export=COPIES["rounded to a kilometre"](ship.assign(depth=ship.depth * 0.987)))
+    Path("table.txt").write_text("ship depth 0.013*(depth)\n")
+    assert crossings(kit, "-Ltable.txt")[0] == FOUR
+
+
 def another_sounder(frame):
     return frame.assign(depth=(frame.depth + np.random.default_rng(9).normal(0, 3, SIZE)).round(1))
 
