@@ -14,6 +14,7 @@ from mgd77kit.storage import bundles
 from mgd77kit.storage.files import read_bytes, read_text
 from mgd77kit.storage.naming import (
     FORMAT_OF_SUFFIX,
+    TABLE_SUFFIXES,
     IsTable,
     cruise_name,
     cruises_in_bundle,
@@ -99,7 +100,9 @@ class Archive:
         if key.isdigit() and key not in index and len(key) == 7:
             key = "0" + key  # a spreadsheet took the id for a number
         if key in index:
-            return [index[key]]
+            if not (path.is_dir() and self._holds_others(path, index[key])):
+                return [index[key]]
+            messages.warn(f"taking the folder {path}, and not the file {index[key]}")
         if path.is_dir():
             return self._in_folder(path)
         if key in (bundled := self._bundled(self.folders, key)):
@@ -112,6 +115,20 @@ class Archive:
         hint = did_you_mean(key, index) if index else ""
         advice = f"; {hint}" if hint.startswith("did") else ""
         raise Mgd77Error(f"{specifier}: no such file, and no cruise of that name{advice}")
+
+    def _holds_others(self, folder: Path, namesake: Path) -> bool:
+        """Whether a folder holds cruises, and is not just the place of its namesake's own things.
+
+        Those may be the download, which lacks the corrections of an MGD77+ file, or listings.
+        """
+        try:
+            with messages.heard_by(messages.Recorder()):  # as the folder may not be used
+                files = self._in_folder(folder)
+        except (Mgd77Error, OSError):
+            return False
+        if cruise_name(namesake).lower() in (cruise_name(file).lower() for file in files):
+            return False
+        return _is_table(namesake) or not all(map(_is_table, files))
 
     def _everywhere(self) -> list[Path]:
         """Tables beside cruises in the working folder are mostly listings of them."""
@@ -195,6 +212,10 @@ class Archive:
                 if only_suffix in ("", suffix) and (name not in best or rank < best[name][0]):
                     best[name] = rank, path
         return {name: path for name, (_, path) in best.items()}
+
+
+def _is_table(file: Path) -> bool:
+    return suffix_of(file) in (".xyz", *TABLE_SUFFIXES)
 
 
 def _written_by_study(folder: Path) -> list[str]:
