@@ -11,6 +11,8 @@ from math import hypot
 
 import numpy as np
 
+from mgd77kit.geophysics.track import lengths
+
 _RIVALS_TRIED = 16  # from each end of a crowded level, so that pure noise stays cheap
 _METRES_PER_SECOND_OFF = 0.01  # settles ties between stamps while the ship lies still
 
@@ -18,7 +20,7 @@ _METRES_PER_SECOND_OFF = 0.01  # settles ties between stamps while the ship lies
 def longest_chain(time: np.ndarray, xyz: np.ndarray, max_speed: float) -> np.ndarray:
     """Indices of the fixes to keep. `time` is in s, `xyz` (3, n) in m, `max_speed` in m/s."""
     elapsed = np.diff(time)
-    follows = (elapsed > 0) & (np.linalg.norm(np.diff(xyz), axis=0) <= max_speed * elapsed)
+    follows = (elapsed > 0) & (lengths(np.diff(xyz)) <= max_speed * elapsed)
     if follows.all():
         return np.arange(len(time))
     return _Levels(time, xyz, max_speed).fill(follows).best_chain()

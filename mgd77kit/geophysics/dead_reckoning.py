@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mgd77kit.geophysics.track import KM_PER_DEGREE, wrap_longitude
+from mgd77kit.geophysics.track import KM_PER_DEGREE, lengths, wrap_longitude
 
 _TURN, _TURN_REACH = np.radians(20), 4.0  # a change of course, over this many km on each side
 _FIX_NOISE = 0.05  # km
@@ -32,8 +32,12 @@ def dead_reckoning(lon: np.ndarray, lat: np.ndarray, elapsed: np.ndarray) -> Leg
 
 def is_turning(km: np.ndarray, places: np.ndarray) -> np.ndarray:
     """Return whether the course changes at each place, given as x, y and z, and km along."""
-    around = km + _TURN_REACH * np.array([[-1], [0], [1]])
-    way = np.diff([np.interp(around, km, axis) for axis in places], axis=1)
-    before, after = way[:, 0], way[:, 1]
-    lengths = np.linalg.norm(before, axis=0) * np.linalg.norm(after, axis=0)
-    return np.asarray((before * after).sum(0) < np.cos(_TURN) * lengths)
+
+    def way_to(other_km: np.ndarray) -> np.ndarray:
+        place = np.interp(other_km, km, np.arange(len(km), dtype=float))
+        before = place.astype(int)
+        start, end = places.take(before, axis=1), places.take(before + 1, axis=1, mode="clip")
+        return np.asarray(start - places + (place - before) * (end - start))
+
+    back, onward = way_to(km - _TURN_REACH), way_to(km + _TURN_REACH)
+    return np.asarray(-(back * onward).sum(0) < np.cos(_TURN) * lengths(back) * lengths(onward))

@@ -33,3 +33,20 @@ def share_nearby(mask: np.ndarray, window: int = 30) -> np.ndarray:
     count, at = np.r_[0, np.cumsum(mask)], np.arange(len(mask))
     start = np.clip(at - width // 2, 0, len(mask) - width)
     return np.asarray((count[start + width] - count[start]) / width)
+
+
+def first_in_each(along: np.ndarray, width: float) -> np.ndarray:
+    """Return the indices at which a distance or a time enters another cell of some width."""
+    cell = np.floor(along / width)
+    return np.flatnonzero(np.concatenate([[True], cell[1:] != cell[:-1]])[: len(cell)])
+
+
+def is_far_from(km: np.ndarray, among: np.ndarray, reach: float) -> np.ndarray:
+    """Return whether each place is over `reach` from all of some others. Both are sorted."""
+    padded = np.concatenate([[-np.inf], among, [np.inf]])
+    holes = np.flatnonzero(np.diff(padded) > 2 * reach)
+    starts = np.searchsorted(km, padded[holes] + reach, "right")
+    ends, is_far = np.searchsorted(km, padded[holes + 1] - reach), np.zeros(len(km), bool)
+    for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
+        is_far[start:end] = True
+    return is_far

@@ -47,6 +47,12 @@ def cartesian(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     return np.array([across * np.cos(lam), across * np.sin(lam), AUTHALIC_RADIUS * np.sin(phi)])
 
 
+def lengths(vectors: np.ndarray) -> np.ndarray:
+    """The length of each of some vectors, which have shape (3, n)."""
+    x, y, z = vectors
+    return np.asarray(np.sqrt(x * x + y * y + z * z))
+
+
 def leg_lengths(lon: np.ndarray, lat: np.ndarray, method: Method = "g") -> np.ndarray:
     """The distance from each fix to the next: one value fewer than there are fixes."""
     if method == "e":

@@ -7,6 +7,7 @@ import numpy as np
 from mgd77kit.geophysics.chain import longest_chain
 from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.runs import stretches
+from mgd77kit.geophysics.track import lengths
 
 _SEGMENT = 10  # records out of order that agree among themselves may be a leg filed out of turn
 _GROSS_JUMP = 5000.0  # m
@@ -47,7 +48,7 @@ class Judge:
         """
         displaced = np.zeros(len(fixes), bool)
         step, elapsed = np.diff(self.xyz.take(fixes, axis=1)), np.diff(self.time[fixes])
-        length, reach = np.linalg.norm(step, axis=0), self.max_speed * np.abs(elapsed)
+        length, reach = lengths(step), self.max_speed * np.abs(elapsed)
         jumps = np.flatnonzero(length > np.maximum(_JUMP_REACHES * reach, _GROSS_JUMP)).tolist()
         usual_reach = median(reach[reach > 0]) if jumps and reach.any() else np.inf
         pairs = []
@@ -126,7 +127,7 @@ class Judge:
         )
 
     def _apart(self, one: np.ndarray, other: np.ndarray) -> np.ndarray:
-        return np.linalg.norm(self.xyz[:, one] - self.xyz[:, other], axis=0)
+        return lengths(self.xyz[:, one] - self.xyz[:, other])
 
     def detour(self, rows: np.ndarray, kept: np.ndarray) -> np.ndarray:
         """The way through each row's position, over what the ship could sail between the kept
@@ -153,7 +154,7 @@ class Judge:
         span = np.where(before < after, along[after] - along[before], np.nan)
         start, leg = self.xyz[:, before], self.xyz[:, after] - self.xyz[:, before]
         expected = start + leg * (along[rows] - along[before]) / span
-        return np.linalg.norm(self.xyz[:, rows] - expected, axis=0)
+        return lengths(self.xyz[:, rows] - expected)
 
     def beside_jump(self, rows: np.ndarray, kept: np.ndarray) -> np.ndarray:
         """A mask of the rows left out only to give the ship time to cross one jump in the track."""

@@ -84,7 +84,7 @@ class Survey:
         if self.placed.any():
             legs = np.r_[0.0, track.leg_lengths(self["lon"][self.placed], self["lat"][self.placed])]
             self._leg[self.placed], self.distance[self.placed] = legs, np.cumsum(legs) / 1000
-        self._normal_gravity: dict[int, np.ndarray] = {}
+        self._of_positions: dict[object, np.ndarray] = {}  # what depends on lon and lat alone
         self.trusted = self.placed  # the fixes that are not rejected
         self.good_time = self["time"]  # NaN where the stamp is rejected
         self.references: tuple[Reference, ...] = ()
@@ -135,16 +135,24 @@ class Survey:
         metres[apart] = track.leg_lengths(self["lon"][ends], self["lat"][ends])[::2]
         return metres / 1000
 
+    @property
+    def xyz(self) -> np.ndarray:
+        """Each record's x, y and z from the centre of the Earth in m, with shape (3, records)."""
+        return self._at_positions(track.cartesian)
+
     def normal_gravity(self, formula: int) -> np.ndarray:
-        if formula not in self._normal_gravity:
-            self._normal_gravity[formula] = gravity.normal_gravity(
-                self["lon"], self["lat"], formula
-            )
-        return self._normal_gravity[formula]
+        return self._at_positions(gravity.normal_gravity, formula)
+
+    def _at_positions(self, function: Callable[..., np.ndarray], *more: int) -> np.ndarray:
+        if (key := (function, more)) not in self._of_positions:
+            self._of_positions[key] = function(self["lon"], self["lat"], *more)
+        return self._of_positions[key]
 
     def with_column(self, name: str, values: np.ndarray) -> "Survey":
         changed = copy(self)
         changed._changed = self._changed | {name: values}
+        if name in ("lon", "lat"):
+            changed._of_positions = {}
         return changed
 
     def with_track(self, trusted: np.ndarray, good_time: np.ndarray) -> "Survey":

@@ -8,6 +8,7 @@ import numpy as np
 
 from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.runs import runs, share_nearby
+from mgd77kit.geophysics.track import lengths
 from mgd77kit.sniffer.evidence.series import Series
 from mgd77kit.sniffer.finding import Finding, range_proposal
 from mgd77kit.sniffer.review.numbers import STEEPEST_FLOOR, WORTH_ASKING
@@ -27,10 +28,8 @@ def check_drawn_track(survey: Survey) -> list[Finding]:
     if not survey.has("depth") or len(series := Series(survey, "depth")) < _FEWEST:
         return []
     legs, rise = np.diff(series.places), np.abs(np.diff(series.values))
-    km = np.linalg.norm(legs, axis=0)
-    is_even = np.r_[True, np.linalg.norm(np.diff(legs), axis=0) < _ALIKE * km[1:]] & (
-        km > _DRIFTING
-    )
+    km = lengths(legs)
+    is_even = np.r_[True, lengths(np.diff(legs)) < _ALIKE * km[1:]] & (km > _DRIFTING)
     is_cliff = (rise > STEEPEST_FLOOR * km) & (rise > series.nature.least)
     is_squeezed = (_SQUEEZED * km < median(km)) & (rise > max(median(rise), series.nature.least))
     drawn = (share_nearby(is_even) > _MOSTLY) & (

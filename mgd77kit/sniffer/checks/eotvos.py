@@ -5,6 +5,7 @@ import numpy as np
 from mgd77kit.geophysics.eotvos import LONGEST_LEG
 from mgd77kit.geophysics.medians import median, weighted_median
 from mgd77kit.geophysics.regression import robust_scatter
+from mgd77kit.geophysics.runs import first_in_each
 from mgd77kit.model.repairs import Repair
 from mgd77kit.sniffer.evidence import fits
 from mgd77kit.sniffer.evidence.series import Series
@@ -102,7 +103,7 @@ def _changes_in_turns(series: Series) -> tuple[np.ndarray, np.ndarray, float, in
     time = series.survey.good_time[series.rows]
     known = np.isfinite(time + series.eotvos)
     time, faa, eotvos = time[known], series.values[known], series.eotvos[known]
-    start = np.flatnonzero(np.diff(time // (_ACROSS_TURN / _IN_A_TURN), prepend=-np.inf) != 0)
+    start = first_in_each(time, _ACROSS_TURN / _IN_A_TURN)
     end = np.minimum(np.searchsorted(time, time[start] + _ACROSS_TURN), len(time) - 1)
     is_near = np.abs(time[end] - time[start]) <= LONGEST_LEG
     start, end = start[is_near], end[is_near]

@@ -7,6 +7,7 @@ import numpy as np
 from mgd77kit.columns.corrected import approximate_years
 from mgd77kit.geophysics import igrf
 from mgd77kit.geophysics.regression import level_and_scatter
+from mgd77kit.geophysics.runs import first_in_each
 from mgd77kit.geophysics.track import cartesian
 from mgd77kit.model.errors import GmtError
 from mgd77kit.sniffer.checks.twins import check_twins
@@ -100,7 +101,8 @@ def _expected_at(
 
 def check_lags(survey: Survey) -> list[Finding]:
     """Return the removal of a column that fits its grid whole hours earlier or later."""
-    names = [name for name in ("depth", "faa") if survey.has(name) and survey.has("time")]
+    gridded = {each.field for each in survey.references} if survey.has("time") else set()
+    names = [name for name in ("depth", "faa") if name in gridded]
     found = [finding for name in names for finding in _lag(Series(survey, name))]
     return found + check_twins(survey, found)
 
@@ -109,7 +111,7 @@ def _lag(series: Series) -> list[Finding]:
     survey, grid = series.survey, series.survey.reference(series.name)
     timed = np.flatnonzero(np.isfinite(grid + survey.good_time))
     timed = timed[np.argsort(survey.good_time[timed], kind="stable")]
-    at = np.flatnonzero(np.diff(series.km // (series.cell / 4), prepend=-1))
+    at = first_in_each(series.km, series.cell / 4)
     at = at[np.isfinite(series.time[at] + series.expected[at])][:: len(at) // _SAMPLES + 1]
     if len(at) < _FEWEST:
         return []

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from mgd77kit.geophysics import track
 from mgd77kit.geophysics.track_judge import Judge
 from mgd77kit.model.fields import STANDARD
 from mgd77kit.sniffer.checks.times import check_stamps, time_finding
@@ -21,7 +20,7 @@ def check_navigation(survey: Survey) -> list[Finding]:
     """Findings for bad stamps, impossible positions, times out of order and excessive speed."""
     findings, time = check_stamps(survey)
     findings += _impossible_positions(survey)
-    judge = Judge(time, track.cartesian(survey["lon"], survey["lat"]), survey.settings.max_speed)
+    judge = Judge(time, survey.xyz, survey.settings.max_speed)
     fixes = np.flatnonzero(survey.placed & np.isfinite(time))
     displaced = judge.displaced_runs(fixes)
     kept = judge.sort_out(fixes[~displaced])

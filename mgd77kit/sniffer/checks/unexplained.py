@@ -13,7 +13,6 @@ from mgd77kit.sniffer.review import numbers
 from mgd77kit.sniffer.review.account import Account
 from mgd77kit.sniffer.review.faults import SOUND
 from mgd77kit.sniffer.review.rulings import Ruling
-from mgd77kit.sniffer.review.states import price_between
 
 _STARK_CROSSOVER = 6.0  # standard deviations
 _UPSET_TURNS, _UPSET_SHARE = 3, 0.15  # of a cruise's turns, from which the rest are in doubt
@@ -36,14 +35,15 @@ def unexplained(account: Account, rulings: list[Ruling]) -> list[Finding]:
 
 def _jumps(account: Account, left: np.ndarray) -> list[Finding]:
     """Return a question about the jumps, over the fewest values in which any shows."""
-    series, values = account.series, account.series.values
+    series = account.series
+    values, least = series.values[left], _STARK_SIZE * series.least[left]
     for apart in _SPREAD_OVER:
-        before, after = left[:-apart], left[apart:]
-        size = np.abs(values[after] - values[before])
-        at = np.flatnonzero(size > _STARK_SIZE * series.least[after])
-        price = price_between(account.steps, before[at], after[at], SOUND, SOUND)
-        if (at := at[stark := price.total > numbers.STARK_STEP]).size:
-            usual, units = price.sigma[stark][size[at].argmax()], series.nature.units
+        size = np.abs(values[apart:] - values[:-apart])
+        if not (at := np.flatnonzero(size > least[apart:])).size:
+            continue
+        (cost,), _, (sigma,) = account.steps.between(left[at], left[at + apart], [(SOUND, SOUND)])
+        if (at := at[stark := cost > numbers.STARK_STEP]).size:
+            usual, units = sigma[stark][size[at].argmax()], series.nature.units
             by = f"{size[at].max():.0f} {units} where {usual:.0f} {units} is usual"
             message = f"{series.name} jumps by up to {by}"
             records = series.rows[left[np.unique(at[:, None] + np.arange(apart + 1))]]

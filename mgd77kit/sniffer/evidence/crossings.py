@@ -9,6 +9,7 @@ from mgd77kit.crossovers.likeness import is_same_passage
 from mgd77kit.crossovers.tracks import DEFAULT_GAP, Track
 from mgd77kit.geophysics.crossings import Outline, find_crossings, outline_of
 from mgd77kit.geophysics.medians import median
+from mgd77kit.geophysics.runs import first_in_each
 from mgd77kit.geophysics.track import earlier_visits
 from mgd77kit.sniffer.evidence.series import Series
 from mgd77kit.sniffer.review.numbers import SOUND_SPEED_SHARE
@@ -109,7 +110,7 @@ def _places(survey: Survey) -> list[_Places]:
 
 def _thinned(lon: np.ndarray, lat: np.ndarray, km: np.ndarray) -> tuple[np.ndarray, Outline]:
     """Return the km and the outline of fewer fixes, which are much faster to search."""
-    kept = np.flatnonzero(np.diff(km // _LEG, prepend=-1) > 0)
+    kept = first_in_each(km, _LEG)
     usable = np.diff(km[kept]) <= LONGEST_LEG
     usable &= earlier_visits(lon[kept], lat[kept], _CELL)[:-1] < _MOST_VISITS
     return km[kept], outline_of(lon[kept], lat[kept], usable)

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from mgd77kit.geophysics.medians import local_median, median
-from mgd77kit.geophysics.track import cartesian
+from mgd77kit.geophysics.runs import first_in_each
 from mgd77kit.sniffer.evidence.twins import FAMILY, comparable
 from mgd77kit.sniffer.review.faults import Fault
 from mgd77kit.sniffer.review.numbers import LEAST_SHARE_OF_DEPTH, NATURES, SOUND_SPEED_SHARE
@@ -35,8 +35,7 @@ class Series:
 
     def without(self, fault: Fault, at: np.ndarray | slice = slice(None)) -> np.ndarray:
         """Return some of the values with a fault undone."""
-        eotvos = np.nan_to_num(self.eotvos[at]) if fault.eotvos else 0.0
-        return fault.undone(self.values[at], eotvos)
+        return fault.undone(self.values[at], self.known_eotvos[at] if fault.eotvos else 0.0)
 
     @cached_property
     def least(self) -> np.ndarray:
@@ -48,7 +47,7 @@ class Series:
     @cached_property
     def places(self) -> np.ndarray:
         """Each value's x, y and z from the centre of the Earth in km, with shape (3, values)."""
-        return cartesian(self.survey["lon"][self.rows], self.survey["lat"][self.rows]) / 1000
+        return self.survey.xyz.take(self.rows, axis=1) / 1000
 
     @cached_property
     def expected(self) -> np.ndarray:
@@ -74,16 +73,16 @@ class Series:
                 roughness[wanted] = self._roughness(reference, self.km[wanted])
         least = self.nature.unresolved + np.zeros(len(self))
         if self.family == "depth":
-            least += SOUND_SPEED_SHARE * np.abs(np.nan_to_num(self.expected))
-        return np.asarray(np.hypot(least, np.nan_to_num(roughness)))
+            least += SOUND_SPEED_SHARE * np.fmax(np.abs(self.expected), 0)
+        return np.asarray(np.sqrt(least**2 + np.fmax(roughness, 0) ** 2))
 
     def _roughness(self, reference: Reference, km: np.ndarray) -> np.ndarray:
         survey = self.survey
 
         def along_the_track() -> tuple[np.ndarray, np.ndarray]:
             rows = np.flatnonzero(np.isfinite(reference.values))
-            cells = survey.good_distance[rows] // max(reference.grid.spacing / 2, 1)
-            rows = rows[np.diff(cells, prepend=-1) > 0]
+            width = max(reference.grid.spacing / 2, 1)
+            rows = rows[first_in_each(survey.good_distance[rows], width)]
             lon, lat = survey["lon"][rows], survey["lat"][rows]
             return survey.good_distance[rows], reference.grid.roughness(lon, lat)
 
@@ -107,7 +106,7 @@ class Series:
 
     def level_error(self, scatter: float = 0.0) -> float:
         """Return the uncertainty of the median misfit. `scatter` counts if it is the larger."""
-        across = np.linalg.norm(np.ptp(self.places[:, self.covered], axis=1))
+        across = np.linalg.norm(np.ptp(self.places.take(self.covered, axis=1), axis=1))
         cells = np.clip(across / (2 * self.cell), 1, _MOST_CELLS)
         return max(median(self.unresolved[self.covered]), scatter) / float(np.sqrt(cells))
 
@@ -132,6 +131,11 @@ class Series:
             return np.zeros(len(self))
         column = self.survey["eot"] if self.eotvos_column == "eot" else self.survey.eotvos
         return np.asarray(column[self.rows])
+
+    @cached_property
+    def known_eotvos(self) -> np.ndarray:
+        """The same, with 0 where it is not known."""
+        return np.where(np.isnan(self.eotvos), 0, self.eotvos)
 
     @cached_property
     def eotvos_column(self) -> str:

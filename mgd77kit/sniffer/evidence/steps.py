@@ -1,5 +1,7 @@
 """What it costs for a field to go from one value to the next, as a real field would."""
 
+from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +12,7 @@ from mgd77kit.sniffer.evidence import twins
 from mgd77kit.sniffer.evidence.series import Series
 from mgd77kit.sniffer.evidence.steepest import steepest
 from mgd77kit.sniffer.review import numbers
-from mgd77kit.sniffer.review.faults import SOUND, Fault
+from mgd77kit.sniffer.review.faults import SOUND, Fault, Faults
 from mgd77kit.sniffer.review.numbers import surprise
 
 _SHORTEST_STEP = 0.02  # km; positions are no better
@@ -22,11 +24,12 @@ _GAP = 4.0  # usual spacings
 
 
 class End(NamedTuple):
-    """One end of some steps: indices into the series, and the values there with a fault undone."""
+    """One end of some steps, with a fault undone. There may be a row for each of several faults."""
 
-    at: np.ndarray
+    at: np.ndarray | slice  # in the series
     value: np.ndarray
-    fault: Fault = SOUND
+    slope: np.ndarray  # on its far side from the step, in the field's unit per km
+    factor: np.ndarray | float = 1.0
 
 
 class Price(NamedTuple):
@@ -55,7 +58,7 @@ class Steps:
         along = np.maximum(self._steepest[:-1], self._steepest[1:]) * lengths
         self._climb = np.r_[0, np.cumsum(along)]  # the most that the field can change, summed
         self.is_gap = lengths > _GAP * self.spacing[1:]
-        self._lengths, self._slopes = lengths, dict[tuple[float, float], np.ndarray]()
+        self._lengths, self._slope = lengths, _slopes(values, lengths)
         twin = twins.twin_of(series.survey, series.name)
         self._twin = twins.comparable(series.survey, twin)[series.rows] if twin else None
         self._within: dict[tuple[float, float], Price] = {}
@@ -65,9 +68,11 @@ class Steps:
         fault = fault.on_steps
         key = fault.factor, fault.eotvos
         if key not in self._within:
-            values, at = self.series.without(fault), np.arange(len(self.series))
-            left, right = (End(at[x], values[x], fault) for x in (slice(-1), slice(1, None)))
-            total, impossible, sigma = self.price(left, right)
+            values = self.series.without(fault)
+            slope = _slopes(values, self._lengths)
+            left = End(slice(-1), values[:-1], slope[:-2], fault.factor)
+            right = End(slice(1, None), values[1:], slope[2:], fault.factor)
+            total, impossible, sigma = self._price(left, right)
             if fault.eotvos:  # slopes that it adds are not free, though each continues the last
                 total = total + np.log(sigma / self.within().sigma)
             self._within[key] = Price(total + self._unlike_the_rest(fault), impossible, sigma)
@@ -82,67 +87,81 @@ class Steps:
         scaled = roughness * abs(fault.factor)
         return np.log(np.maximum(np.maximum(low / scaled, scaled / high) / numbers.ROUGHER, 1))
 
-    def price(self, left: End, right: End, slack: np.ndarray | float = 0.0) -> Price:
-        """Return the price of steps that skip any values between their ends.
+    def between(
+        self, before: np.ndarray, after: np.ndarray, pairs: Sequence[tuple[Fault, Fault]]
+    ) -> Price:
+        """Return the price of steps between some values, with a row for each pair of faults.
 
-        `slack` is the uncertainty that undoing a fault adds, in the field's unit.
+        The first of a pair is undone before the step, and the second after it.
         """
+        undone = [(x.on_steps, x.on_steps) if x == y else (x, y) for x, y in pairs]
+        first, second = (Faults.of(side) for side in zip(*undone, strict=True))
+        left, right = self._end(before, before, first), self._end(after, after + 1, second)
+        # Undoing a fault adds to the uncertainty, since the size of one varies.
+        changed = right.value - self._end(after, after, first).value
+        slack = (numbers.FAULT_SLACK * changed) ** 2 + np.maximum(first.sigma, second.sigma) ** 2
+        return self._price(left, right, np.sqrt(slack))
+
+    def usual(self, before: int, after: int) -> float:
+        """Return the size of a usual step between two values, where no slope leads up to it."""
+        level = (End(np.array([at]), np.zeros(1), np.zeros(1)) for at in (before, after))
+        return float(self._price(next(level), next(level)).sigma[0])
+
+    def _end(self, at: np.ndarray, into: np.ndarray, faults: Faults) -> End:
+        """Return the values `at`, with the slopes that lead to the values `into`."""
+        value = self.series.values[at] * faults.factor + faults.offset
+        slope = self._slope[into] * faults.factor
+        if faults.eotvos.any():
+            value += faults.eotvos * self.series.known_eotvos[at]
+            slope += faults.eotvos * self._slope_of_eotvos[into]
+        return End(at, value, slope, faults.factor)
+
+    @cached_property
+    def _slope_of_eotvos(self) -> np.ndarray:
+        return _slopes(self.series.known_eotvos, self._lengths)
+
+    def _price(self, left: End, right: End, slack: np.ndarray | float = 0.0) -> Price:
+        """Return the price of steps that skip any values between their ends."""
         a, b, nature = left.at, right.at, self.series.nature
         km, change = self.km[b] - self.km[a], right.value - left.value
         size, spacing = np.abs(change), np.minimum(self.spacing[a], self.spacing[b])
 
         # A step is no surprise as far as it continues the slope on one side, or on both.
         way = np.sign(change)
-        into, out = way * self._slope(a, left.fault), way * self._slope(b + 1, right.fault)
+        into, out = way * left.slope, way * right.slope
         by_one = np.maximum(into, out) * np.minimum(km, _LOOK_AHEAD * spacing)
         by_both = np.minimum(into, out) * km * (km < _LONGEST_HOLE * spacing)
-        continued = np.clip(np.maximum(by_one, by_both), 0, size)
+        continued = np.minimum(np.maximum(np.maximum(by_one, by_both), 0), size)
         sudden = size - continued
 
         # All but the physical limits scale with the values, or a tenth of anything would be calm.
-        of_left, of_right = abs(left.fault.factor) / 2, abs(right.fault.factor) / 2
+        of_left, of_right = abs(left.factor) / 2, abs(right.factor) / 2
         scale = of_left + of_right
         roughness = self.roughness[a] * of_left + self.roughness[b] * of_right
         roughness = np.maximum(roughness, scale * nature.quietest)
-        noise = np.clip(roughness, nature.quietest, nature.noisiest)
+        noise = roughness.clip(nature.quietest, nature.noisiest)
         climb = self._climb[b] - self._climb[a]
         roughest = nature.noisiest + numbers.TYPICAL_SHARE * climb * np.minimum(spacing / km, 1)
         roughness = np.minimum(roughness, roughest)
-        grown = np.hypot(
-            roughness * np.maximum(km / spacing, 1) ** numbers.HURST,
-            scale * nature.wander * np.sqrt(km),
-        )
-        sigma = np.sqrt(
-            np.minimum(grown, np.maximum(roughness, scale * nature.widest)) ** 2
-            + (continued / 2) ** 2
-            + np.square(slack)
-        )
+        grown = roughness**2 * np.maximum(km / spacing, 1) ** (2 * numbers.HURST)
+        grown += (scale * nature.wander) ** 2 * km
+        widest = np.maximum(roughness, scale * nature.widest)
+        sigma = np.sqrt(np.minimum(grown, widest**2) + (continued / 2) ** 2 + slack**2)
         limit = climb + numbers.NOISE_REACH * noise + slack
         if self.series.family == "depth":
             limit = limit + numbers.SIDE_ECHO * np.abs(np.minimum(left.value, right.value))
-        as_feature = np.interp(sudden / limit, (0, 1), (numbers.NEW_FEATURE, numbers.AT_THE_LIMIT))
+        steepness = np.minimum(sudden / limit, 1)
+        as_feature = numbers.NEW_FEATURE + (numbers.AT_THE_LIMIT - numbers.NEW_FEATURE) * steepness
         unusual = np.minimum(surprise(sudden / sigma), as_feature)
         limit = limit + np.minimum(continued, (numbers.STEADY_SLOPE - 1) * climb) * ~self.in_turn[a]
         impossible = numbers.BEYOND_THE_LIMIT * np.log(np.maximum(size / limit, 1))
-        impossible += self._against_twin(a, b, change, sigma)
+        if self._twin is not None:
+            # A twin that makes the step too was perhaps computed from the series, and says nothing.
+            alone = np.fmax(size - 2 * np.abs(self._twin[b] - self._twin[a]), 0)
+            impossible += surprise(alone / np.sqrt((self.series.least[a] / 2) ** 2 + sigma**2))
         return Price(unusual + impossible, impossible, sigma)
 
-    def _slope(self, at: np.ndarray, fault: Fault) -> np.ndarray:
-        """Return the slope into some values with a fault undone, in the field's unit per km."""
-        key = fault.factor, fault.eotvos
-        if key not in self._slopes:  # it is level before the first value, and after the last
-            self._slopes[key] = np.r_[0, np.diff(self.series.without(fault)) / self._lengths, 0]
-        return np.asarray(self._slopes[key][at])
 
-    def _against_twin(
-        self, a: np.ndarray, b: np.ndarray, change: np.ndarray, sigma: np.ndarray
-    ) -> np.ndarray | float:
-        """Return the cost of steps that the twin column does not make.
-
-        A twin that makes the step too was perhaps computed from the series, and says nothing.
-        """
-        if self._twin is None:
-            return 0.0
-        alone = np.abs(change) - 2 * np.abs(self._twin[b] - self._twin[a])
-        allowed = np.hypot(self.series.least[a] / 2, sigma)
-        return surprise(np.fmax(alone, 0) / allowed)
+def _slopes(values: np.ndarray, km: np.ndarray) -> np.ndarray:
+    """Return the slope into each value and one more. It is level before and after them all."""
+    return np.concatenate([[0], np.diff(values) / km, [0]])

@@ -6,6 +6,7 @@ import numpy as np
 
 from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.regression import robust_scatter
+from mgd77kit.geophysics.runs import first_in_each
 from mgd77kit.sniffer.evidence.crossings import crossings_of
 from mgd77kit.sniffer.evidence.series import Series
 from mgd77kit.sniffer.review.faults import FATHOM, Fault
@@ -30,12 +31,12 @@ class Witness:
 
     def costs(self, series: Series, fault: Fault, datum: float) -> np.ndarray:
         """Return what each entry costs with a fault undone, beyond what it would as junk."""
-        eotvos = np.nan_to_num(series.eotvos) if fault.eotvos else np.zeros(len(series))
-        ship = fault.undone(self.ship, eotvos[self.at])
+        ship = fault.undone(self.ship, series.known_eotvos[self.at] if fault.eotvos else 0.0)
         if self.other_at is None:
-            misfit = np.abs(ship - self.says - datum)
+            misfit = ship - self.says - datum
         else:  # the other pass may have the fault too
-            undone = fault.undone(self.says, eotvos[self.other_at])
+            eotvos = series.known_eotvos[self.other_at] if fault.eotvos else 0.0
+            undone = fault.undone(self.says, eotvos)
             misfit = np.minimum(np.abs(ship - self.says), np.abs(ship - undone))
         cost = voice(misfit / self.sigma) + cost_of_shrinking(fault)
         if fault.factor == FATHOM:  # between two faults, the larger values may misfit by more
@@ -50,7 +51,7 @@ def cost_of_shrinking(fault: Fault) -> float:
 
 def witnesses_of(series: Series) -> list[Witness]:
     """Return those that have something to say of a series. The grid, if any, is the first."""
-    return [each for each in (_grid(series), *_crossovers(series)) if each.at.size]
+    return ([_grid(series)] if series.covered.size else []) + _crossovers(series)
 
 
 def _grid(series: Series) -> Witness:
@@ -58,10 +59,10 @@ def _grid(series: Series) -> Witness:
     ship, says, sigma = series.values[at], series.expected[at], series.unresolved[at]
     # Each cell has one voice, however often the ship was in it, and less if it only cut a corner.
     km = np.minimum(np.gradient(series.km)[at], series.cell)
-    cell = _numbered(*np.floor(series.places[:, at] / (2 * series.cell)))
+    cell = _numbered(*np.floor(series.places.take(at, axis=1) / (2 * series.cell)))
     weight = km / np.maximum(np.bincount(cell, km)[cell] / 2, series.cell)
 
-    apart = np.flatnonzero(np.diff(series.km[at] // series.cell, prepend=-1))
+    apart = first_in_each(series.km[at], series.cell)
     if len(apart) > _FEWEST_CELLS:
         # From the changes of the misfit, which a fault of one leg leaves as they are.
         changes = np.diff((ship - says)[apart]) / np.hypot(sigma[apart[:-1]], sigma[apart[1:]])
@@ -71,13 +72,16 @@ def _grid(series: Series) -> Witness:
 
 def _numbered(x: np.ndarray, y: np.ndarray, z: np.ndarray) -> np.ndarray:
     """Return a small number for each cell that three whole coordinates name."""
-    return np.unique(x + 1e4 * y + 1e8 * z, return_inverse=True)[1]
+    entered = first_in_each(key := x + 1e4 * y + 1e8 * z, 1)  # a ship stays long in each
+    return np.unique(key[entered], return_inverse=True)[1].repeat(np.diff(entered, append=len(x)))
 
 
 def _crossovers(series: Series) -> list[Witness]:
     found, witnesses = crossings_of(series), []
     for name, is_own in ((OWN_CROSSOVERS, True), ("other cruises", False)):
         chosen = np.flatnonzero((found.neighbour < 0) == is_own)
+        if not chosen.size:
+            continue
         chosen = chosen[np.argsort(found.at[chosen])]
         at = found.at[chosen]
         # Crossovers close together share their errors of navigation.

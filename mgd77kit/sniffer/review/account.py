@@ -78,6 +78,8 @@ class Account:
     def runs(self) -> list[Run]:
         """Return the runs of each fault, which reach across junk, and then the runs of junk."""
         states, pieces, found = self._paths.states, self.pieces, []
+        if not states.any():
+            return []
         kept, as_sound = np.flatnonzero(states != JUNK), self._paths.margins[:, 0]
         for part in np.split(kept, np.flatnonzero(np.diff(states[kept])) + 1):
             if states[part[0]]:

@@ -1,6 +1,8 @@
 """The states that a measured value can be in: sound, or wrong by a fault that arithmetic undoes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,7 +26,7 @@ class Fault:
 
     def undone(self, values: np.ndarray, eotvos: np.ndarray | float = 0.0) -> np.ndarray:
         """Return the values as they would be without the fault."""
-        return np.asarray(values * self.factor + self.offset + self.eotvos * eotvos)
+        return np.asarray(values * self.factor + (self.offset + self.eotvos * eotvos))
 
     @property
     def on_steps(self) -> "Fault":
@@ -41,6 +43,19 @@ class Fault:
         if len(changed) > 1 and (self.parts or other.parts):
             return np.inf  # two faults that overlap do not begin at the same value
         return max((fault.rarity for fault in changed), default=0) / 2
+
+
+class Faults(NamedTuple):
+    """The numbers of several faults as columns, so that all are tried on some values at once."""
+
+    factor: np.ndarray
+    offset: np.ndarray
+    eotvos: np.ndarray
+    sigma: np.ndarray
+
+    @classmethod
+    def of(cls, faults: Sequence[Fault]) -> "Faults":
+        return cls(*np.array([(x.factor, x.offset, x.eotvos, x.sigma) for x in faults]).T[..., None])
 
 
 SOUND = Fault("sound", 0)

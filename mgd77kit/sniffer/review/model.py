@@ -5,6 +5,7 @@ between the values that it keeps, after their faults are undone; the rarity of e
 each run of junk; and what the witnesses have against the result.
 """
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +17,10 @@ from mgd77kit.sniffer.evidence.witnesses import witnesses_of
 from mgd77kit.sniffer.review import numbers
 from mgd77kit.sniffer.review.faults import Fault
 from mgd77kit.sniffer.review.pieces import Pieces
-from mgd77kit.sniffer.review.states import datums_for, price_between, states_for
+from mgd77kit.sniffer.review.states import datums_for, states_for
 
 _AT_A_GAP = numbers.JUNK - numbers.JUNK_WHEN_UNSETTLED  # less, for a fault to begin or end there
+_AT_ONCE = 10_000  # steps between pieces that are priced together; more would leave the cache
 
 
 class Rarity(NamedTuple):
@@ -66,11 +68,13 @@ class Model:
         of_datum = np.minimum(of_datum, numbers.WRONG_DATUM)[:, None, None]
         at_an_end = np.array([max(fault.rarity / 2 - _AT_A_GAP, 0) for fault in self.states])
         untied = np.array([numbers.UNTIED * (fault.sigma > 0) for fault in self.states])
-        skipped = self._junk(rarity, self._origins + 1, here[:, None])
+        first = np.column_stack([0 * here, here + 1, self._origins + 1])
+        beyond = np.column_stack([here, 0 * here + len(here), 0 * self._origins + here[:, None]])
+        before, after, skipped = np.hsplit(self._junk(rarity, first, beyond), [1, 2])
         return Costs(
             stay=np.where(ruled_out, np.inf, self._stays),
-            begin=self._junk(rarity, np.array(0), here)[:, None] + at_an_end + untied + of_datum,
-            end=self._junk(rarity, here + 1, np.array(len(here)))[:, None] + at_an_end,
+            begin=before + at_an_end + untied + of_datum,
+            end=after + at_an_end,
             origins=self._origins,
             move=self._moves + skipped[..., None, None],
         )
@@ -80,20 +84,20 @@ class Model:
         pieces, states = self.pieces, self.states
         piece, way = np.nonzero(self._origins >= 0)
         before, after = pieces.last[self._origins[piece, way]], pieces.first[piece]
-        moves = np.full((*self._origins.shape, len(states), len(states)), np.inf)
-        for a, first in enumerate(states):
-            for b, second in enumerate(states):
-                change = np.fmax(first.cost_of_change(second) - _AT_A_GAP * pieces.at_gap[piece], 0)
-                step = price_between(self.steps, before, after, first, second)
-                moves[piece, way, a, b] = change + step.total
-        return moves
+        pairs, excused = list(product(states, states)), _AT_A_GAP * pieces.at_gap[piece]
+        moves = np.full((*self._origins.shape, len(pairs)), np.inf)
+        count = _AT_ONCE // max(len(piece), 1) + 1
+        for k in range(0, len(pairs) if len(piece) else 0, count):
+            some = pairs[k : k + count]
+            change = np.fmax(np.array([[x.cost_of_change(y)] for x, y in some]) - excused, 0)
+            steps = self.steps.between(before, after, some).total
+            moves[piece, way, k : k + count] = (change + steps).T
+        return moves.reshape(*self._origins.shape, len(states), len(states))
 
     def _stay(self, fault: Fault, datum: float) -> np.ndarray:
         """Return the cost of each piece in one state: its own steps, and the witnesses."""
         pieces, series = self.pieces, self.series
-        cost = pieces.inner(self.steps.within(fault).total)
-        for witness in self.witnesses:
-            cost += pieces.sums(witness.at, witness.costs(series, fault, datum))
+        cost = pieces.inner(self.steps.within(fault).total) + pieces.voices(fault, datum)
         if fault.rarity:
             cost += numbers.FAULT_PER_KM * (series.km[pieces.last] - series.km[pieces.first])
         return cost
@@ -101,11 +105,14 @@ class Model:
     def _junk(self, rarity: Rarity, first: np.ndarray, beyond: np.ndarray) -> np.ndarray:
         """Return the cost that the pieces from `first` to before `beyond` are junk; 0 for none."""
         pieces, km = self.pieces, self.series.km
-        first, beyond = np.broadcast_arrays(first, beyond)
         start = np.minimum(pieces.bounds[first], len(km) - 1)
         last = np.maximum(pieces.bounds[beyond] - 1, start)
         at_gap, in_turn = (each[first] | each[beyond] for each in (pieces.at_gap, pieces.in_turn))
-        within = np.cumsum(np.pad(self.steps_of_junk, ((0, 0), (1, 0))), axis=1)
+        within = np.inf
+        for of_steps in self.steps_of_junk:
+            onward = np.append(of_steps[pieces.last[:-1]], [0, 0])  # from each piece to the next
+            to_first = np.cumsum(np.append(0, pieces.inner(of_steps) + onward[:-1]))
+            within = np.minimum(within, to_first[beyond] - onward[beyond - 1] - to_first[first])
         cost = rarity.of_run(last - start + 1, at_gap, in_turn)
         cost += numbers.JUNK_PER_KM * (km[last] - km[start])
-        return np.where(beyond > first, cost + (within[:, last] - within[:, start]).min(0), 0)
+        return np.where(beyond > first, cost + within, 0)

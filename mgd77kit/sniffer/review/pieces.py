@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from mgd77kit.geophysics.runs import runs
+from mgd77kit.geophysics.runs import distinct, runs
 from mgd77kit.sniffer.evidence.steps import Steps
 from mgd77kit.sniffer.evidence.witnesses import Witness, level_of
+from mgd77kit.sniffer.review.faults import Fault
 
 # These choose where the search looks, and decide nothing: a needless cut costs only time.
 _STRONG, _WEAK = 3.0, 1.5  # costs of a step that is cut anywhere, and near such a one
@@ -19,8 +20,8 @@ class Pieces:
     """Piece p holds the values from index `bounds[p]` to before `bounds[p + 1]`."""
 
     def __init__(self, steps: Steps, witnesses: list[Witness]) -> None:
-        cuts = np.union1d(_odd_steps(steps), _leaving_the_grid(steps, witnesses))
-        self.bounds = np.unique(np.r_[0, cuts, len(steps.series)]).astype(int)
+        cuts = [0, len(steps.series)], _odd_steps(steps), _leaving_the_grid(steps, witnesses)
+        self.bounds = distinct(np.concatenate(cuts))
         self.first, self.last = self.bounds[:-1], self.bounds[1:] - 1
         self.sizes = np.diff(self.bounds)
         # An instrument is unsettled when it starts or stops, and a gravimeter in a turn too.
@@ -29,6 +30,8 @@ class Pieces:
         is_sharp = np.r_[steps.within().total[self.last[:-1]] > _STRONG, True] | self.at_gap[1:]
         self._ends_a_calm = is_sharp.copy()
         self._ends_a_calm[is_sharp] = np.diff(self.last[is_sharp], prepend=-1) >= SOLID
+        self._series, self._voices = steps.series, dict[tuple[Fault, float], np.ndarray]()
+        self._witnesses = [(x, np.searchsorted(x.at, self.bounds)) for x in witnesses]
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -42,14 +45,20 @@ class Pieces:
         origins = np.maximum(np.hstack([piece - back, further]), -1)
         return np.asarray(origins[:, np.r_[True, (origins[:, 1:] >= 0).any(0)]])
 
-    def sums(self, at: np.ndarray, costs: np.ndarray) -> np.ndarray:
-        """Return the sum in each piece of some costs, which belong to the values at `at`."""
-        return np.bincount(np.searchsorted(self.bounds, at, "right") - 1, costs, len(self))
+    def voices(self, fault: Fault, datum: float) -> np.ndarray:
+        """Return what all the witnesses have against each piece, with a fault undone."""
+        if (fault, datum) not in self._voices:
+            total = self._voices[fault, datum] = np.zeros(len(self))
+            for witness, bounds in self._witnesses:
+                costs, is_heard = witness.costs(self._series, fault, datum), bounds[:-1] < bounds[1:]
+                total[is_heard] += np.add.reduceat(costs, bounds[:-1][is_heard])
+        return self._voices[fault, datum]
 
     def inner(self, of_steps: np.ndarray) -> np.ndarray:
         """Return the sum in each piece of the costs of the steps within it."""
-        total = np.r_[0, np.cumsum(of_steps)]
-        return np.asarray(total[self.last] - total[self.first])
+        onward = np.append(of_steps, 0)
+        onward[self.last] = 0
+        return np.asarray(np.add.reduceat(onward, self.first))
 
 
 def _odd_steps(steps: Steps) -> np.ndarray:
@@ -58,10 +67,10 @@ def _odd_steps(steps: Steps) -> np.ndarray:
     cost = price.total
     matters = np.abs(np.diff(series.values)) > series.least[1:] / 2
     strong = (matters & (cost > _STRONG)) | (price.impossible > _WEAK * ~steps.in_turn[1:])
-    count = np.r_[0, np.cumsum(strong)]
-    at = np.arange(len(cost))
-    is_near = count.take(at + _NEAR, mode="clip") > count.take(at - _NEAR, mode="clip")
-    chosen = np.flatnonzero(strong | steps.is_gap | (is_near & (cost > _WEAK)))
+    weak, at = np.flatnonzero(cost > _WEAK), np.flatnonzero(strong)
+    is_chosen = strong | steps.is_gap
+    is_chosen[weak] |= np.searchsorted(at, weak + _NEAR) > np.searchsorted(at, weak - _NEAR)
+    chosen = np.flatnonzero(is_chosen)
     return np.asarray(chosen[np.argsort(-cost[chosen], kind="stable")[:_MOST_CUTS]] + 1)
 
 

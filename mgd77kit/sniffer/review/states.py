@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from mgd77kit.sniffer.evidence.steps import End, Price, Steps
+from mgd77kit.sniffer.evidence.steps import Steps
 from mgd77kit.sniffer.evidence.witnesses import Witness, level_of
 from mgd77kit.sniffer.review import faults
 from mgd77kit.sniffer.review.faults import SOUND, Fault
-from mgd77kit.sniffer.review.numbers import ANY_VALUE, COMMON_FAULT, FAULT_SLACK, NEW_FEATURE
+from mgd77kit.sniffer.review.numbers import ANY_VALUE, COMMON_FAULT, NEW_FEATURE
 from mgd77kit.sniffer.review.pieces import SOLID, Pieces
 
 _MOST_KNOWN, _MOST_TARES, _MOST_DATUMS = 4, 3, 4
@@ -19,21 +19,15 @@ def states_for(steps: Steps, pieces: Pieces, witnesses: list[Witness]) -> list[F
     if len(solid) < 2:
         return [SOUND]
     before, after = pieces.last[solid[:-1]], pieces.first[solid[1:]]
-    as_they_are = price_between(steps, before, after, SOUND, SOUND).total
+    candidates = faults.KNOWN_FAULTS[series.name]
+    pairs = [(SOUND, SOUND), *((SOUND, x) for x in candidates), *((x, SOUND) for x in candidates)]
+    costs = steps.between(before, after, pairs).total
+    as_they_are, closed = costs[0], np.minimum(*np.split(costs[1:], 2))
     datum = datums_for(steps, pieces, witnesses, [SOUND])[0]
-
-    def promise(fault: Fault) -> float:
-        closed = np.minimum(
-            price_between(steps, before, after, SOUND, fault).total,
-            price_between(steps, before, after, fault, SOUND).total,
-        )
-        saved = sum(
-            pieces.sums(x.at, x.costs(series, SOUND, datum) - x.costs(series, fault, datum))
-            for x in witnesses
-        )
-        return float((as_they_are - closed).max() + max(np.max(saved), 0) - fault.rarity / 2)
-
-    promises = {fault: promise(fault) for fault in faults.KNOWN_FAULTS[series.name]}
+    promises = {}
+    for fault, by_steps in zip(candidates, (as_they_are - closed).max(1).tolist(), strict=True):
+        by_witnesses = (pieces.voices(SOUND, datum) - pieces.voices(fault, datum)).max()
+        promises[fault] = by_steps + max(by_witnesses, 0) - fault.rarity / 2
     known = [x for x in sorted(promises, key=lambda x: -promises[x]) if promises[x] > 0]
     known = known[:_MOST_KNOWN]
     states = [SOUND, *known]
@@ -64,24 +58,9 @@ def jump_at(steps: Steps, values: np.ndarray, before: int, after: int) -> tuple[
     rise, km = np.diff(values[ends]), np.diff(steps.km[ends])
     sides = rise[::2] / np.maximum(km[::2], steps.spacing[before])
     reach = min(km[1], km[::2].max())  # a slope is not carried far across a gap
-    level = End(ends[1:2], np.zeros(1)), End(ends[2:3], np.zeros(1))
     # The slope may be either side's, or none, since a filter smears a jump into its sides.
-    sigma = np.hypot(steps.price(*level).sigma[0], np.ptp([*sides, 0]) * reach / 2)
+    sigma = np.hypot(steps.usual(ends[1], ends[2]), np.ptp([*sides, 0]) * reach / 2)
     return float(rise[1] - sides.mean() * reach), float(sigma)
-
-
-def price_between(
-    steps: Steps, before: np.ndarray, after: np.ndarray, first: Fault, second: Fault
-) -> Price:
-    """Return the price of the steps between some values, when a fault is undone at each end."""
-    series = steps.series
-    if first == second:
-        first = second = first.on_steps
-    left = End(before, series.without(first, before), first)
-    right = End(after, series.without(second, after), second)
-    changed = np.abs(right.value - series.without(first, after))
-    slack = np.hypot(FAULT_SLACK * changed, max(first.sigma, second.sigma))
-    return steps.price(left, right, slack)
 
 
 def datums_for(

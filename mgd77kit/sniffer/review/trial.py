@@ -12,7 +12,6 @@ from mgd77kit.sniffer.review import numbers
 from mgd77kit.sniffer.review.account import Account, Run
 from mgd77kit.sniffer.review.faults import SOUND
 from mgd77kit.sniffer.review.numbers import voice
-from mgd77kit.sniffer.review.states import price_between
 
 _SAME_PLACE = 0.5  # km between two passes that should measure much the same
 _ANOTHER_PASS = 4.0  # km along the track, which is longer than a turn upsets a meter for
@@ -66,13 +65,12 @@ class Trial:
         account, way = self.account, 1 if outer < inner else -1
         beside = account.states[account.state[outer]]
         left, right = np.array([[outer], [inner]])[::way]
-        price = price_between(account.steps, left, right, *(beside, SOUND)[::way])
-        saved = price.total[0]
-        if fault := self.run.fault:
-            saved -= price_between(account.steps, left, right, *(beside, fault)[::way]).total[0]
+        pairs = [(beside, x) if way > 0 else (x, beside) for x in (SOUND, self.run.fault) if x]
+        price = account.steps.between(left, right, pairs)
+        saved = price.total[0, 0] - price.total[1:].sum()
         error = self.series.values[inner] - account.mended[outer]
         is_gap = bool(account.steps.is_gap[left[0] : right[0]].any())
-        return Testimony(name, saved, error, price.sigma[0], is_gap)
+        return Testimony(name, saved, error, price.sigma[0, 0], is_gap)
 
     def character(self) -> float:
         """Return the cost that the edit saves on the steps within the run."""
@@ -100,7 +98,7 @@ class Trial:
         at, sigma, weight = witness.at[chosen], witness.sigma[chosen], witness.weight[chosen]
         misfit = witness.ship[chosen] - says
         if run.fault:
-            saved = voice(misfit / sigma) - voice((misfit + (account.mended - values)[at]) / sigma)
+            saved = voice(misfit / sigma) - voice((misfit + (account.mended[at] - values[at])) / sigma)
             saved -= cost_of_shrinking(run.fault)
             weight = weight / np.clip(weight.sum(), 1e-9, 1)  # however short, it is one comparison
         else:
