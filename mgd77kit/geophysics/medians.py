@@ -1,5 +1,7 @@
 """Medians. numpy's own selects three values to find one, which takes it off its fast path."""
 
+import math
+
 import numpy as np
 
 
@@ -9,7 +11,7 @@ def median(values: np.ndarray) -> float:
         return np.nan
     half = len(values) // 2
     parted = np.partition(values, half)
-    if np.isnan(parted[half:].max()):
+    if math.isnan(parted[half:].max()):
         return np.nan
     return float(parted[half] if len(values) % 2 else (parted[:half].max() + parted[half]) / 2)
 

@@ -74,19 +74,23 @@ def decimate(x: np.ndarray, y: np.ndarray, cell: float) -> tuple[np.ndarray, np.
 
 def robust_fit(x: np.ndarray, y: np.ndarray, through_origin: bool = False) -> Fit | None:
     """The line that most points follow; None if there are under three, or x does not vary."""
-    if len(x) < _FEWEST_POINTS or not np.ptp(x):
+    if not _can_be_fitted(x):
         return None
     slope, intercept = _least_median_line(x, y, through_origin)
-    fit = None
+    rounding = 1e-9 * np.abs(y).max()
     for _ in range(2):  # the search finds the right points, but only a rough line through them
         residuals = np.abs(y - slope * x - intercept)
         sigma = SIGMA_PER_MAD * (1 + 5 / len(x)) * median(residuals)  # wider for a small sample
-        inliers = residuals <= _INLIER_SIGMAS * sigma + 1e-9 * np.abs(y).max()
-        fit = _least_squares(x[inliers], y[inliers], through_origin)
-        if fit is None:
-            break
-        slope, intercept = fit.slope, fit.intercept
-    return fit
+        inliers = residuals <= _INLIER_SIGMAS * sigma + rounding
+        kept = x[inliers], y[inliers]
+        if not _can_be_fitted(kept[0]):
+            return None
+        slope, intercept = _least_squares(*kept, through_origin)
+    return _described(*kept, slope, intercept, through_origin)
+
+
+def _can_be_fitted(x: np.ndarray) -> bool:
+    return len(x) >= _FEWEST_POINTS and bool((x != x[0]).any())
 
 
 def _least_median_line(x: np.ndarray, y: np.ndarray, through_origin: bool) -> tuple[float, float]:
@@ -98,13 +102,14 @@ def _least_median_line(x: np.ndarray, y: np.ndarray, through_origin: bool) -> tu
     for _ in range(3):
         angles = centre + np.linspace(-reach, reach, _SEARCH_ANGLES)
         slopes = np.tan(angles) * size_y / size_x
-        residuals = y - slopes[:, None] * x
+        residuals = np.multiply.outer(-slopes, x)
+        residuals += y
         if through_origin:
             spans = np.partition(np.abs(residuals), half)[:, half : half + 1]
         else:  # the best intercept is the middle of the shortest half
             residuals.sort()
             spans = residuals[:, half:] - residuals[:, : len(some) - half]
-        best, start = np.unravel_index(spans.argmin(), spans.shape)
+        best, start = divmod(spans.argmin(), spans.shape[1])
         centre, reach = angles[best], angles[1] - angles[0]
     intercept = 0.0 if through_origin else residuals[best, start] + spans[best, start] / 2
     return float(slopes[best]), float(intercept)
@@ -116,26 +121,34 @@ def _axis_scale(values: np.ndarray, through_origin: bool) -> float:
     return usual or values.std() or 1.0
 
 
-def _least_squares(x: np.ndarray, y: np.ndarray, through_origin: bool) -> Fit | None:
+def _least_squares(x: np.ndarray, y: np.ndarray, through_origin: bool) -> tuple[float, float]:
+    """Return the slope and the intercept."""
+    if through_origin:
+        return float((x * y).sum() / (x * x).sum()), 0.0
+    mean_x, mean_y = x.sum() / len(x), y.sum() / len(y)
+    dx = x - mean_x
+    slope = (dx * (y - mean_y)).sum() / (dx * dx).sum()
+    return float(slope), float(mean_y - slope * mean_x)
+
+
+def _described(
+    x: np.ndarray, y: np.ndarray, slope: float, intercept: float, through_origin: bool
+) -> Fit:
     n = len(x)
-    if n < _FEWEST_POINTS or not np.ptp(x):
-        return None
-    dx, dy = x - x.mean(), y - y.mean()
-    sxx, syy, sxy = np.sum(dx * dx), np.sum(dy * dy), np.sum(dx * dy)
-    leverage = np.sum(x * x) if through_origin else sxx
-    slope = (np.sum(x * y) if through_origin else sxy) / leverage
-    intercept = 0.0 if through_origin else y.mean() - slope * x.mean()
+    dx, dy = x - x.sum() / n, y - y.sum() / n
+    sxx, syy, sxy, squares = (dx * dx).sum(), (dy * dy).sum(), (dx * dy).sum(), (x * x).sum()
+    leverage = squares if through_origin else sxx
     r = min(abs(sxy) / np.sqrt(sxx * syy), 1.0) if syy else 0.0
-    spread = np.sqrt(np.sum((y - slope * x - intercept) ** 2) / (n - 2))
+    spread = np.sqrt(((y - slope * x - intercept) ** 2).sum() / (n - 2))
     slope_error = student_t(0.975, n - 2) * spread / np.sqrt(leverage)
     return Fit(
-        slope=float(slope),
-        intercept=float(intercept),
-        rms=float(np.sqrt(np.mean((y - x) ** 2))),
+        slope=slope,
+        intercept=intercept,
+        rms=float(np.sqrt(((y - x) ** 2).sum() / n)),
         r=float(r),
         significant=bool(r * np.sqrt(n - 2) > student_t(0.95, n - 2) * np.sqrt(1 - r * r)),
         slope_error=float(slope_error),
-        intercept_error=0.0 if through_origin else float(slope_error * np.sqrt(np.mean(x * x))),
+        intercept_error=0.0 if through_origin else float(slope_error * np.sqrt(squares / n)),
         points=n,
     )
 

@@ -5,8 +5,9 @@ import numpy as np
 
 def runs(mask: np.ndarray) -> np.ndarray:
     """The start and the exclusive end of each run of True, with shape (runs, 2)."""
-    padded = np.concatenate([[False], mask, [False]])
-    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
+    padded = np.zeros(len(mask) + 2, bool)
+    padded[1:-1] = mask
+    return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2)
 
 
 def stretches(indices: np.ndarray) -> list[np.ndarray]:
@@ -30,9 +31,9 @@ def distance_to_nearest(km: np.ndarray, among: np.ndarray) -> np.ndarray:
 def share_nearby(mask: np.ndarray, window: int = 30) -> np.ndarray:
     """Return the share of a mask that is true, in a window round each of its entries."""
     width = min(window, len(mask))
-    count, at = np.r_[0, np.cumsum(mask)], np.arange(len(mask))
-    start = np.clip(at - width // 2, 0, len(mask) - width)
-    return np.asarray((count[start + width] - count[start]) / width)
+    count = np.append(0, np.cumsum(mask))
+    shares = (count[width:] - count[: len(count) - width]) / width
+    return np.concatenate([shares[:1].repeat(width // 2), shares, shares[-1:].repeat(width)])[: len(mask)]
 
 
 def first_in_each(along: np.ndarray, width: float) -> np.ndarray:
@@ -50,3 +51,9 @@ def is_far_from(km: np.ndarray, among: np.ndarray, reach: float) -> np.ndarray:
     for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
         is_far[start:end] = True
     return is_far
+
+
+def distinct_in_runs(values: np.ndarray) -> set[float]:
+    """Return the different values other than NaN. It is quick where they seldom change."""
+    known = values[~np.isnan(values)]
+    return {*known[:1].tolist(), *known[1:][known[1:] != known[:-1]].tolist()}

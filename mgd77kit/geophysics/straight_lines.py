@@ -50,11 +50,14 @@ def _trimmed(
     """Return the part that lies on the line through its middle, if that is most of it."""
     x, y = along[first : last + 1] - along[first], values[first : last + 1]
     core = slice(len(x) // 4, -len(x) // 4)
-    if not np.isfinite(x).all() or not np.ptp(x[core]):
+    middle, level = x[core], y[core].sum() / len(y[core])
+    if not np.isfinite(x).all() or (middle == middle[0]).all():
         return None
-    centred = x - x[core].mean()
+    centred = x - middle.sum() / len(middle)
     slope = centred[core] @ y[core] / (centred[core] @ centred[core])
-    for start, end in runs(np.abs(y - y[core].mean() - slope * centred) <= 0.75 * allowed):
-        if end - start >= max(FEWEST, 0.7 * len(x)):
-            return first + start, first + end - 1
+    on_line, fewest = np.abs(y - level - slope * centred) <= 0.75 * allowed, max(FEWEST, 0.7 * len(x))
+    if np.count_nonzero(on_line) >= fewest:
+        for start, end in runs(on_line).tolist():
+            if end - start >= fewest:
+                return first + start, first + end - 1
     return None

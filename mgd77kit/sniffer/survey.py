@@ -1,10 +1,11 @@
 """What every check is given: the settings, and the cruise as far as it has been put right."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import is_not
 from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
@@ -89,7 +90,7 @@ class Survey:
         self.good_time = self["time"]  # NaN where the stamp is rejected
         self.references: tuple[Reference, ...] = ()
         self.stepped: frozenset[str] = frozenset()  # fields with a step that is not settled
-        self._memory: dict[str, tuple[object, Any]] = {}
+        self._memory: dict[str, tuple[Sequence[object], Any]] = {}
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self._changed[name] if name in self._changed else self.cruise[name]
@@ -97,12 +98,13 @@ class Survey:
     def has(self, name: str) -> bool:
         if name not in self.cruise.columns:
             return False
-        return self.remembered(f"has {name}", lambda: not np.isnan(self[name]).all(), self[name])
+        return self.remembered(f"has {name}", lambda: not np.isnan(self[name]).all(), name)
 
-    def remembered(self, key: str, compute: Callable[[], T], source: object = None) -> T:
-        """Return `compute()`, which is called anew only if the track or `source` is another."""
-        if key not in self._memory or self._memory[key][0] is not source:
-            self._memory[key] = source, compute()
+    def remembered(self, key: str, compute: Callable[[], T], *names: str) -> T:
+        """Return `compute()`, which is called anew only if the track or a named column changes."""
+        sources = [self._changed.get(name) for name in names]
+        if key not in self._memory or any(map(is_not, self._memory[key][0], sources)):
+            self._memory[key] = sources, compute()
         return cast(T, self._memory[key][1])
 
     @property

@@ -213,10 +213,11 @@ class _Records:
 
     def _stamps(self) -> clock.Calendar:
         year, month, day, hour, minute = (self._number(name) for name in clock.Calendar._fields)
-        first = fixed_header.FIRST_YEAR
-        unknown = self.old & (year == 99) & np.isnan(month)
-        year = np.where(self.old, first + (year - first) % 100, year)
-        return clock.Calendar(np.where(unknown, np.nan, year), month, day, hour, minute)
+        if self.old.any():
+            first, unknown = fixed_header.FIRST_YEAR, self.old & (year == 99) & np.isnan(month)
+            year = np.where(self.old, first + (year - first) % 100, year)
+            year[unknown] = np.nan
+        return clock.Calendar(year, month, day, hour, minute)
 
     def text(self, name: str) -> np.ndarray:
         text = records.text_column(self.bytes[:, TEXTS[name].columns])
@@ -243,31 +244,33 @@ def _with_breaks_mended(lines: list[bytes], first: int) -> Iterator[tuple[int, b
 
 def _parse(block: np.ndarray, slot: Slot) -> tuple[np.ndarray, np.ndarray]:
     """Values from one row of characters each, and a mask of the rows that are not numbers."""
-    count, width = block.shape
-    text = block.view(f"V{width}").tobytes()
-    if count > 1 and text[width:] == text[:-width]:  # as are most codes, and what was not measured
+    characters = np.ascontiguousarray(block.T)  # a row for each place
+    if len(block) > 1 and (characters == characters[:, :1]).all():  # as are most codes
         value, malformed = _parse(block[:1], slot)
-        return np.full(count, value[0]), np.full(count, malformed[0])
-    characters = np.ascontiguousarray(np.frombuffer(text, np.uint8).reshape(count, width).T)
+        return value.repeat(len(block)), malformed.repeat(len(block))
     digits = characters - np.uint8(_ZERO)
     is_digit = digits < 10
-    is_sign = (characters == _PLUS) | (characters == _MINUS)
-    is_blank = (characters == _BLANK) | (characters == 0)
-    empty = is_blank.all(0)
-    well_formed = (
-        is_digit[-1]
+    # Only the first few places hold anything but digits, and they alone need a closer look.
+    ragged = 1 + max(np.flatnonzero(~is_digit.all(1)).tolist(), default=0)
+    head, is_digit = characters[:ragged], is_digit[:ragged]
+    is_minus, is_blank = head == _MINUS, (head == _BLANK) | (head == 0)
+    is_sign = is_minus | (head == _PLUS)
+    missing = ~(
+        (digits[-1] < 10)
         & (is_digit | is_sign | is_blank).all(0)
         & (is_digit[1:] >= is_digit[:-1]).all(0)
         & (is_sign.sum(0, dtype=np.uint8) < 2)
     )
-    whole = np.zeros(len(block), np.int32)
-    for column in digits * is_digit:
-        whole *= 10
-        whole += column
-    missing = ~well_formed
+    malformed = missing & ~is_blank.all(0) if ragged == len(digits) else missing.copy()
     if not slot.keeps_nines:
-        leads = (characters[0] == _NINE) | is_sign[0] | (is_blank[0] & slot.signed)
+        leads = (head[0] == _NINE) | (is_sign[0] | is_blank[0] if slot.signed else is_sign[0])
         missing |= leads & (characters[1:] == _NINE).all(0)
-    values = np.where((characters == _MINUS).any(0), -whole, whole) / slot.divisor
+    digits[:ragged] *= is_digit
+    odd = len(digits) % 2
+    whole = digits[0].astype(np.int32) * odd
+    for two_places in 10 * digits[odd::2] + digits[odd + 1 :: 2]:
+        whole *= 100
+        whole += two_places
+    values = np.where(is_minus.any(0), -whole, whole) / slot.divisor
     values[missing] = np.nan
-    return values, ~well_formed & ~empty
+    return values, malformed

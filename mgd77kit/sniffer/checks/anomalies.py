@@ -5,7 +5,7 @@ import numpy as np
 from mgd77kit.columns.corrected import total_field
 from mgd77kit.geophysics import gravity
 from mgd77kit.geophysics.medians import median
-from mgd77kit.geophysics.regression import robust_scatter
+from mgd77kit.geophysics.regression import Fit, robust_scatter
 from mgd77kit.geophysics.texture import is_multiple
 from mgd77kit.sniffer.evidence import fits
 from mgd77kit.sniffer.finding import Finding, proposal, remark
@@ -22,6 +22,16 @@ def recomputed_faa(survey: Survey, formula: int = gravity.IGF1980, with_eot: int
     return np.where(
         survey.trusted, survey["gobs"] - normal + (survey["eot"] if with_eot else 0), np.nan
     )
+
+
+def fit_to_gobs(survey: Survey, with_eot: int) -> Fit | None:
+    """Return the regression of faa on what observed gravity makes it."""
+
+    def fit() -> Fit | None:
+        recomputed = recomputed_faa(survey, with_eot=with_eot)
+        return fits.fit_field(survey.settings, "faa", survey["faa"], recomputed)
+
+    return survey.remembered(f"fit to gobs {with_eot}", fit, "faa", "gobs", "eot")
 
 
 def _misfit(difference: np.ndarray) -> float:
@@ -48,7 +58,7 @@ def check_gravity(survey: Survey, already_corrected: bool) -> list[Finding]:
     if not matches:  # a constant difference must not decide about Eotvos, which varies
         with_eot = min(range(1 + has_eot), key=lambda k: _variation(differences[4, k]))
     recomputed = recomputed_faa(survey, with_eot=with_eot)
-    fit = fits.fit_field(survey.settings, "faa", faa, recomputed)
+    fit = fit_to_gobs(survey, with_eot)
     code, source = ("15", "gobs-IGF80+eot") if with_eot else ("06", "gobs-IGF80")
     figures = f" ({fits.figures(fit)})" if fit else ""
     offset = float(np.nanmedian(differences[4, with_eot]))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mgd77kit.geophysics.dead_reckoning import dead_reckoning
+from mgd77kit.geophysics.medians import median
 from mgd77kit.sniffer.finding import Finding, range_proposal
 from mgd77kit.sniffer.survey import Survey
 
@@ -24,7 +25,7 @@ def check_displaced(survey: Survey) -> list[Finding]:
         return []
     leg, miss, sigma = dead_reckoning(survey["lon"][rows], survey["lat"][rows], elapsed)
     is_clear = np.abs(miss) > np.maximum(_LEAST_SHIFT, _CLEAR * sigma)
-    is_clear &= elapsed < _PAUSE * np.nanmedian(elapsed)
+    is_clear &= elapsed < _PAUSE * median(elapsed[elapsed > 0])
     findings, clear = [], np.flatnonzero(is_clear).tolist()
     while len(clear) > 1:
         out, back = clear.pop(0), clear[0]

@@ -40,9 +40,7 @@ def steps_of(survey: Survey, name: str) -> Steps:
     if settings.max_gap:
         fair &= km <= settings.max_gap
     if settings.gradient == "s":
-        last_km = survey.distance[later] - survey.distance[later - 1]
-        last_seconds = survey["time"][later] - survey["time"][later - 1]
-        speed = last_km / np.where(last_seconds != 0, np.abs(last_seconds), np.nan)
+        speed = survey.remembered("speed", lambda: _speeds(survey), "time")[later - 1]
         moving = np.where(np.isnan(speed), km >= _SHORTEST_UNTIMED_STEP, speed >= _UNDER_WAY)
         run = np.where(fair & moving & (km >= _SHORTEST_STEP), km, np.nan)
     elif settings.gradient == "t":
@@ -50,6 +48,12 @@ def steps_of(survey: Survey, name: str) -> Steps:
     else:
         run = np.where(fair, 1.0, np.nan)
     return Steps(later, change, km, seconds, fair, change / run)
+
+
+def _speeds(survey: Survey) -> np.ndarray:
+    """Return the km/s from each record to the next."""
+    seconds = np.abs(np.diff(survey["time"]))
+    return np.asarray(np.diff(survey.distance) / np.where(seconds != 0, seconds, np.nan))
 
 
 def check_gradients(survey: Survey) -> list[Finding]:
@@ -61,6 +65,9 @@ def check_gradients(survey: Survey) -> list[Finding]:
     for name in filter(survey.has, MEASURED):
         field, kind = FIELDS[name], survey.settings.gradient
         limit, per = gradient_limit(survey.settings.limits[name], kind), _PER[kind]
+        values = survey[name][np.isfinite(survey[name]) & survey.placed]
+        if kind == "s" and not (np.abs(np.diff(values)) > limit * _SHORTEST_JUDGED).any():
+            continue
         steps = steps_of(survey, name)
         steep = np.abs(steps.gradient) > limit * (1 + 1e-9)  # a limit itself is legal
         if kind == "s":

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mgd77kit.geophysics.coverage import bounds_of, ten_degree_squares
+from mgd77kit.geophysics.coverage import Bounds, bounds_of, ten_degree_squares
 from mgd77kit.model import clock
 from mgd77kit.model.header import BOUNDS, DATE_PARTS, ITEMS, Header
 from mgd77kit.sniffer.checks.header_items import OTHER, label_of, revision
@@ -45,7 +45,11 @@ def check_header_against_track(survey: Survey) -> list[Finding]:
         if survey.has("mag"):
             findings += _reference_field(header, ends)
     if survey.trusted.any():
-        findings += [*_bounds(survey, header), *_squares(survey, header)]
+        masks = [survey.trusted] + [survey.placed] * bool((survey.trusted != survey.placed).any())
+        tracks = [(survey["lon"][mask], survey["lat"][mask]) for mask in masks]
+        findings += _bounds([bounds_of(*each) for each in tracks], header)
+        squares = [ten_degree_squares(*each) for each in tracks]
+        findings += _squares(squares[0], squares[-1], header)
     return findings
 
 
@@ -105,8 +109,7 @@ def _model_year(number: int) -> int:
     return 2000 + number
 
 
-def _bounds(survey: Survey, header: Header) -> Iterator[Finding]:
-    boxes = [bounds_of(survey["lon"][x], survey["lat"][x]) for x in (survey.trusted, survey.placed)]
+def _bounds(boxes: list[Bounds], header: Header) -> Iterator[Finding]:
     for (name, outward), side in zip(
         BOUNDS.items(), ("north", "south", "west", "east"), strict=True
     ):
@@ -140,13 +143,9 @@ def listed_squares(text: str) -> list[str]:
     return entries
 
 
-def _squares(survey: Survey, header: Header) -> Iterator[Finding]:
+def _squares(visited: list[int], touched: list[int], header: Header) -> Iterator[Finding]:
     entries = listed_squares(header["Ten_Degree_Identifier"])
     count = header["Number_of_Ten_Degree_Identifiers"]
-    visited, touched = (
-        ten_degree_squares(survey["lon"][x], survey["lat"][x])
-        for x in (survey.trusted, survey.placed)
-    )
     stated = header.number("Number_of_Ten_Degree_Identifiers")
     if count.strip() and stated not in (
         len(visited),

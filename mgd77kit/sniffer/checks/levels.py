@@ -4,7 +4,7 @@ import numpy as np
 
 from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.regression import robust_scatter
-from mgd77kit.sniffer.checks.anomalies import recomputed_faa
+from mgd77kit.sniffer.checks.anomalies import fit_to_gobs
 from mgd77kit.sniffer.evidence import fits
 from mgd77kit.sniffer.evidence.series import Series
 from mgd77kit.sniffer.evidence.twins import FAMILY
@@ -47,8 +47,7 @@ def check_anomaly_scale(survey: Survey) -> list[Finding]:
 def _faa_scale_from_gobs(survey: Survey) -> list[Finding]:
     if not (survey.has("faa") and survey.has("gobs")) or "faa" in survey.settings.adjustments:
         return []
-    candidates = [recomputed_faa(survey, with_eot=k) for k in range(1 + survey.has("eot"))]
-    found = [fits.fit_field(survey.settings, "faa", survey["faa"], x) for x in candidates]
+    found = [fit_to_gobs(survey, with_eot) for with_eot in range(1 + survey.has("eot"))]
     fit = max(filter(None, found), key=lambda fit: fit.r, default=None)
     if fit is None or fit.r < _CLOSE_FIT or fit.points < _ENOUGH:
         return []

@@ -30,24 +30,24 @@ def comparable(survey: Survey, name: str) -> np.ndarray:
     if name in ("mtf1", "mtf2"):
         return survey[name] - survey.main_field
     if name == "gobs":
-        anomaly = survey["gobs"] - survey.normal_gravity(gravity.IGF1980)
-        return anomaly + _missing_eotvos(survey, anomaly)
+        return survey.remembered("gobs", lambda: _anomaly_of_gobs(survey), "gobs", "faa", "eot")
     return survey[name]
 
 
-def _missing_eotvos(survey: Survey, anomaly: np.ndarray) -> np.ndarray | float:
-    """Return the Eotvos correction if gobs follows faa better with it, and else 0."""
+def _anomaly_of_gobs(survey: Survey) -> np.ndarray:
+    """Return gobs less normal gravity, with the Eotvos correction if it then follows faa better."""
+    anomaly: np.ndarray = survey["gobs"] - survey.normal_gravity(gravity.IGF1980)
     correction = survey["eot"] if survey.has("eot") else survey.eotvos
     difference = anomaly - np.nan_to_num(survey["faa"])
     rows = np.flatnonzero(np.isfinite(difference + correction))
     rows = rows[:: len(rows) // _SAMPLES + 1]
     if not rows.size:
-        return 0.0
+        return anomaly
     without, with_it = (
         np.abs(values - median(values)).mean()
         for values in (difference[rows], difference[rows] + correction[rows])
     )
-    return correction if with_it < without else 0.0
+    return anomaly + correction if with_it < without else anomaly
 
 
 def disagreement(survey: Survey, name: str, twin: str, suspect: np.ndarray) -> np.ndarray:
