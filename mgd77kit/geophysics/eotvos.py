@@ -3,6 +3,7 @@
 import numpy as np
 
 from mgd77kit.geophysics import gravity, track
+from mgd77kit.geophysics.runs import first_not_before
 
 _HALF_WINDOW = 300.0  # s: gravimeter data are filtered over about ten minutes
 LONGEST_LEG = 3600.0  # s; a longer one may hide turns
@@ -20,7 +21,7 @@ def from_track(lon: np.ndarray, lat: np.ndarray, time: np.ndarray) -> np.ndarray
         return correction
     lon, lat, time = lon[rows], lat[rows], time[rows]
     index = np.arange(len(rows))
-    before = np.clip(np.minimum(np.searchsorted(time, time - _HALF_WINDOW), index - 1), 0, None)
+    before = np.maximum(np.minimum(first_not_before(time, time - _HALF_WINDOW), index - 1), 0)
     after = np.maximum(np.searchsorted(time, time + _HALF_WINDOW, "right") - 1, index + 1)
     after = np.minimum(after, len(rows) - 1)
     elapsed = time[after] - time[before]

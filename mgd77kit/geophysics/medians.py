@@ -36,7 +36,12 @@ def local_median(values: np.ndarray, block: int = 25) -> np.ndarray:
     if blocks < 2:
         return np.full(len(values), median(values))
     medians = row_medians(values[: blocks * block].reshape(blocks, block))
-    return np.interp(np.arange(len(values)), (np.arange(blocks) + 0.5) * block, medians)
+    start, result = (block + 1) // 2, np.full(len(values), medians[-1])  # the first block's middle
+    along = np.arange(block) + (start - block / 2)
+    result[:start] = medians[0]
+    between = np.multiply.outer(np.diff(medians) / block, along) + medians[:-1, None]
+    result[start : start + between.size] = between.ravel()
+    return result
 
 
 def weighted_median(values: np.ndarray, weights: np.ndarray) -> float:
@@ -44,3 +49,11 @@ def weighted_median(values: np.ndarray, weights: np.ndarray) -> float:
     order = np.argsort(values)
     total = np.cumsum(weights[order])
     return float(values[order][np.searchsorted(total, total[-1] / 2)])
+
+
+def medians_of_parts(values: np.ndarray, count: int) -> np.ndarray:
+    """The median of each part that `np.array_split` makes of finite values, at least `count`."""
+    size, longer = divmod(len(values), count)
+    first, rest = np.split(values, [longer * (size + 1)])
+    tables = first.reshape(-1, size + 1), rest.reshape(-1, size)
+    return np.concatenate([row_medians(table) for table in tables])

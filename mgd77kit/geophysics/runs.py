@@ -33,7 +33,9 @@ def share_nearby(mask: np.ndarray, window: int = 30) -> np.ndarray:
     width = min(window, len(mask))
     count = np.append(0, np.cumsum(mask))
     shares = (count[width:] - count[: len(count) - width]) / width
-    return np.concatenate([shares[:1].repeat(width // 2), shares, shares[-1:].repeat(width)])[: len(mask)]
+    return np.concatenate([shares[:1].repeat(width // 2), shares, shares[-1:].repeat(width)])[
+        : len(mask)
+    ]
 
 
 def first_in_each(along: np.ndarray, width: float) -> np.ndarray:
@@ -57,3 +59,16 @@ def distinct_in_runs(values: np.ndarray) -> set[float]:
     """Return the different values other than NaN. It is quick where they seldom change."""
     known = values[~np.isnan(values)]
     return {*known[:1].tolist(), *known[1:][known[1:] != known[:-1]].tolist()}
+
+
+def first_not_before(time: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """Return what `np.searchsorted` does, several times sooner where the times are mostly even."""
+    if len(time) < 2:
+        return np.searchsorted(time, wanted)
+    steps = np.diff(time)
+    bends = np.concatenate([[0], np.flatnonzero(steps[1:] != steps[:-1]) + 1, [len(steps)]])
+    found = np.ceil(np.interp(wanted, time[bends], bends)).astype(int)
+    padded = np.concatenate([[-np.inf], time, [np.inf]])
+    is_wrong = (padded[found] >= wanted) | (padded[found + 1] < wanted)
+    found[is_wrong] = np.searchsorted(time, wanted[is_wrong])
+    return found

@@ -184,10 +184,10 @@ class Survey:
 
     def reference(self, name: str) -> np.ndarray:
         """At each record, the first of a field's grids that covers it; NaN where none does."""
-        merged = np.full(self.size, np.nan)
-        for reference in self.references:
-            if reference.field == name:
-                merged = np.where(np.isnan(merged), reference.values, merged)
+        layers = [each.values for each in self.references if each.field == name]
+        merged = layers[0] if layers else np.full(self.size, np.nan)
+        for values in layers[1:]:
+            merged = np.where(np.isnan(merged), values, merged)
         return merged
 
     @cached_property

@@ -190,10 +190,11 @@ class Grid:
             east, north = np.meshgrid([-1, 0, 1], [-1, 0, 1])
             x = x + layout.x.step * east.reshape(-1, 1)
             y = y + layout.y.step * north.reshape(-1, 1)
-            with layout.open_nodes() as read:
-                around = grid_sampling.sample(layout, read, x.ravel(), y.ravel(), "l").values
-        around = np.ma.masked_invalid(around.reshape(x.shape))
-        return np.asarray(around.std(axis=0).filled(np.nan))
+            around = grid_sampling.sample(layout, x.ravel(), y.ravel(), "l").values.reshape(x.shape)
+        known = np.isfinite(around)
+        count = np.where(known.any(0), known.sum(0), np.nan)
+        mean = around.sum(0, where=known) / count
+        return np.asarray(np.sqrt(((around - mean) ** 2).sum(0, where=known) / count))
 
     def _layout_at(self, lon: np.ndarray, lat: np.ndarray) -> Layout:
         """Return a layout whose nodes can be read round these places."""
@@ -216,18 +217,16 @@ class Grid:
         layout = self._layout_at(lon, lat)
         x, y = layout.projection.forward(lon, lat) if layout.projection else (lon, lat)
         if not layout.suits_gmt:
-            with layout.open_nodes() as read:
-                found = grid_sampling.sample(layout, read, x, y, self.interpolation)
+            found = grid_sampling.sample(layout, x, y, self.interpolation)
             return replace(found, notes=self._notes(layout))
         mended = Samples.empty(len(x))
         with ThreadPoolExecutor(1) as thread:  # so that the search for no-data costs no time
             suffix, in_degrees = layout.gmt_modifiers, layout.projection is None
             by_gmt = thread.submit(self._track, x, y, suffix, in_degrees)
             if layout.may_hold_no_data:
-                with layout.open_nodes() as read:
-                    mended = grid_sampling.sample(
-                        layout, read, x, y, self.interpolation, only_near_no_data=True
-                    )
+                mended = grid_sampling.sample(
+                    layout, x, y, self.interpolation, only_near_no_data=True
+                )
             values, warnings = by_gmt.result()
         values = np.where(mended.no_data != 0, mended.values, values)
         notes = (*self._notes(layout), *map(grid_files.gmt_warning, warnings))
@@ -319,7 +318,9 @@ def for_fields(
 
 def checked(grids: list[Grid], for_many: bool) -> list[Grid]:
     """Try each grid before any work, so that a bad one is one error or one warning."""
-    told = tuple(dict.fromkeys(warning for grid in grids for warning in grid.check(for_many)))
+    with ThreadPoolExecutor() as threads:  # each mostly waits for GMT
+        warnings = list(threads.map(lambda grid: grid.check(for_many), grids))
+    told = tuple(dict.fromkeys(warning for of_one in warnings for warning in of_one))
     for warning in told:
         messages.warn(warning)
     return [replace(grid, told=told) for grid in grids]

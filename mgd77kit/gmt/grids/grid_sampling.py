@@ -4,8 +4,12 @@ The weights and the treatment of NaN are those of GMT's grdtrack, extended to un
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,6 +18,7 @@ from mgd77kit.gmt.grids.grid_layout import Axis, Layout, NodeReader
 
 _TILE = 256  # nodes on a side: about the size of the chunks that netCDF grids are packed in
 _MARGIN = 2 + grid_no_data.REACH  # nodes round a tile that its places depend on
+_TILES_KEPT = 32  # of each grid, some 20 MB: the next cruise is likely to need the same ones
 _PLACES_AT_ONCE = 50_000  # each takes some 1000 bytes while it is worked on
 _LEAST_WEIGHT = 0.5  # that nodes with data must have between them; GMT's default for -n+t
 _NO_WEIGHT = 1e-12  # a node with less has only rounding to thank for it
@@ -45,9 +50,19 @@ class Samples:
         return Samples(full.values, full.no_data, full.kept, self.notes)
 
 
+class _Tile(NamedTuple):
+    """Some nodes with their margin, and NaN for no data. The other two are as in `Samples`."""
+
+    nodes: np.ndarray
+    no_data: np.ndarray | None  # None if neither has anything to tell
+    kept: np.ndarray
+
+
+_kept_tiles: WeakKeyDictionary[Layout, dict[tuple[int, int], _Tile]] = WeakKeyDictionary()
+
+
 def sample(
     layout: Layout,
-    read: NodeReader,
     x: np.ndarray,
     y: np.ndarray,
     interpolation: str = "",
@@ -62,34 +77,50 @@ def sample(
     least_weight = float(threshold[1]) if threshold else _LEAST_WEIGHT
     columns, rows = _Line(layout.x, is_longitude=layout.projection is None), _Line(layout.y)
     found = Samples.empty(len(x))
-    for row, column, places in _tiles(rows.tile_of(y), columns.tile_of(x)):
-        top, left = row * _TILE - _MARGIN, column * _TILE - _MARGIN
-        nodes = _read_tile(read, rows.window(top), columns.window(left))
-        no_data, kept = _no_data_in(nodes, layout)
-        is_in_doubt = no_data.any() or kept.any()
-        if only_near_no_data and not is_in_doubt:
-            continue
-        nodes[no_data != 0] = np.nan
-        for start in range(0, len(places), _PLACES_AT_ONCE):
-            some = places[start : start + _PLACES_AT_ONCE]
-            (i, down), (j, across) = rows.weights(y[some], method), columns.weights(x[some], method)
-            around = ((i - top) * nodes.shape[1])[:, :, None] + (j - left)[:, None, :]
-            weights = down[:, :, None] * across[:, None, :]
-            weights[np.abs(weights) < _NO_WEIGHT] = 0
-            found.values[some] = _weighted_mean(nodes.take(around), weights, least_weight)
-            if not is_in_doubt:
+    with ExitStack() as files:  # the grid is opened only if some tile is not at hand
+        reader = cache(lambda: files.enter_context(layout.open_nodes()))
+        for row, column, places in _grouped(rows.tile_of(y), columns.tile_of(x)):
+            top, left = row * _TILE - _MARGIN, column * _TILE - _MARGIN
+            tile = _tile(layout, reader, rows.window(top), columns.window(left), (row, column))
+            if only_near_no_data and tile.no_data is None:
                 continue
-            # In GMT's sum even a weight of 1e-16 makes 1e36 count, so every node around is noted.
-            met = no_data.take(around)
-            if method in "ln":
-                met = met[:, 1:3, 1:3] if method == "l" else met * (weights != 0)
-            met = met.reshape(len(some), -1)
-            found.no_data[some] = met[np.arange(len(some)), (met != 0).argmax(1)]
-            found.kept[some] = (kept.take(around) & (weights != 0)).any((1, 2))
+            for start in range(0, len(places), _PLACES_AT_ONCE):
+                some = places[start : start + _PLACES_AT_ONCE]
+                i, down = rows.weights(y[some], method)
+                j, across = columns.weights(x[some], method)
+                around = ((i - top) * tile.nodes.shape[1])[:, :, None] + (j - left)[:, None, :]
+                weights = down[:, :, None] * across[:, None, :]
+                weights[np.abs(weights) < _NO_WEIGHT] = 0
+                found.values[some] = _weighted_mean(tile.nodes.take(around), weights, least_weight)
+                if tile.no_data is None:
+                    continue
+                # In GMT's sum even a weight of 1e-16 makes 1e36 count, so all around are noted.
+                met = tile.no_data.take(around) * ((weights != 0) | (method != "n"))
+                met = met.reshape(len(some), -1)
+                found.no_data[some] = met[np.arange(len(some)), (met != 0).argmax(1)]
+                found.kept[some] = (tile.kept.take(around) & (weights != 0)).any((1, 2))
     return found
 
 
-def _tiles(row: np.ndarray, column: np.ndarray) -> Iterator[tuple[int, int, np.ndarray]]:
+def _tile(
+    layout: Layout,
+    reader: Callable[[], NodeReader],
+    rows: np.ndarray,
+    columns: np.ndarray,
+    key: tuple[int, int],
+) -> _Tile:
+    known = _kept_tiles.setdefault(layout, {})
+    if (tile := known.get(key)) is None:
+        nodes = _read_tile(reader(), rows, columns)
+        no_data, kept = _no_data_in(nodes, layout)
+        nodes[no_data != 0] = np.nan
+        if len(known) >= _TILES_KEPT:
+            known.clear()
+        tile = known[key] = _Tile(nodes, no_data if no_data.any() or kept.any() else None, kept)
+    return tile
+
+
+def _grouped(row: np.ndarray, column: np.ndarray) -> Iterator[tuple[int, int, np.ndarray]]:
     """Each tile that has places, with their indices. A place in tile -1 is off the grid."""
     width = int(column.max(initial=0)) + 1
     tile = np.where((row < 0) | (column < 0), -1, row * width + column)
@@ -150,9 +181,12 @@ class _Line:
         tiles = np.empty(len(places), np.int32)
         for start in range(0, len(places), _PLACES_AT_ONCE):
             some = slice(start, start + _PLACES_AT_ONCE)
-            at, before = self._locate(places[some])
-            inside = (at >= self._low) & (at <= self._high) & ~self._gaps[before]
-            tiles[some] = np.where(inside, before // _TILE, -1)
+            at = self._in_range(places[some])
+            inside = (at >= self._low) & (at <= self._high)
+            if self._gaps.any():
+                inside &= ~self._gaps[self._before(at)]
+            tile = np.searchsorted(self._nodes[_TILE:-1:_TILE], at, "right")
+            tiles[some] = np.where(inside, tile, -1)
         return tiles
 
     def window(self, start: int) -> np.ndarray:
@@ -163,16 +197,18 @@ class _Line:
         return np.where((indices >= 0) & (indices < len(self._nodes)), indices, -1)
 
     def weights(self, places: np.ndarray, method: str) -> tuple[np.ndarray, np.ndarray]:
-        """The indices of the four nodes around each place, and the weight of each."""
-        at, before = self._locate(places)
-        indices = before[:, None] + np.arange(-1, 3)
+        """The indices of the two or four nodes around each place, and the weight of each."""
+        at, reach = self._in_range(places), 1 if method in "ln" else 2
+        indices = self._before(at)[:, None] + np.arange(1 - reach, 1 + reach)
         if self._period:
             nodes = self._nodes[indices % self._period] + 360 * (indices // self._period)
         else:
             indices = np.clip(indices, 0, len(self._nodes) - 1)
             nodes = self._nodes[indices]
-        step = nodes[:, 2] - nodes[:, 1]
-        weights = _even_weights((at - nodes[:, 1]) / step, method)
+        step = nodes[:, reach] - nodes[:, reach - 1]
+        weights = _even_weights((at - nodes[:, reach - 1]) / step, method)
+        if reach == 1:
+            return indices, weights
         # The outer nodes give the slopes at the inner ones. Where they are not one step away, or
         # are beyond the edge, the same slopes come from a mixture with the opposite inner node.
         for outer, inner in ((0, 2), (3, 1)):
@@ -181,21 +217,25 @@ class _Line:
             weights[:, outer] *= share
         return indices, weights
 
-    def _locate(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The places in the axis's own range of longitude, and the node before each."""
-        if self._is_longitude:
-            places = self._low + (places - self._low) % 360
-        before = np.searchsorted(self._nodes, places, "right") - 1
-        return places, np.clip(before, 0, len(self._nodes) - 2)
+    def _in_range(self, places: np.ndarray) -> np.ndarray:
+        """The places in the axis's own range of longitude."""
+        if not self._is_longitude:
+            return places
+        east = places - self._low
+        return np.asarray(self._low + (east - 360 * np.floor(east / 360)))
+
+    def _before(self, places: np.ndarray) -> np.ndarray:
+        """The index of the node before each place, and never that of the last."""
+        return np.searchsorted(self._nodes[1:-1], places, "right")
 
 
 def _even_weights(t: np.ndarray, method: str) -> np.ndarray:
-    """The weights of four even nodes for places a share `t` from the second to the third."""
-    s, zero = 1 - t, np.zeros_like(t)
+    """The weights of even nodes for places a share `t` of the way between the middle two."""
+    s = 1 - t
     if method == "n":
-        weights = [zero, 1.0 * (t < 0.5), 1.0 * (t >= 0.5), zero]
+        weights = [1.0 * (t < 0.5), 1.0 * (t >= 0.5)]
     elif method == "l":
-        weights = [zero, s, t, zero]
+        weights = [s, t]
     elif method == "b":  # the cubic B-spline
         weights = [s**3 / 6, t**3 / 2 - t**2 + 2 / 3, s**3 / 2 - s**2 + 2 / 3, t**3 / 6]
     else:  # cubic convolution with a = -1/2 (Keys 1981)

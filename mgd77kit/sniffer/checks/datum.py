@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mgd77kit.geophysics.medians import median
+from mgd77kit.geophysics.medians import median, medians_of_parts
 from mgd77kit.geophysics.regression import robust_scatter
 from mgd77kit.model import clock
 from mgd77kit.model.repairs import Repair
@@ -77,18 +77,14 @@ def _against_grid(series: Series) -> _Estimate | None:
     if len(at) < _ENOUGH:
         return None
     datum = _MAGNETIC_DATUM if series.name == "mag" else series.nature.datum
-    misfit = series.misfit[at]
-    scatter = robust_scatter(misfit)
-    if abs(median(misfit)) > _PROBABLE * datum:
+    offset, scatter = median(series.misfit[at]), robust_scatter(series.misfit[at])
+    if abs(offset) > _PROBABLE * datum:
         scatter = series.level_error(scatter)
     # Along a trench or a ridge the grid errs one way throughout, and that does not average out.
-    understated = (
-        _UNDERSTATED
-        * median(series.expected[at])
-        * (median(misfit) * median(series.expected[at]) > 0)
-    )
+    expected = median(series.expected[at])
+    understated = _UNDERSTATED * expected * (offset * expected > 0)
     sigma = float(np.linalg.norm([datum, scatter, understated]))
-    return _Estimate(series.yardstick, median(misfit), sigma)
+    return _Estimate(series.yardstick, offset, sigma)
 
 
 def _against_neighbours(series: Series) -> _Estimate | None:
@@ -160,7 +156,7 @@ def _offset(series: Series) -> list[Finding]:
 def _holds_for(series: Series, offset: float) -> float:
     """Return the share of the track that taking away an offset brings nearer to the grid."""
     misfit = series.misfit[series.covered]
-    parts = np.array([median(part) for part in np.array_split(misfit, _PARTS)])
+    parts = medians_of_parts(misfit, _PARTS)
     return float(np.mean(np.abs(parts - offset) < np.abs(parts)))
 
 
@@ -178,10 +174,11 @@ def check_drift(survey: Survey) -> list[Finding]:
     if not survey.has("faa") or "faa" in survey.settings.adjustments:
         return []
     series = Series(survey, "faa")
-    time = survey.good_time[series.rows]
-    if np.isfinite(time).sum() < _PARTS * _ENOUGH or np.nanmax(time) - np.nanmin(time) < clock.DAY:
+    time = series.time
+    known = time[np.isfinite(time)]
+    if len(known) < _PARTS * _ENOUGH or (duration := np.ptp(known)) < clock.DAY:
         return []
-    share = (time - np.nanmin(time)) / (np.nanmax(time) - np.nanmin(time))
+    share = (time - known.min()) / duration
     grid, crossings = _trend_on_grid(series, share), _trend_at_crossings(series, share)
     said = [each for each in (grid and grid.total, crossings) if each]
     if not said:
@@ -192,7 +189,7 @@ def check_drift(survey: Survey) -> list[Finding]:
         abs(x) > max(least, _DISCORD * y) for x, y in [(total, sigma), *(x[1:] for x in said)]
     ):
         return []
-    rate = total * clock.DAY / (np.nanmax(time) - np.nanmin(time))
+    rate = total * clock.DAY / duration
     message = (
         f"Values drift by {rate:.2g} mGal a day, {total:.0f} mGal in all; "
         f"witnesses: {', '.join(f'{each} mGal' for each in said)}"
@@ -215,7 +212,7 @@ def check_drift(survey: Survey) -> list[Finding]:
         return [finding.referred(f"a steady drift leaves {grid.left:.0f} mGal unexplained")]
     if abs(grid.start) > abs(grid.start + total):
         return [finding.referred("the grid fits the end better than the start")]
-    if (np.diff(time[np.isfinite(time)]) < 0).any():
+    if (np.diff(known) < 0).any():
         return [finding.referred("the records are not in order of time")]
     if not _gobs_follows(series, total * np.nan_to_num(share)):
         return [finding]
@@ -229,9 +226,7 @@ def _trend_on_grid(series: Series, share: np.ndarray) -> _Trend | None:
     at = np.flatnonzero(np.isfinite(series.expected + share))
     if len(at) < _PARTS * _ENOUGH or np.ptp(share[at]) < 0.5:
         return None
-    parts = np.array_split(at, _PARTS)
-    when = np.array([median(share[part]) for part in parts])
-    level = np.array([median(series.misfit[part]) for part in parts])
+    when, level = (medians_of_parts(each[at], _PARTS) for each in (share, series.misfit))
     total, start = np.polyfit(when, level, 1)
     left = np.std(level - start - total * when, ddof=2)
     # Neighbouring parts share some of their geology, so only half count as independent.

@@ -7,7 +7,7 @@ import numpy as np
 from mgd77kit.columns.corrected import approximate_years
 from mgd77kit.geophysics import igrf
 from mgd77kit.geophysics.regression import level_and_scatter
-from mgd77kit.geophysics.runs import first_in_each
+from mgd77kit.geophysics.runs import first_in_each, first_not_before
 from mgd77kit.geophysics.track import cartesian
 from mgd77kit.model.errors import GmtError
 from mgd77kit.sniffer.checks.twins import check_twins
@@ -117,15 +117,15 @@ def _lag(series: Series) -> list[Finding]:
         return []
     hours, time = np.arange(-_MOST_HOURS, _MOST_HOURS + 1), survey.good_time[timed]
     wanted = series.time[at] + _HOUR * hours[:, None]
-    nearest = np.minimum(np.searchsorted(time, wanted), len(time) - 1)
+    nearest = np.minimum(first_not_before(time, wanted), len(time) - 1)
     is_known = np.abs(time[nearest] - wanted) < _ON_TRACK
     # The changes over a cell are compared, since a wrong level or a tare would hide a lag.
     misfit = np.where(is_known, series.values[at] - grid[timed][nearest], np.nan)
     change = np.abs(misfit[:, 4:] - misfit[:, :-4])
-    size = np.log(np.hypot(change, np.nanmedian(change[_MOST_HOURS]) / 2 + series.nature.quietest))
-    saved = np.nan_to_num(size[_MOST_HOURS] - size) * np.diff(series.km[at])[3:].clip(
-        0, series.cell
-    )
+    least = np.nanmedian(change[_MOST_HOURS]) / 2 + series.nature.quietest
+    size = np.log(change**2 + least**2) / 2
+    saved = (size[_MOST_HOURS] - size) * np.diff(series.km[at])[3:].clip(0, series.cell)
+    saved[np.isnan(saved)] = 0
     halves = np.array([part.sum(1) for part in np.array_split(saved, 2, axis=1)]) / series.cell
     best = int(halves.sum(0).argmax())
     if halves[:, best].sum() < _PROBABLE or halves[:, best].min() <= 0:

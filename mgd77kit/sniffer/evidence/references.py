@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mgd77kit.geophysics.medians import median
+from mgd77kit.geophysics.medians import median, medians_of_parts
 from mgd77kit.geophysics.regression import rank_correlation
 from mgd77kit.sniffer.checks.soundings import DEPTH_FACTORS
 from mgd77kit.sniffer.evidence import fits
@@ -138,10 +138,7 @@ def _share_within(misfit: np.ndarray, allowed: np.ndarray | float) -> float:
 
 def _is_alike_in_shape(ship: np.ndarray, grid: np.ndarray) -> bool:
     """Whether the two rise and fall together, or one against the other, along the track."""
-    of_ship, of_grid = (
-        np.array([median(part) for part in np.array_split(values, min(_PARTS, len(values)))])
-        for values in (ship, grid)
-    )
+    of_ship, of_grid = (medians_of_parts(x, min(_PARTS, len(x))) for x in (ship, grid))
     return (
         abs(rank_correlation(np.diff(of_ship), np.diff(of_grid))) >= _ALIKE_CHANGES
         or abs(rank_correlation(of_ship, of_grid)) >= _ALIKE_VALUES

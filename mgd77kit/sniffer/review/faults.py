@@ -55,7 +55,9 @@ class Faults(NamedTuple):
 
     @classmethod
     def of(cls, faults: Sequence[Fault]) -> "Faults":
-        return cls(*np.array([(x.factor, x.offset, x.eotvos, x.sigma) for x in faults]).T[..., None])
+        return cls(
+            *np.array([(x.factor, x.offset, x.eotvos, x.sigma) for x in faults]).T[..., None]
+        )
 
 
 SOUND = Fault("sound", 0)

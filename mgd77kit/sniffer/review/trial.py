@@ -98,7 +98,9 @@ class Trial:
         at, sigma, weight = witness.at[chosen], witness.sigma[chosen], witness.weight[chosen]
         misfit = witness.ship[chosen] - says
         if run.fault:
-            saved = voice(misfit / sigma) - voice((misfit + (account.mended[at] - values[at])) / sigma)
+            saved = voice(misfit / sigma) - voice(
+                (misfit + (account.mended[at] - values[at])) / sigma
+            )
             saved -= cost_of_shrinking(run.fault)
             weight = weight / np.clip(weight.sum(), 1e-9, 1)  # however short, it is one comparison
         else:
