@@ -4,7 +4,8 @@ import atexit
 import gc
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 
 from mgd77kit import __version__
@@ -44,7 +45,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         try:
             with messages.heard_by(terminal):
-                status = _run(chosen, [x for x in words if not console.GMT_SETTING.fullmatch(x)])
+                words = [x for x in words if not console.GMT_SETTING.fullmatch(x)]
+                with _loading(arguments is None):
+                    run = _command(chosen, words)
+                status = run() or 0
         finally:
             terminal.end_progress()
             sys.stdout.flush()
@@ -64,8 +68,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return terminal.status() or status
 
 
-def _run(chosen: str, words: list[str]) -> int:
-    """Return the status that the command asks for. Only its own module is loaded."""
+@contextmanager
+def _loading(is_our_process: bool) -> Iterator[None]:
+    """Loading makes many objects and no garbage, so Python is spared searching them, for good."""
+    if not is_our_process:
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def _command(chosen: str, words: list[str]) -> Callable[[], int | None]:
+    """Return what runs the command and gives its status. Only its own module is loaded."""
     import typer
 
     from mgd77kit.cli.arguments import help_text, long_forms
@@ -80,4 +98,4 @@ def _run(chosen: str, words: list[str]) -> int:
             words[1:] = getattr(module, "rewritten", list)(words[1:])
             words[1:] = long_forms(words[1:], getattr(module, "GLUED_ONLY", {}))
     command = typer.main.get_command(app)
-    return command.main(words or ["--help"], "mgd77kit", standalone_mode=False) or 0
+    return lambda: command.main(words or ["--help"], "mgd77kit", standalone_mode=False)

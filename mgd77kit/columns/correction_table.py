@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
@@ -172,6 +171,8 @@ def _seems_mistyped(name: str, listed: list[str]) -> bool:
     """Cruises of one ship differ in their digits, so only other differences count."""
     numbers = re.sub(r"\D", "", name)
     alike = [each for each in listed if re.sub(r"\D", "", each) == numbers]
+    from difflib import get_close_matches
+
     return bool(get_close_matches(name, alike, cutoff=0.6))
 
 

@@ -5,16 +5,18 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from mgd77kit.columns.stations import Station, observatory_files, read_stations
 from mgd77kit.geophysics import track
 from mgd77kit.geophysics.filters import gap_around
 from mgd77kit.model import clock, messages
 from mgd77kit.model.cruise import FilePath
 from mgd77kit.model.errors import UsageError
+
+if TYPE_CHECKING:
+    from mgd77kit.columns.stations import Station
 
 ObservatoryFiles = FilePath | Sequence[FilePath] | None
 CORRECTED = ("mag", "mtf1", "mtf2")
@@ -39,13 +41,15 @@ class Observatories:
 
     checksum: str
     files: tuple[Path, ...] = field(compare=False, repr=False)
-    stations: tuple[Station, ...] = field(compare=False, repr=False)
+    stations: tuple["Station", ...] = field(compare=False, repr=False)
 
     @classmethod
     def of(cls, given: ObservatoryFiles) -> "Observatories | None":
         """Read IAGA-2002 files, or folders of them. Returns None if none are given."""
         if not given:
             return None
+        from mgd77kit.columns.stations import observatory_files, read_stations
+
         files = observatory_files([given] if isinstance(given, str | os.PathLike) else given)
         stations, checksum = read_stations(files), 0
         for each in stations:
@@ -95,7 +99,7 @@ def files_of(observatories: Observatories | None) -> tuple[Path, ...]:
     return observatories.files if observatories else ()
 
 
-def _check(station: Station, is_alone: bool) -> None:
+def _check(station: "Station", is_alone: bool) -> None:
     lacks = f"the files of {station.code} give no Geodetic Longitude and Latitude"
     if np.isnan(station.lon) and not is_alone:
         raise UsageError(f"--observatory: {lacks}, so it cannot be weighed against the others")

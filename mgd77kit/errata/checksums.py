@@ -39,6 +39,7 @@ class Checksums:
     def __init__(self, cruise: Cruise, rows: np.ndarray | None = None) -> None:
         self._cruise, self._rows = cruise, slice(None) if rows is None else rows
         self._sums: dict[str, np.ndarray] = {}
+        self._places: dict[int, np.ndarray] = {}  # a hash of each index, for each part of a column
 
     def of(self, column: str, first: int, last: int) -> str:
         """Return the checksum from index `first` to `last`. Missing values add nothing to it."""
@@ -54,7 +55,7 @@ class Checksums:
     def _sums_of(self, column: str) -> np.ndarray:
         if column not in self._sums:
             hashes = sum(self._hashes(name, k) for k, name in enumerate(parts_of(column)))
-            self._sums[column] = np.cumsum(np.r_[np.uint32(0), hashes], dtype=np.uint32)
+            self._sums[column] = np.cumsum(np.append(np.uint32(0), hashes), dtype=np.uint32)
         return self._sums[column]
 
     def _hashes(self, name: str, part: int) -> np.ndarray:
@@ -64,9 +65,11 @@ class Checksums:
         if name == "lon":  # as an MGD77+ file gives it back
             values = np.round(wrap_longitude(values), 9)
         steps = np.rint(values / _TIME_STEP if name == "time" else values * STEPS[name])
-        place = 2 * np.arange(len(values), dtype=np.uint32) + np.uint32(1 + part)
+        if part not in self._places:
+            place = 2 * np.arange(len(values), dtype=np.uint32) + np.uint32(1 + part)
+            self._places[part] = _mixed(place)
         remainder = steps - 2**32 * np.floor(steps / 2**32)  # as exact as %, and much quicker
-        return _mixed(_mixed(place) ^ remainder.astype(np.uint32)) * known
+        return _mixed(self._places[part] ^ remainder.astype(np.uint32)) * known
 
 
 def _mixed(numbers: np.ndarray) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Reading a cruise in any format. Formats are told apart by content, and only .cm by name.
 
-The readers of tables are imported only when a table turns up, as they take long to load.
+Most readers are imported only when a file of their kind turns up, as they take long to load.
 """
 
 import os
@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from mgd77kit.formats import lamont, plain
 from mgd77kit.formats.mgd77 import fixed
-from mgd77kit.formats.mgd77plus import netcdf, netcdf_file
-from mgd77kit.formats.mgd77t import tabbed
+from mgd77kit.formats.mgd77plus import netcdf_file
 from mgd77kit.formats.xyz import glance
 from mgd77kit.formats.xyz.options import TableOptions
 from mgd77kit.model.cruise import Cruise
@@ -95,6 +94,8 @@ def parse(path: Path, options: TableOptions) -> "list[Cruise] | Sheet":
 
         return parquet.read(path, data, options)
     if netcdf_file.detect(data):
+        from mgd77kit.formats.mgd77plus import netcdf
+
         content: list[Cruise] | Sheet | None = [netcdf.read(path, data)]
     else:
         data = plain_lines(data)
@@ -107,10 +108,15 @@ def parse(path: Path, options: TableOptions) -> "list[Cruise] | Sheet":
 
 
 def _parse_text(path: Path, text: bytes, options: TableOptions) -> "list[Cruise] | Sheet | None":
-    layout = next((each for each in (plain, lamont, fixed, tabbed) if each.detect(text)), None)
+    layout = next((each for each in (plain, lamont, fixed) if each.detect(text)), None)
+    may_be_table = layout is None
+    if may_be_table:
+        from mgd77kit.formats.mgd77t import tabbed
+
+        layout = tabbed if tabbed.detect(text) else None
     if layout is not fixed:  # whose records need no line ends
         capacity.check_lines(path, text if layout or b"\0" not in text[:4096] else b"")
-    if layout in (None, tabbed):
+    if may_be_table:
         from mgd77kit.formats.xyz import text as table
 
         if table.is_table(path, text, options, layout is not None):

@@ -19,6 +19,7 @@ _TOUCHING = 2e-10  # radians, about a millimetre: a fix this near a leg lies on 
 _SAME_PLACE = 2e-7  # radians, about a metre: the two legs must put a crossing this near together
 _CELL_BITS = 16  # along each axis, by which pieces are sorted: cells of 200 m
 _FEW_PIECES = 2000  # are not worth sorting, as those of one track follow each other anyway
+_FEW_BOXES = 64  # are all compared with each other, and need no boxes round them
 _BOXES_AT_ONCE = 100_000  # pairs of them, which bounds the memory
 _PAIRS_AT_ONCE = 4_000  # whose legs are compared together
 
@@ -167,7 +168,8 @@ def _overlapping(centre: np.ndarray, radius: np.ndarray) -> Iterator[tuple[np.nd
     """Yield the pairs of spheres that overlap, the lower index first. Each overlaps itself."""
     order = _neighbours_together(centre)
     levels = _nested_boxes(centre, radius, order)
-    waiting = [(len(levels) - 1, np.zeros((2, 1), np.int32))]
+    count = levels[-1][0].shape[1]
+    waiting = [(len(levels), np.array(np.triu_indices(count // 2), np.int32))]
     while waiting:
         level, pairs = waiting.pop()
         if not level:
@@ -216,7 +218,7 @@ def _nested_boxes(
     for axis, (low, high) in enumerate(zip(*levels[0], strict=True)):
         low[:count] = (centre[:, axis] - radius)[order]
         high[:count] = (centre[:, axis] + radius)[order]
-    while count > 1:
+    while count > _FEW_BOXES:
         count = (count + 1) // 2
         levels.append(empty_boxes(count))
         for outer, halves, corner in zip((np.minimum, np.maximum), *levels[-2:], strict=True):
@@ -260,10 +262,11 @@ def _once_each(places: np.ndarray, fixes: np.ndarray) -> np.ndarray:
     """
     index = places.astype(np.int64)
     at_fix = places == index
-    _, first = np.unique(2 * index + ~at_fix, axis=1, return_index=True)
+    one, other = 2 * index + ~at_fix
+    _, first = np.unique(one * 2 * len(fixes) + other, return_index=True)
     places, index, shared = places[:, first], index[:, first], at_fix[:, first].all(0)
     run_together = np.zeros(len(shared), bool)
-    for one_way, other_way in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
+    for one_way, other_way in ((1, 1), (1, -1), (-1, 1), (-1, -1)) if shared.any() else ():
         one, other = (
             fixes.take(index[k] + way, axis=0, mode="clip")
             for k, way in enumerate((one_way, other_way))

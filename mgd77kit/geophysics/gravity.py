@@ -17,7 +17,11 @@ def normal_gravity(lon: np.ndarray, lat: np.ndarray, formula: int = IGF1980) -> 
     The constants are those of GMT, so that anomalies agree with ones already published: formula
     4 has WGS-84's, which differ from those of GRS80 by under 0.001 mGal.
     """
-    sin2 = np.sin(np.radians(lat)) ** 2
+    return normal_gravity_from(lon, np.sin(np.radians(lat)) ** 2, formula)
+
+
+def normal_gravity_from(lon: np.ndarray, sin2: np.ndarray, formula: int) -> np.ndarray:
+    """The same from the square of the sine of the latitude, which all the formulas share."""
     double2 = 4 * sin2 * (1 - sin2)  # the square of the sine of twice the latitude
     if formula == 1:
         ellipticity = 27e-6 * (1 - sin2) * np.cos(np.radians(lon - 18)) ** 2

@@ -59,15 +59,29 @@ def _between_nodes(
     nodes, which = np.unique(
         cell[starts] + (steps[:, None] * _ROWS + steps)[..., None], return_inverse=True
     )
-    first, last = _vectors(nodes // _ROWS * _CELL / 2 - 180, nodes % _ROWS * _CELL / 2 - 90, models)
+    first, last = _vectors(nodes // _ROWS * _CELL / 2 - 180, nodes % _ROWS, models)
     change = last - first
     in_time = np.array([first * first, 2 * first * change, change * change]).sum(1)
     at_nodes = in_time[:, which.reshape(3, 3, -1)]
     terms = np.einsum("bj,tajc->tabc", _PARABOLA, np.einsum("ai,tijc->tajc", _PARABOLA, at_nodes))
-    terms = np.repeat(terms, np.diff(starts, append=len(cell)), axis=-1)
-    for position in (fraction, x - column, y - row):
-        terms = (terms[2] * position + terms[1]) * position + terms[0]
-    return np.asarray(np.sqrt(terms))
+    counts = np.diff(starts, append=len(cell))
+    east, north = x - column, y - row
+    # A few terms at a time, so that they stay in the cache.
+    by_north = [
+        _quadratic(_quadratic(terms[:, :, k].repeat(counts, axis=-1), fraction), east)
+        for k in range(3)
+    ]
+    return np.asarray(np.sqrt(_quadratic(by_north, north)))
+
+
+def _quadratic(terms: np.ndarray | list[np.ndarray], x: np.ndarray) -> np.ndarray:
+    """The sum of the three terms times 1, x and x squared. The last term is overwritten."""
+    total = terms[2]
+    total *= x
+    total += terms[1]
+    total *= x
+    total += terms[0]
+    return total
 
 
 @cache
@@ -87,26 +101,45 @@ def _model() -> tuple[np.ndarray, np.ndarray]:
     return epochs, coefficients
 
 
-def _vectors(lon: np.ndarray, lat: np.ndarray, models: np.ndarray) -> np.ndarray:
-    """The field of each model, indexed [model, component, place], in geocentric components."""
-    phi = np.radians(lat)
-    normal = _EQUATOR**2 / np.hypot(_EQUATOR * np.cos(phi), _POLE * np.sin(phi))
-    across, up = normal * np.cos(phi), normal * (_POLE / _EQUATOR) ** 2 * np.sin(phi)
-    radius = np.hypot(across, up)
-    sin, cos = across / radius, up / radius  # of colatitude; cos(90 degrees) is never exactly 0
-    falloff = np.cumprod(np.tile(_REFERENCE_RADIUS / radius, (_DEGREE + 2, 1)), axis=0)[1:]
-
-    # Schmidt semi-normalised Legendre functions of one degree and every order, and their
-    # derivatives by colatitude, from those of the two degrees before.
-    orders = np.arange(_DEGREE + 1)
+def _vectors(lon: np.ndarray, rows: np.ndarray, models: np.ndarray) -> np.ndarray:
+    """The field of each model, indexed [model, component, node], in geocentric components."""
+    sin, falloff, legendre = _by_latitude()
+    falloff, orders = falloff.take(rows, axis=1), np.arange(_DEGREE + 1)
     turns = np.exp(1j * np.radians(lon))
     waves = np.cumprod(np.vstack([np.ones_like(turns), np.tile(turns, (_DEGREE, 1))]), axis=0)
     waves = np.array([waves.real, waves.imag])
-    field = np.zeros((len(models), 3, len(lon)))
-    p, slope, p_before, slope_before = np.zeros((4, _DEGREE + 1, len(lon)))
-    p[0] = 1
-    for n in range(1, _DEGREE + 1):
-        m = orders[:n, None]
+    turned = models[:, ::-1] * np.array([-1, 1])[:, None, None] * orders  # by longitude
+    field = np.zeros((3, len(models), len(lon)))
+    for n, functions in enumerate(legendre, 1):
+        gauss, by_longitude = (
+            x[:, :, n, : n + 1].reshape(len(models), -1) for x in (models, turned)
+        )
+        products = waves[:, : n + 1] * functions.take(rows, axis=-1)[:, None]
+        terms, sloped = products.reshape(2, -1, len(lon))
+        field[0] += (n + 1) * falloff[n] * (gauss @ terms)
+        field[1] -= falloff[n] * (gauss @ sloped)
+        field[2] += falloff[n] * (by_longitude @ terms)
+    field[2] /= sin[rows]
+    return field.swapaxes(0, 1)
+
+
+@cache
+def _by_latitude() -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
+    """For each row of nodes: the sine of its colatitude, and for each degree the fall with radius.
+
+    Then for each degree from 1, the Schmidt semi-normalised Legendre functions of every order, and
+    their derivatives by colatitude.
+    """
+    phi = np.radians(np.arange(_ROWS) * _CELL / 2 - 90)
+    normal = _EQUATOR**2 / np.hypot(_EQUATOR * np.cos(phi), _POLE * np.sin(phi))
+    across, up = normal * np.cos(phi), normal * (_POLE / _EQUATOR) ** 2 * np.sin(phi)
+    radius = np.hypot(across, up)
+    sin, cos = across / radius, up / radius  # cos(90 degrees) is never exactly 0
+    falloff = np.cumprod(np.tile(_REFERENCE_RADIUS / radius, (_DEGREE + 2, 1)), axis=0)[1:]
+    p, slope, p_before, slope_before = np.zeros((4, _DEGREE + 1, _ROWS))
+    p[0], legendre = 1, []
+    for n in range(1, _DEGREE + 1):  # each follows from the two degrees before
+        m = np.arange(n)[:, None]
         scale = np.sqrt(n * n - m * m)
         a, b = (2 * n - 1) / scale, np.sqrt((n - 1) ** 2 - m * m) / scale
         norm = np.sqrt(1 - 0.5 / n) if n > 1 else 1.0
@@ -115,12 +148,5 @@ def _vectors(lon: np.ndarray, lat: np.ndarray, models: np.ndarray) -> np.ndarray
         p_before[:n] = a * cos * p[:n] - b * p_before[:n]
         p_before[n] = norm * sin * p[n - 1]
         p, slope, p_before, slope_before = p_before, slope_before, p, slope
-        gauss, wave = models[:, :, n, : n + 1], waves[:, : n + 1]
-        by_longitude = gauss[:, ::-1] * np.array([[-1], [1]]) * orders[: n + 1]
-        gauss, by_longitude = (x.reshape(len(models), -1) for x in (gauss, by_longitude))
-        terms, sloped = ((wave * x[: n + 1]).reshape(-1, len(lon)) for x in (p, slope))
-        field[:, 0] += (n + 1) * falloff[n] * (gauss @ terms)
-        field[:, 1] -= falloff[n] * (gauss @ sloped)
-        field[:, 2] += falloff[n] * (by_longitude @ terms)
-    field[:, 2] /= sin
-    return field
+        legendre.append(np.array([p[: n + 1], slope[: n + 1]]))
+    return sin, falloff, legendre

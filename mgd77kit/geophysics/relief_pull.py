@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mgd77kit.geophysics.runs import distance_to_nearest
+from mgd77kit.geophysics.runs import is_far_from
 
 Profile = tuple[np.ndarray, np.ndarray]  # km along the track, and depth in m or gravity in mGal
 
@@ -34,26 +34,33 @@ def discord(window: np.ndarray, soundings: Profile, gravity: Profile) -> float:
     km = (window[:-1] + window[1:]) / 2
     if min(len(soundings[0]), len(gravity[0])) < 2:
         return np.nan
-    near = np.ptp(window) / 8
-    covered = np.all([distance_to_nearest(km, x[0]) < near for x in (soundings, gravity)], axis=0)
-    if covered.mean() < _LEAST_COVER:
+    soundings, gravity = _around(window, soundings), _around(window, gravity)
+    near = (window[-1] - window[0]) / 8
+    covered = ~(is_far_from(km, soundings[0], near) | is_far_from(km, gravity[0], near))
+    if (count := np.count_nonzero(covered)) < _LEAST_COVER * _NODES:
         return np.nan
-    columns = np.column_stack([_means(window, gravity), _pull(km, _means(window, soundings))])
-    trend = np.column_stack([np.ones(_NODES), km - km.mean()])[covered]
-    seen, pull = (columns[covered] - trend @ np.linalg.lstsq(trend, columns[covered])[0]).T
-    share = np.clip(seen @ pull / max(pull @ pull, 1e-9), *_SHARE_OF_PULL)
-    return float(_INDEPENDENT * np.log(np.hypot(np.std(seen - share * pull), _NOISE)))
+    rows = np.array([km, _means(window, gravity), _pull(km, _means(window, soundings))])[:, covered]
+    along, seen, pull = rows - rows.sum(1, keepdims=True) / count
+    seen, pull = (each - along * (each @ along) / (along @ along) for each in (seen, pull))
+    least, most = _SHARE_OF_PULL
+    left = seen - pull * min(max(seen @ pull / max(pull @ pull, 1e-9), least), most)
+    return float(_INDEPENDENT * np.log(left @ left / count + _NOISE**2) / 2)
+
+
+def _around(window: np.ndarray, profile: Profile) -> Profile:
+    """Return the part of a profile that lies in a window, with one more value on each side."""
+    km, values = profile
+    start, end = km.searchsorted((window[0], window[-1])).tolist()
+    near = slice(max(start - 1, 0), end + 1)
+    return km[near], values[near]
 
 
 def _means(window: np.ndarray, profile: Profile) -> np.ndarray:
     """Return the mean of a profile between each two nodes."""
-    km, values = profile
-    start, end = np.searchsorted(km, window[[0, -1]])
-    near = slice(max(start - 1, 0), end + 1)
-    places = np.union1d(window, km[start:end])
-    heights = np.interp(places, km[near], values[near])
-    area = np.r_[0, np.cumsum(np.diff(places) * (heights[:-1] + heights[1:]) / 2)]
-    return np.asarray(np.diff(np.interp(window, places, area)) / np.diff(window))
+    places = np.sort(np.concatenate([window, profile[0].clip(window[0], window[-1])]))
+    heights = np.interp(places, *profile)
+    areas = (places[1:] - places[:-1]) * (heights[:-1] + heights[1:]) / 2
+    return np.asarray(np.add.reduceat(areas, places.searchsorted(window[:-1])) / np.diff(window))
 
 
 def _pull(km: np.ndarray, depth: np.ndarray) -> np.ndarray:
@@ -62,7 +69,7 @@ def _pull(km: np.ndarray, depth: np.ndarray) -> np.ndarray:
     Each node is a thin vertical sheet, whose pull is the integral of that of a line mass.
     """
     width = km[1] - km[0]
-    top, base = depth / 1000, np.linspace(depth[0], depth[-1], len(depth)) / 1000
+    top, base = depth / 1000, np.interp(km, km[[0, -1]], depth[[0, -1]]) / 1000
     aside = (km[:, None] - km) ** 2 + (width / 4) ** 2
-    sheets = np.log((aside + base**2) / (aside + top**2)) * width / (2 * np.pi)
-    return np.asarray(1000 * SLAB * sheets.sum(1))
+    sheets = np.log((aside + base**2) / (aside + top**2)).sum(1)
+    return np.asarray(1000 * SLAB * width / (2 * np.pi) * sheets)

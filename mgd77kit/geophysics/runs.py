@@ -22,12 +22,6 @@ def distinct(numbers: np.ndarray) -> np.ndarray:
     return ordered[np.r_[True, ordered[1:] != ordered[:-1]][: len(ordered)]]
 
 
-def distance_to_nearest(km: np.ndarray, among: np.ndarray) -> np.ndarray:
-    """Return how far each place along the track is from the nearest of some sorted ones."""
-    after = np.searchsorted(among, km)
-    return np.asarray(np.abs(among.take([after - 1, after], mode="clip") - km).min(0))
-
-
 def share_nearby(mask: np.ndarray, window: int = 30) -> np.ndarray:
     """Return the share of a mask that is true, in a window round each of its entries."""
     width = min(window, len(mask))
@@ -47,9 +41,9 @@ def first_in_each(along: np.ndarray, width: float) -> np.ndarray:
 def is_far_from(km: np.ndarray, among: np.ndarray, reach: float) -> np.ndarray:
     """Return whether each place is over `reach` from all of some others. Both are sorted."""
     padded = np.concatenate([[-np.inf], among, [np.inf]])
-    holes = np.flatnonzero(np.diff(padded) > 2 * reach)
-    starts = np.searchsorted(km, padded[holes] + reach, "right")
-    ends, is_far = np.searchsorted(km, padded[holes + 1] - reach), np.zeros(len(km), bool)
+    (holes,) = (padded[1:] - padded[:-1] > 2 * reach).nonzero()
+    starts = km.searchsorted(padded[holes] + reach, "right")
+    ends, is_far = km.searchsorted(padded[holes + 1] - reach), np.zeros(len(km), bool)
     for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
         is_far[start:end] = True
     return is_far

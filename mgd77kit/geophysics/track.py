@@ -1,5 +1,6 @@
 """Distance, heading and speed along a ship's track. Angles are in degrees, lengths in metres."""
 
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -40,11 +41,31 @@ def authalic_latitude(lat: np.ndarray) -> np.ndarray:
     return phi + sine * (a - c + cosine * (2 * b + 4 * c * cosine))
 
 
+class OnSphere:
+    """Some fixes on the authalic sphere. Sines are slow, so what follows from them shares them."""
+
+    def __init__(self, lon: np.ndarray, lat: np.ndarray) -> None:
+        self._lon, self._phi = lon, authalic_latitude(lat)
+        self._cosine = np.cos(self._phi)
+
+    @cached_property
+    def xyz(self) -> np.ndarray:
+        """Earth-centred x, y and z, with shape (3, n)."""
+        lam, across = np.radians(self._lon), AUTHALIC_RADIUS * self._cosine
+        up = AUTHALIC_RADIUS * np.sin(self._phi)
+        return np.array([across * np.cos(lam), across * np.sin(lam), up])
+
+    def apart(self, one: np.ndarray | slice, other: np.ndarray | slice) -> np.ndarray:
+        """The distance along a great circle from each of some fixes to each of as many others."""
+        east = np.radians(wrap_longitude(self._lon[other] - self._lon[one]))
+        haversine = np.sin((self._phi[other] - self._phi[one]) / 2) ** 2
+        haversine += self._cosine[one] * self._cosine[other] * np.sin(east / 2) ** 2
+        return np.asarray(2 * AUTHALIC_RADIUS * np.arcsin(np.sqrt(haversine.clip(0, 1))))
+
+
 def cartesian(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     """Earth-centred x, y and z on the authalic sphere, with shape (3, n)."""
-    phi, lam = authalic_latitude(lat), np.radians(lon)
-    across = AUTHALIC_RADIUS * np.cos(phi)
-    return np.array([across * np.cos(lam), across * np.sin(lam), AUTHALIC_RADIUS * np.sin(phi)])
+    return OnSphere(lon, lat).xyz
 
 
 def lengths(vectors: np.ndarray) -> np.ndarray:
@@ -59,14 +80,10 @@ def leg_lengths(lon: np.ndarray, lat: np.ndarray, method: Method = "g") -> np.nd
         from pyproj import Geod
 
         return np.asarray(Geod(ellps="WGS84").inv(lon[:-1], lat[:-1], lon[1:], lat[1:])[2])
-    east = np.radians(wrap_longitude(np.diff(lon)))
     if method == "f":
-        middle = np.radians(lat[:-1] + lat[1:]) / 2
+        east, middle = np.radians(wrap_longitude(np.diff(lon))), np.radians(lat[:-1] + lat[1:]) / 2
         return AUTHALIC_RADIUS * np.hypot(east * np.cos(middle), np.radians(np.diff(lat)))
-    phi = authalic_latitude(lat)
-    cosine = np.cos(phi)
-    haversine = np.sin(np.diff(phi) / 2) ** 2 + cosine[:-1] * cosine[1:] * np.sin(east / 2) ** 2
-    return 2 * AUTHALIC_RADIUS * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
+    return OnSphere(lon, lat).apart(slice(-1), slice(1, None))
 
 
 def leg_azimuths(lon: np.ndarray, lat: np.ndarray, method: Method = "g") -> np.ndarray:
@@ -121,7 +138,7 @@ def motion(lon: np.ndarray, lat: np.ndarray, time: np.ndarray, method: Method = 
 
 def earlier_visits(lon: np.ndarray, lat: np.ndarray, degrees: float) -> np.ndarray:
     """Return how many earlier fixes lie in the same cell, so many degrees wide, as each."""
-    cell = np.floor(lat / degrees) + 1j * np.floor(lon * np.cos(np.radians(lat)) / degrees)
+    cell = np.floor(lat / degrees) + np.floor(lon * np.cos(np.radians(lat)) / degrees) * 2**26
     order = np.argsort(cell, kind="stable")
     visits = np.empty(len(cell), int)
     visits[order] = np.arange(len(cell)) - np.searchsorted(cell[order], cell[order])

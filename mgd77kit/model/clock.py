@@ -67,9 +67,17 @@ def impossible_parts(parts: Calendar) -> Calendar:
 def to_seconds(parts: Calendar) -> np.ndarray:
     """Seconds since 1970; NaN where a part is missing or impossible. Nothing rolls over."""
     year, month, day, hour, minute = parts
-    good = np.isfinite(year + month + day + hour + minute) & ~np.any(impossible_parts(parts), 0)
-    days = _first_day(np.where(good, (year - 1970) * 12 + month - 1, 0)) + day - 1
-    return np.where(good, days * DAY + np.round(hour * 3600 + minute * 60, 6), np.nan)
+    # The calendar is slow, and a date stays the same for many records.
+    is_new = np.ones(len(year), bool)
+    is_new[1:] = (day[1:] != day[:-1]) | (month[1:] != month[:-1]) | (year[1:] != year[:-1])
+    first = np.flatnonzero(is_new)
+    year, month, day = year[first], month[first], day[first]
+    wrong = impossible_parts(Calendar(year, month, day, hour, minute))
+    is_date = np.isfinite(year + month + day) & ~(wrong.year | wrong.month | wrong.day)
+    days = _first_day(np.where(is_date, (year - 1970) * 12 + month - 1, 0)) + day - 1
+    midnight = np.where(is_date, days * DAY, np.nan).repeat(np.diff(first, append=len(hour)))
+    seconds = midnight + np.round(hour * 3600 + minute * 60, 6)
+    return np.where(wrong.hour | wrong.minute, np.nan, seconds)
 
 
 def to_calendar(seconds: np.ndarray) -> Calendar:

@@ -81,11 +81,11 @@ class Survey:
         self.cruise, self.settings, self.size = cruise, settings, cruise.size
         self._changed: dict[str, np.ndarray] = {}
         self.placed = track.has_position(self["lon"], self["lat"])
+        self._of_positions: dict[object, Any] = {}  # what depends on lon and lat alone
         self._leg, self.distance = np.full((2, self.size), np.nan)  # m; km, through bad fixes too
-        if self.placed.any():
-            legs = np.r_[0.0, track.leg_lengths(self["lon"][self.placed], self["lat"][self.placed])]
-            self._leg[self.placed], self.distance[self.placed] = legs, np.cumsum(legs) / 1000
-        self._of_positions: dict[object, np.ndarray] = {}  # what depends on lon and lat alone
+        if (rows := np.flatnonzero(self.placed)).size:
+            legs = np.append(0.0, self._sphere.apart(rows[:-1], rows[1:]))
+            self._leg[rows], self.distance[rows] = legs, np.cumsum(legs) / 1000
         self.trusted = self.placed  # the fixes that are not rejected
         self.good_time = self["time"]  # NaN where the stamp is rejected
         self.references: tuple[Reference, ...] = ()
@@ -133,22 +133,30 @@ class Survey:
     def km_between(self, rows: np.ndarray) -> np.ndarray:
         """Straight from each of some placed records to the next."""
         metres, apart = self._leg[rows[1:]], np.flatnonzero(np.diff(rows) > 1)
-        ends = np.column_stack([rows[apart], rows[apart + 1]]).ravel()
-        metres[apart] = track.leg_lengths(self["lon"][ends], self["lat"][ends])[::2]
+        if apart.size:
+            metres[apart] = self._sphere.apart(rows[apart], rows[apart + 1])
         return metres / 1000
 
     @property
     def xyz(self) -> np.ndarray:
         """Each record's x, y and z from the centre of the Earth in m, with shape (3, records)."""
-        return self._at_positions(track.cartesian)
+        return self._sphere.xyz
+
+    @property
+    def _sphere(self) -> track.OnSphere:
+        return self._at_positions("sphere", lambda: track.OnSphere(self["lon"], self["lat"]))
 
     def normal_gravity(self, formula: int) -> np.ndarray:
-        return self._at_positions(gravity.normal_gravity, formula)
+        lon, sin2 = (
+            self["lon"],
+            self._at_positions("sin2", lambda: np.sin(np.radians(self["lat"])) ** 2),
+        )
+        return self._at_positions(formula, lambda: gravity.normal_gravity_from(lon, sin2, formula))
 
-    def _at_positions(self, function: Callable[..., np.ndarray], *more: int) -> np.ndarray:
-        if (key := (function, more)) not in self._of_positions:
-            self._of_positions[key] = function(self["lon"], self["lat"], *more)
-        return self._of_positions[key]
+    def _at_positions(self, key: object, compute: Callable[[], T]) -> T:
+        if key not in self._of_positions:
+            self._of_positions[key] = compute()
+        return cast(T, self._of_positions[key])
 
     def with_column(self, name: str, values: np.ndarray) -> "Survey":
         changed = copy(self)

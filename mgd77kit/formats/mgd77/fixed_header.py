@@ -1,6 +1,8 @@
 """The 24 header lines of fixed-width MGD77, in the layouts of 1998 and before."""
 
 from dataclasses import replace
+from functools import cache
+from itertools import starmap
 
 from mgd77kit.model.header import FORTRAN_FORMAT, ITEMS, RECORD_TYPE, Header, Item, fit_item
 from mgd77kit.storage.files import decode
@@ -24,6 +26,7 @@ _OLD_SPANS = {
 FIRST_YEAR = 1939  # two-digit years run for a century from here
 
 
+@cache
 def _layout(old: bool) -> list[Item]:
     return [
         replace(item, spans=(_OLD_SPANS[name],)) if old and name in _OLD_SPANS else item
@@ -44,14 +47,13 @@ def parse(lines: list[bytes]) -> Header:
         placed[number] = line
 
     def piece(line: int, first: int, last: int) -> str:
-        cut = placed.get(line, "")[first - 1 : last]
-        text = decode(cut) if isinstance(cut, bytes) else cut
-        return text.replace("\0", " ") + " " * (last - first + 1 - len(cut))
+        cut = placed.get(line, "")[first - 1 : last].ljust(last - first + 1)
+        return (decode(cut) if isinstance(cut, bytes) else cut).replace("\0", " ")
 
     items = {RECORD_TYPE: piece(1, 1, 1).strip()}
     old = items[RECORD_TYPE] == _OLD_TYPE and not _has_long_year(piece(1, 32, 39))
     for item in _layout(old):
-        text = "".join(piece(*span) for span in item.spans).rstrip()
+        text = "".join(starmap(piece, item.spans)).rstrip()
         if old and item.name.endswith("_Year") and text.strip().isdigit():
             text = str(FIRST_YEAR + (int(text) - FIRST_YEAR) % 100)
         items[item.name] = text

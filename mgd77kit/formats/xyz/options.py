@@ -3,14 +3,16 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from mgd77kit.formats.xyz import vocabulary
-from mgd77kit.formats.xyz.names import PLAIN, SKIPPED, Heading, headings_of, plain_name
 from mgd77kit.model import messages
 from mgd77kit.model.clock import DAY
 from mgd77kit.model.errors import UsageError, did_you_mean
 from mgd77kit.model.fields import FIELDS
 from mgd77kit.model.units import METRES
+
+if TYPE_CHECKING:  # the names of columns take long to load, and most runs have no table
+    from mgd77kit.formats.xyz.names import Heading
 
 Names = str | Sequence[str] | Mapping[str, str] | None  # as for --xyz
 WHOLE, BY_NAMES = "none", "names"  # words of --split
@@ -32,6 +34,8 @@ class Split:
 
     @classmethod
     def parse(cls, text: str) -> "Split":
+        from mgd77kit.formats.xyz.names import plain_name
+
         metres, seconds, column = 0.0, 0.0, ""
         for word in filter(None, map(str.strip, text.split(","))):
             found = re.fullmatch(r"(\d+\.?\d*|\.\d+) ?([a-zA-Z]+)", word)
@@ -61,6 +65,8 @@ class TableOptions:
     @classmethod
     def of(cls, xyz: Names = None, split: str | None = None) -> "TableOptions":
         """Return the options that --xyz and --split give. Raises `UsageError` for wrong ones."""
+        if not (xyz or split):
+            return cls()
         words = _words(xyz or ())
         renamed = tuple(word for word in words if "=" in word)
         if renamed and (len(renamed) < len(words) or any(x.endswith("=") for x in renamed)):
@@ -89,8 +95,10 @@ class TableOptions:
         return bool(self.xyz or self.split.text)
 
 
-def given_headings(words: Sequence[str]) -> list[Heading]:
+def given_headings(words: Sequence[str]) -> list["Heading"]:
     """The user's own word for a column is sure, whatever it is."""
+    from mgd77kit.formats.xyz.names import PLAIN, SKIPPED, headings_of
+
     return [
         each._replace(name=SKIPPED if each.text in ("", SKIPPED) else each.name, rank=PLAIN)
         for each in headings_of(list(words))
@@ -105,7 +113,8 @@ def _words(xyz: str | Sequence[str] | Mapping[str, str]) -> tuple[str, ...]:
 
 
 def _is_known(name: str) -> bool:
-    from mgd77kit.formats.xyz import times
+    from mgd77kit.formats.xyz import times, vocabulary
+    from mgd77kit.formats.xyz.names import SKIPPED
 
     forms = (*vocabulary.SURVEYS, *vocabulary.TIME_PARTS.values(), vocabulary.LINES, "flag")
     return name in (*FIELDS, *times.NAMES, SKIPPED) or any(re.fullmatch(x, name) for x in forms)

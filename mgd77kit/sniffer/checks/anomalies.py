@@ -46,22 +46,23 @@ def check_gravity(survey: Survey, already_corrected: bool) -> list[Finding]:
     faa = survey["faa"]
     if np.isfinite(faa + survey["gobs"])[survey.trusted].sum() < _ENOUGH:
         return []
-    has_eot = bool(np.nan_to_num(survey["eot"]).any())
+    has_eot = bool((np.abs(survey["eot"]) > 0).any())
     differences = {
         (formula, with_eot): faa - recomputed_faa(survey, formula, with_eot)
         for with_eot in range(1 + has_eot)
         for formula in (4, 3, 2, 1)
     }
-    formula, with_eot = min(differences, key=lambda key: _misfit(differences[key]))
+    misfits = {key: _misfit(difference) for key, difference in differences.items()}
+    formula, with_eot = min(misfits, key=misfits.__getitem__)
     is_whole = is_multiple(faa) or is_multiple(survey["gobs"])
-    matches = _misfit(differences[formula, with_eot]) <= (0.6 if is_whole else _SAME_GRAVITY)
+    matches = misfits[formula, with_eot] <= (0.6 if is_whole else _SAME_GRAVITY)
     if not matches:  # a constant difference must not decide about Eotvos, which varies
         with_eot = min(range(1 + has_eot), key=lambda k: _variation(differences[4, k]))
     recomputed = recomputed_faa(survey, with_eot=with_eot)
     fit = fit_to_gobs(survey, with_eot)
     code, source = ("15", "gobs-IGF80+eot") if with_eot else ("06", "gobs-IGF80")
     figures = f" ({fits.figures(fit)})" if fit else ""
-    offset = float(np.nanmedian(differences[4, with_eot]))
+    offset = _middle(differences[4, with_eot])
 
     if matches and formula == gravity.IGF1980:
         main = remark("recomputed", "faa", code, f"Anomaly equivalent to {source}{figures}", "I")
@@ -93,6 +94,10 @@ def check_gravity(survey: Survey, already_corrected: bool) -> list[Finding]:
     return findings
 
 
+def _middle(difference: np.ndarray) -> float:
+    return median(difference[np.isfinite(difference)])
+
+
 def _range(difference: np.ndarray) -> np.ndarray:
     return np.array([np.nanmin(difference), np.nanmax(difference)])
 
@@ -100,13 +105,11 @@ def _range(difference: np.ndarray) -> np.ndarray:
 def _extent(difference: np.ndarray, digits: int) -> str:
     """Return the median and the range of what a recomputation would take from the values."""
     low, high = _range(difference)
-    middle = median(difference[np.isfinite(difference)])
-    return f"{middle:.{digits}f} (from {low:.{digits}f} to {high:.{digits}f})"
+    return f"{_middle(difference):.{digits}f} (from {low:.{digits}f} to {high:.{digits}f})"
 
 
 def _variation(difference: np.ndarray) -> float:
-    known = difference[np.isfinite(difference)]
-    return _misfit(known - median(known)) if known.size else np.inf
+    return _misfit(difference - _middle(difference))
 
 
 def _judge_gravity(
@@ -144,12 +147,12 @@ def check_magnetics(survey: Survey, is_in_doubt: bool = False) -> list[Finding]:
         if _variation(mag - second) < _variation(mag - recomputed) / 2:
             sensor, recomputed = 2, second
     difference = mag - recomputed
-    if np.isinf(_misfit(difference)):
+    if np.isinf(misfit := _misfit(difference)):
         return []
     fit = fits.fit_field(survey.settings, "mag", mag, recomputed)
-    source = f"mtf{sensor}{'+diur' * bool(np.nan_to_num(survey['diur']).any())}-IGRF"
-    figures, offset = f" ({fits.figures(fit)})" if fit else "", float(np.nanmedian(difference))
-    if _misfit(difference) <= _SAME_FIELD:
+    source = f"mtf{sensor}{'+diur' * bool((np.abs(survey['diur']) > 0).any())}-IGRF"
+    figures, offset = f" ({fits.figures(fit)})" if fit else "", _middle(difference)
+    if misfit <= _SAME_FIELD:
         finding = remark("recomputed", "mag", "07", f"Anomaly equivalent to {source}{figures}", "I")
     else:
         message = f"Anomaly differs from {source} by {_extent(difference, 0)} nT{figures}."

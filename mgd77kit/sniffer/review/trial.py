@@ -153,7 +153,7 @@ class Trial:
         km = self.series.km
         start, end = np.searchsorted(km, window[[0, -1]])
         near = np.arange(max(start - 1, 0), min(end + 1, len(km)))
-        mine, profiles = np.isin(self.inside, near), []
+        mine, profiles = (self.inside >= near[0]) & (self.inside <= near[-1]), []
         for version in (self.recorded, self.edited):
             values = self.account.mended[near]
             values[self.inside[mine] - near[0]] = version[mine]
