@@ -61,7 +61,7 @@ class Paths:
         """[piece, state, datum]: the least cost of all that comes after a piece."""
         after = np.full(self._up_to.shape, np.inf)
         after[:-1] = self.costs.end[..., None]
-        nodes = after.reshape(-1, after.shape[2])
+        nodes = after.reshape(-1, len(self.costs.stay))
         each_piece = self._sources, self._moves[..., None], self._stay, after[:-1]
         for sources, moves, stay, onward in zip(*(x[:0:-1] for x in each_piece), strict=True):
             through = np.minimum.reduce(moves + (onward + stay), 1)

@@ -219,7 +219,7 @@ def _list_each(
         used[name] = rows
         take(name, numbers, body)
 
-    run.each(partial(_list_one, options, layout), note)
+    run.each(partial(_list_one, options, layout), note, is_quick=True)
     if options.corrections and (unused := correction_table.unused_rows(options.corrections, used)):
         messages.warn(unused)
 

@@ -14,13 +14,16 @@ from mgd77kit.formats.xyz.options import TableOptions
 from mgd77kit.model import messages
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import Mgd77Error
-from mgd77kit.parallel.workers import Lost, WorkerDiedError, Workers
+from mgd77kit.parallel.groups import in_groups
+from mgd77kit.parallel.workers import Lost, Processes, WorkerDiedError, Workers
 from mgd77kit.storage.naming import cruise_name
 
 if TYPE_CHECKING:
     from mgd77kit.gmt.grids.grid import Grid
 
 Job = Callable[[Cruise], Any]
+_SAMPLED_BYTES = 300 * 2**20  # of cruise files whose positions are held together: 3 million records
+_QUICK_BYTES = 2**23  # of cruise files in a task, where each takes about as long as sending it does
 
 
 @dataclass(frozen=True)
@@ -55,19 +58,31 @@ def outcomes_by_file(
     grids: Sequence["Grid"] = (),
     is_finished: Callable[[Cruise], object] | None = None,
     files_per_task: int = 1,
+    is_quick: bool = False,
 ) -> Iterator[list[Outcome]]:
     """Yield the outcomes of each file in turn.
 
     `grids` are sampled beforehand for many cruises at once, except for those that `is_finished`
-    says will not need them.
+    says will not need them. For a job that `is_quick`, processes take small files together.
     """
     for files in _with_samples(sources, workers, grids, is_finished):
         tasks = [files[k : k + files_per_task] for k in range(0, len(files), files_per_task)]
-        results = workers.in_order(partial(_task, job), tasks)
-        for task, done in zip(tasks, results, strict=True):
-            if isinstance(done, Lost):
-                done = [[_lost(source.path, done.error)] for source, _ in task]
+        if is_quick and isinstance(workers, Processes):
+            tasks = [files[run] for run in in_groups([x.path for x, _ in files], _QUICK_BYTES)]
+        yield from _outcomes_of(job, tasks, workers)
+
+
+def _outcomes_of(
+    job: Job, tasks: list[list[tuple[Source, Any]]], workers: Workers
+) -> Iterator[list[Outcome]]:
+    for task, done in zip(tasks, workers.in_order(partial(_task, job), tasks), strict=True):
+        if not isinstance(done, Lost):
             yield from done
+        elif len(task) > 1 and isinstance(workers, Processes):  # only one of them is to blame
+            for file in task:
+                yield from _outcomes_of(job, [[file]], workers)
+        else:
+            yield from ([_lost(source.path, done.error)] for source, _ in task)
 
 
 def _with_samples(
@@ -81,7 +96,7 @@ def _with_samples(
         return
     from mgd77kit.parallel import sampling
 
-    for group in sampling.in_groups(sources):
+    for group in (sources[run] for run in in_groups([x.path for x in sources], _SAMPLED_BYTES)):
         found = workers.in_order(partial(sampling.tracks_of, unless=is_finished), group)
         samples = sampling.sample_ahead(grids, [[] if isinstance(x, Lost) else x for x in found])
         yield list(zip(group, samples, strict=True))

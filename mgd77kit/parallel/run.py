@@ -157,6 +157,7 @@ class Run:
         failed: Callable[[BatchResult], object] | None = None,
         grids: Sequence["Grid"] = (),
         is_finished: Callable[[Cruise], object] | None = None,
+        is_quick: bool = False,
     ) -> None:
         """Do `job` on each cruise, perhaps in another process, and `take` its results in order."""
         listener = messages.listener()
@@ -166,7 +167,7 @@ class Run:
                 from mgd77kit.parallel.fetching import fetch_grids
 
                 fetch_grids(grids, sources, self.in_memory, workers)
-            by_file = outcomes_by_file(job, sources, workers, grids, is_finished)
+            by_file = outcomes_by_file(job, sources, workers, grids, is_finished, is_quick=is_quick)
             for done, outcomes in enumerate(by_file, 1):
                 for outcome in outcomes:
                     self._settle(outcome, take, failed)

@@ -1,8 +1,7 @@
 """Grids sampled for many cruises at once, since reading a grid costs more than judging a cruise."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,35 +11,13 @@ from mgd77kit.gmt.grids.grid_sampling import Samples
 from mgd77kit.gmt.program import GmtTimeoutError
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.model.errors import GmtError, Mgd77Error
-from mgd77kit.storage.naming import PACKED_SUFFIXES
 
 if TYPE_CHECKING:
     from mgd77kit.parallel.outcomes import Source
 
 Track = tuple[np.ndarray, np.ndarray]  # longitudes and latitudes
 Known = dict[tuple[Grid, bytes], Samples | GmtError]
-_GROUP_BYTES = 300 * 2**20  # of cruise files: some three million records
-_GROUP_FILES = 1000
-_PACKING = 6  # assumed of a file whose size says nothing of its records
-_UNKNOWN_BYTES = 2**22  # assumed of a member of a zip or tar file, or of one survey of a table
 _SMALL_GRID = 50 * 2**20  # bytes; larger ones are not held in memory side by side
-
-
-def in_groups(sources: Sequence["Source"]) -> Iterator[list["Source"]]:
-    """Yield runs of files whose positions fit in memory together."""
-    group: list[Source] = []
-    total = 0
-    for source in sources:
-        size, is_packed = _UNKNOWN_BYTES, source.path.suffix.lower() in (*PACKED_SUFFIXES, ".nc")
-        with suppress(OSError):
-            size = source.path.stat().st_size * (_PACKING if is_packed else 1)
-        if group and (total + size > _GROUP_BYTES or len(group) == _GROUP_FILES):
-            yield group
-            group, total = [], 0
-        group.append(source)
-        total += size
-    if group:
-        yield group
 
 
 def tracks_of(source: "Source", unless: Callable[[Cruise], object] | None = None) -> list[Track]:

@@ -3,6 +3,8 @@
 Results come in order, only a few wait their turn, and a worker that dies costs only its item.
 """
 
+from __future__ import annotations
+
 import os
 import pickle
 import signal
@@ -11,13 +13,17 @@ import threading
 import weakref
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mgd77kit.model.errors import Mgd77Error, UsageError
+
+if TYPE_CHECKING:  # one cruise needs no workers, and starts sooner without loading them
+    from concurrent.futures import Executor, Future
+
+    from mgd77kit.parallel.spool import Spool
 
 Work = Callable[[Any], Any]
 _AHEAD = 4  # results for each worker that may wait their turn, which bounds the memory
@@ -79,6 +85,8 @@ class Workers:
         return work
 
     def submit(self, work: Work, item: Any) -> Future[Any]:
+        from concurrent.futures import Future
+
         assert self.executor is not None
         try:
             return self.executor.submit(work, item)
@@ -101,7 +109,10 @@ class Processes(Workers):
     """Processes on this machine, started as Python's `multiprocessing` is set to start them."""
 
     def __init__(self, count: int) -> None:
+        from mgd77kit.parallel.spool import Spool
+
         super().__init__()
+        self.spool = Spool()
         self.count, self.ahead = count, _AHEAD * count
         self.children: list[Any] = []
         self.others: set[Any] = set()  # the caller's own child processes
@@ -116,8 +127,10 @@ class Processes(Workers):
 
         if self.executor is None:
             self.others = set(multiprocessing.active_children())
-            self.executor = ProcessPoolExecutor(self.count, _context(), _prepare_worker)
-        future = super().submit(_stoppable, (work, item))
+            self.executor = ProcessPoolExecutor(
+                self.count, _context(), _prepare_worker, (self.spool,)
+            )
+        future = super().submit(_stoppable, (work, item, self.spool))
         self.futures.add(future)
         if len(self.children) < self.count:
             started = set(multiprocessing.active_children()) - self.others
@@ -126,14 +139,21 @@ class Processes(Workers):
 
     def next_result(self, work: Work, pending: deque[tuple[Any, Future[Any]]]) -> Any:
         """One death breaks the whole pool, so its items are run again one by one."""
+        from concurrent.futures import BrokenExecutor
+
         if isinstance(pending[0][1].exception(), BrokenExecutor):
             broken = [isinstance(future.exception(), BrokenExecutor) for _, future in pending]
             self._discard_pool()
             for k in (k for k, is_broken in enumerate(broken) if is_broken):
                 pending[k] = pending[k][0], self._run_alone(work, pending[k][0])
-        return super().next_result(work, pending)
+        try:
+            return self.spool.take(pending.popleft()[1].result())
+        except Exception as error:
+            return Lost(error)
 
     def _run_alone(self, work: Work, item: Any) -> Future[Any]:
+        from concurrent.futures import BrokenExecutor, Future
+
         future = self.submit(work, item)
         if not isinstance(future.exception(), BrokenExecutor):
             return future
@@ -158,7 +178,10 @@ class Processes(Workers):
             for child in self.children:
                 with suppress(ProcessLookupError):
                     os.kill(child.pid, signal.SIGINT)
-        self._discard_pool()
+        try:
+            self._discard_pool()
+        finally:
+            self.spool.remove()
 
 
 def _context() -> Any:
@@ -195,13 +218,14 @@ class _WorkerState:
 _state = _WorkerState()
 
 
-def _prepare_worker() -> None:
+def _prepare_worker(spool: Spool) -> None:
     import multiprocessing
 
     def leave_with_parent() -> None:
         parent = multiprocessing.parent_process()
         if parent is not None:
             parent.join()
+            spool.remove()
             os.kill(os.getpid(), signal.SIGTERM)
 
     keep_freed_memory()
@@ -227,12 +251,13 @@ def _terminate() -> None:
     os.kill(os.getpid(), signal.SIGTERM)
 
 
-def _stoppable(task: tuple[Work, Any]) -> Any:
+def _stoppable(task: tuple[Work, Any, Spool]) -> Any:
+    work, item, spool = task
     try:
         if _state.stopped_by:
             raise KeyboardInterrupt
         _state.is_busy = True
-        return task[0](task[1])
+        return spool.put(work(item))
     finally:
         _state.is_busy = False
         if _state.stopped_by == signal.SIGTERM:

@@ -14,7 +14,6 @@ from mgd77kit.storage import bundles
 from mgd77kit.storage.files import read_bytes, read_text
 from mgd77kit.storage.naming import (
     FORMAT_OF_SUFFIX,
-    TABLE_SUFFIXES,
     IsTable,
     cruise_name,
     cruises_in_bundle,
@@ -100,9 +99,9 @@ class Archive:
         if key.isdigit() and key not in index and len(key) == 7:
             key = "0" + key  # a spreadsheet took the id for a number
         if key in index:
-            if not (path.is_dir() and self._holds_others(path, index[key])):
-                return [index[key]]
-            messages.warn(f"taking the folder {path}, and not the file {index[key]}")
+            if path.is_dir() and self._holds_others(path, index[key]):
+                messages.warn(f"taking {index[key]}; for the folder of that name, write {path}/")
+            return [index[key]]
         if path.is_dir():
             return self._in_folder(path)
         if key in (bundled := self._bundled(self.folders, key)):
@@ -117,18 +116,13 @@ class Archive:
         raise Mgd77Error(f"{specifier}: no such file, and no cruise of that name{advice}")
 
     def _holds_others(self, folder: Path, namesake: Path) -> bool:
-        """Whether a folder holds cruises, and is not just the place of its namesake's own things.
-
-        Those may be the download, which lacks the corrections of an MGD77+ file, or listings.
-        """
+        """Whether a folder holds cruises, and its namesake is not among them."""
         try:
-            with messages.heard_by(messages.Recorder()):  # as the folder may not be used
+            with messages.heard_by(messages.Recorder()):  # as the folder is not used
                 files = self._in_folder(folder)
         except (Mgd77Error, OSError):
             return False
-        if cruise_name(namesake).lower() in (cruise_name(file).lower() for file in files):
-            return False
-        return _is_table(namesake) or not all(map(_is_table, files))
+        return cruise_name(namesake).lower() not in (cruise_name(file).lower() for file in files)
 
     def _everywhere(self) -> list[Path]:
         """Tables beside cruises in the working folder are mostly listings of them."""
@@ -204,7 +198,7 @@ class Archive:
     def _index(self, folders: list[Path], only_suffix: str = "") -> dict[str, Path]:
         best: dict[str, tuple[int, Path]] = {}
         for folder in folders:
-            for path in sorted(folder.iterdir()) if folder.is_dir() else []:
+            for path in sorted(folder.iterdir(), key=lambda x: x.name) if folder.is_dir() else []:
                 suffix = suffix_of(path)
                 if FORMAT_OF_SUFFIX.get(suffix, "") in self.ignore or path.name.startswith("."):
                     continue
@@ -212,10 +206,6 @@ class Archive:
                 if only_suffix in ("", suffix) and (name not in best or rank < best[name][0]):
                     best[name] = rank, path
         return {name: path for name, (_, path) in best.items()}
-
-
-def _is_table(file: Path) -> bool:
-    return suffix_of(file) in (".xyz", *TABLE_SUFFIXES)
 
 
 def _written_by_study(folder: Path) -> list[str]:

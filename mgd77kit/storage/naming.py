@@ -28,10 +28,10 @@ def suffix_of(path: Path) -> str:
 
 def cruise_name(path: Path) -> str:
     """The file's name without its extension. A dot inside the name stays."""
-    file = _unpacked(path)
-    if suffix_of(path) == ".xyz" and suffix_of(Path(file.stem)) in FORMAT_OF_SUFFIX:
+    file, suffix = _unpacked(path), suffix_of(path)
+    if suffix == ".xyz" and suffix_of(Path(file.stem)) in FORMAT_OF_SUFFIX:
         file = Path(file.stem)  # NCEI exports v3307.m77t as v3307.m77t.xyz
-    return file.stem if suffix_of(path) in _KNOWN else file.name
+    return file.stem if suffix in _KNOWN else file.name
 
 
 def distinct_names(surveys: Iterable[str]) -> list[str]:

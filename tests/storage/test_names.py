@@ -22,26 +22,16 @@ def found(kit, name):
 
 
 @pytest.mark.parametrize("inside", ["baja/a.xyz", "baja/a.csv", "baja/1990/a.xyz"])
-def test_a_folder_of_other_cruises_wins_over_a_file_of_its_name(kit, inside):
+def test_a_folder_that_loses_to_a_file_of_its_name_is_pointed_out(kit, inside):
     make("baja.xyz", inside)
     paths, said = found(kit, "baja")
-    assert paths == [inside] and "baja.xyz" in said
+    assert paths == ["baja.xyz"] and "write baja/" in said
     assert found(kit, "baja.xyz") == (["baja.xyz"], "")
     assert found(kit, "baja/") == ([inside], "")
 
 
-@pytest.mark.parametrize(
-    ("inside", "expected"),
-    [
-        ([], ["elt03.nc"]),
-        (["listing.xyz"], ["elt03.nc"]),
-        (["ELT03.m77t"], ["elt03.nc"]),
-        (["data/elt03.m77t", "data/other.m77t"], ["elt03.nc"]),
-        (["other.m77t"], ["elt03/other.m77t"]),
-    ],
-    ids=["no cruise", "a listing", "its download", "its download and more", "another cruise"],
-)
-def test_a_cruise_wins_only_over_a_folder_of_its_own_things(kit, inside, expected):
+@pytest.mark.parametrize("inside", [[], ["ELT03.m77t"], ["data/elt03.m77t", "data/other.m77t"]])
+def test_a_folder_of_the_cruises_own_things_is_not(kit, inside):
     make("source.xyz", "elt03/notes.txt", *(f"elt03/{name}" for name in inside))
     mgd77kit.write(mgd77kit.read("source.xyz"), "elt03.nc")
-    assert found(kit, "elt03")[0] == expected
+    assert found(kit, "elt03") == (["elt03.nc"], "")

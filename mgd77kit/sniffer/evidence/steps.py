@@ -135,7 +135,7 @@ class Steps:
         sudden = size - continued
 
         # All but the physical limits scale with the values, or a tenth of anything would be calm.
-        of_left, of_right = abs(left.factor) / 2, abs(right.factor) / 2
+        of_left, of_right = np.abs(left.factor) / 2, np.abs(right.factor) / 2
         scale = of_left + of_right
         roughness = self.roughness[a] * of_left + self.roughness[b] * of_right
         roughness = np.maximum(roughness, scale * nature.quietest)
