@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from mgd77kit.gmt.grids.grid import Grid
 
 Job = Callable[[Cruise], Any]
-_SAMPLED_BYTES = 300 * 2**20  # of cruise files whose positions are held together: 3 million records
+_SAMPLED_TOGETHER = 300 * 2**20, 1000  # bytes and files, which bound the positions in memory
 _QUICK_BYTES = 2**23  # of cruise files in a task, where each takes about as long as sending it does
 
 
@@ -68,7 +68,10 @@ def outcomes_by_file(
     for files in _with_samples(sources, workers, grids, is_finished):
         tasks = [files[k : k + files_per_task] for k in range(0, len(files), files_per_task)]
         if is_quick and isinstance(workers, Processes):
-            tasks = [files[run] for run in in_groups([x.path for x, _ in files], _QUICK_BYTES)]
+            most = len(files) // workers.ahead  # so that every worker still has several tasks
+            tasks = [
+                files[run] for run in in_groups([x.path for x, _ in files], _QUICK_BYTES, most)
+            ]
         yield from _outcomes_of(job, tasks, workers)
 
 
@@ -96,7 +99,8 @@ def _with_samples(
         return
     from mgd77kit.parallel import sampling
 
-    for group in (sources[run] for run in in_groups([x.path for x in sources], _SAMPLED_BYTES)):
+    for run in in_groups([each.path for each in sources], *_SAMPLED_TOGETHER):
+        group = sources[run]
         found = workers.in_order(partial(sampling.tracks_of, unless=is_finished), group)
         samples = sampling.sample_ahead(grids, [[] if isinstance(x, Lost) else x for x in found])
         yield list(zip(group, samples, strict=True))

@@ -7,8 +7,10 @@ import pty
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
@@ -20,6 +22,7 @@ import mgd77kit
 from mgd77kit.distributions.histograms import Histogram
 from mgd77kit.gmt.grids import grid as grids
 from mgd77kit.listing import job as list_command
+from mgd77kit.parallel.workers import Processes
 from mgd77kit.sniffer import task as sniff_job
 
 NAMES = [f"c{k}" for k in range(6)]
@@ -106,6 +109,25 @@ def test_a_worker_that_dies_costs_one_cruise(kit, monkeypatch):
     done = kit("list", "in", "-Fngdcid", "-Gb0", "--jobs=2", status=1)
     assert done.out.split() == ["c0", "c3", "c4", "c5"]
     assert "c1.mgd77: its worker died (signal 9)" in done.err
+
+    copies = [f"c1-{k:02}" for k in range(30)]  # so many that a task has several
+    for name in copies:
+        os.link("in/c5.mgd77", f"in/{name}.mgd77")
+    done = kit("list", "in", "-Fngdcid", "-Gb0", "--jobs=2", status=1)
+    assert done.out.split() == ["c0", *copies, "c3", "c4", "c5"]
+
+
+@pytest.mark.filterwarnings(ASKS_FOR_FORK)
+@pytest.mark.parametrize("has_room", [True, False])
+def test_large_results_arrive_whole_and_leave_no_files(monkeypatch, has_room):
+    temporary = Path("temporary").absolute()
+    temporary.mkdir() if has_room else temporary.touch()
+    monkeypatch.setattr(tempfile, "tempdir", str(temporary))
+    with closing(Processes(2)) as workers:
+        sizes = [10, 2**20, 2**21]
+        assert list(workers.in_order(bytes, sizes)) == [b"\0" * size for size in sizes]
+        assert not has_room or [list(x.iterdir()) for x in temporary.glob("mgd77kit-*")] == [[]]
+    assert not has_room or not list(temporary.glob("mgd77kit-*"))
 
 
 def test_ctrl_c_stops_cleanly_and_resume_finishes(kit, monkeypatch):
