@@ -39,13 +39,6 @@ def running_median(values: np.ndarray, points: int) -> np.ndarray:
     return np.asarray(median_filter(values, min(points, len(values)) | 1, mode="mirror"))
 
 
-def running_extremes(values: np.ndarray, reach: int) -> tuple[np.ndarray, np.ndarray]:
-    """The least and the greatest of the samples within `reach` samples of each one."""
-    padded = np.concatenate([values[:1].repeat(reach), values, values[-1:].repeat(reach)])
-    shifted = np.lib.stride_tricks.sliding_window_view(padded, len(values))
-    return shifted.min(0), shifted.max(0)
-
-
 def gaussian(values: np.ndarray, width: float) -> np.ndarray:
     """The values smoothed as by gmt filter1d -Fg -E.
 

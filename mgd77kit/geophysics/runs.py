@@ -66,3 +66,10 @@ def first_not_before(time: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     is_wrong = (padded[found] >= wanted) | (padded[found + 1] < wanted)
     found[is_wrong] = np.searchsorted(time, wanted[is_wrong])
     return found
+
+
+def numbered_cells(xyz: np.ndarray, width: float) -> np.ndarray:
+    """Return a small number for the cube that each place on a track is in, given in km."""
+    x, y, z = np.floor(xyz / width)
+    entered = first_in_each(key := x + 1e4 * y + 1e8 * z, 1)  # a ship stays long in each
+    return np.unique(key[entered], return_inverse=True)[1].repeat(np.diff(entered, append=len(x)))

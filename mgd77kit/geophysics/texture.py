@@ -21,7 +21,8 @@ def jaggedness(values: np.ndarray) -> float:
 
 def sag(values: np.ndarray) -> float:
     """Return how far some values stray from a straight line. A spike among them does not count."""
-    off_line = np.sort(values - np.linspace(values[0], values[-1], len(values)))
+    slope = (values[-1] - values[0]) / (len(values) - 1)
+    off_line = np.sort(values - (values[0] + slope * np.arange(len(values))))
     return percentile(off_line, 95) - percentile(off_line, 5)
 
 
@@ -35,6 +36,7 @@ def resolution(values: np.ndarray) -> float:
     """Return the step in which the values are written."""
     some = values[:: len(values) // 500 + 1]
     for step in _RESOLUTIONS:
-        if np.mean(np.abs(some / step - np.rint(some / step)) < 1e-3) > 0.9:
+        steps = some / step
+        if np.count_nonzero(np.abs(steps - np.rint(steps)) < 1e-3) / len(some) > 0.9:
             return step
     return _FINEST

@@ -55,9 +55,10 @@ class Finding:
 
     def but_for(self, records: np.ndarray) -> list["Finding"]:
         """Return the finding without some records, or none if it was only about them."""
-        if not self.per_record:
-            return [self]
-        kept = ~np.isin(self.records, records)
+        return self.only(~np.isin(self.records, records)) if self.per_record else [self]
+
+    def only(self, kept: np.ndarray) -> list["Finding"]:
+        """The same, for the records that the mask `kept` marks."""
         values = None if self.values is None else self.values[kept]
         rest = dataclasses.replace(self, records=self.records[kept], values=values)
         return [rest] if kept.any() else []

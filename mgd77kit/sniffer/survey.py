@@ -13,8 +13,9 @@ import numpy as np
 from mgd77kit import __version__
 from mgd77kit.columns.corrected import approximate_years
 from mgd77kit.crossovers.tracks import Track
-from mgd77kit.geophysics import gravity, igrf, track
+from mgd77kit.geophysics import igrf, track
 from mgd77kit.geophysics.eotvos import from_track
+from mgd77kit.geophysics.positions import Positions
 from mgd77kit.gmt.grids.grid import Grid
 from mgd77kit.model.cruise import Cruise
 from mgd77kit.sniffer.limits import DEFAULT_LIMITS, Limit
@@ -81,10 +82,10 @@ class Survey:
         self.cruise, self.settings, self.size = cruise, settings, cruise.size
         self._changed: dict[str, np.ndarray] = {}
         self.placed = track.has_position(self["lon"], self["lat"])
-        self._of_positions: dict[object, Any] = {}  # what depends on lon and lat alone
+        self.positions = Positions(self["lon"], self["lat"])
         self._leg, self.distance = np.full((2, self.size), np.nan)  # m; km, through bad fixes too
         if (rows := np.flatnonzero(self.placed)).size:
-            legs = np.append(0.0, self._sphere.apart(rows[:-1], rows[1:]))
+            legs = np.append(0.0, self.positions.apart(rows[:-1], rows[1:]))
             self._leg[rows], self.distance[rows] = legs, np.cumsum(legs) / 1000
         self.trusted = self.placed  # the fixes that are not rejected
         self.good_time = self["time"]  # NaN where the stamp is rejected
@@ -134,35 +135,14 @@ class Survey:
         """Straight from each of some placed records to the next."""
         metres, apart = self._leg[rows[1:]], np.flatnonzero(np.diff(rows) > 1)
         if apart.size:
-            metres[apart] = self._sphere.apart(rows[apart], rows[apart + 1])
+            metres[apart] = self.positions.apart(rows[apart], rows[apart + 1])
         return metres / 1000
-
-    @property
-    def xyz(self) -> np.ndarray:
-        """Each record's x, y and z from the centre of the Earth in m, with shape (3, records)."""
-        return self._sphere.xyz
-
-    @property
-    def _sphere(self) -> track.OnSphere:
-        return self._at_positions("sphere", lambda: track.OnSphere(self["lon"], self["lat"]))
-
-    def normal_gravity(self, formula: int) -> np.ndarray:
-        lon, sin2 = (
-            self["lon"],
-            self._at_positions("sin2", lambda: np.sin(np.radians(self["lat"])) ** 2),
-        )
-        return self._at_positions(formula, lambda: gravity.normal_gravity_from(lon, sin2, formula))
-
-    def _at_positions(self, key: object, compute: Callable[[], T]) -> T:
-        if key not in self._of_positions:
-            self._of_positions[key] = compute()
-        return cast(T, self._of_positions[key])
 
     def with_column(self, name: str, values: np.ndarray) -> "Survey":
         changed = copy(self)
         changed._changed = self._changed | {name: values}
         if name in ("lon", "lat"):
-            changed._of_positions = {}
+            changed.positions = Positions(changed["lon"], changed["lat"])
         return changed
 
     def with_track(self, trusted: np.ndarray, good_time: np.ndarray) -> "Survey":

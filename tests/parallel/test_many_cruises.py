@@ -110,11 +110,10 @@ def test_a_worker_that_dies_costs_one_cruise(kit, monkeypatch):
     assert done.out.split() == ["c0", "c3", "c4", "c5"]
     assert "c1.mgd77: its worker died (signal 9)" in done.err
 
-    copies = [f"c1-{k:02}" for k in range(30)]  # so many that a task has several
-    for name in copies:
-        os.link("in/c5.mgd77", f"in/{name}.mgd77")
+    for k in range(30):  # so many that a task has several
+        os.link("in/c5.mgd77", f"in/c1-{k}.mgd77")
     done = kit("list", "in", "-Fngdcid", "-Gb0", "--jobs=2", status=1)
-    assert done.out.split() == ["c0", *copies, "c3", "c4", "c5"]
+    assert done.out.split() == ["c0", *["c5"] * 30, "c3", "c4", "c5"]
 
 
 @pytest.mark.filterwarnings(ASKS_FOR_FORK)

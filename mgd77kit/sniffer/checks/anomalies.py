@@ -18,7 +18,7 @@ _MOST_LOST = 0.05  # share of the anomalies that a recomputation may leave missi
 
 
 def recomputed_faa(survey: Survey, formula: int = gravity.IGF1980, with_eot: int = 0) -> np.ndarray:
-    normal = survey.normal_gravity(formula)
+    normal = survey.positions.normal_gravity(formula)
     return np.where(
         survey.trusted, survey["gobs"] - normal + (survey["eot"] if with_eot else 0), np.nan
     )

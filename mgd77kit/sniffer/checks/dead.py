@@ -1,7 +1,5 @@
 """Values that nobody measured: a stuck instrument, and zeros written where there were no data."""
 
-from functools import cached_property
-
 import numpy as np
 
 from mgd77kit.geophysics.medians import percentile
@@ -27,23 +25,16 @@ class _Runs:
     """The runs of one repeated value in a field, as positions among its known values."""
 
     def __init__(self, survey: Survey, name: str) -> None:
-        self._survey, self.rows = survey, np.flatnonzero(np.isfinite(survey[name]))
+        self.size, self.rows = survey.size, np.flatnonzero(np.isfinite(survey[name]))
         self.values = survey[name][self.rows]
         self.first, self.last = runs(np.diff(self.values) == 0).T
         self.repeats = self.last - self.first
-
-    @cached_property
-    def _km_at(self) -> np.ndarray:
-        """The distance sailed at the first value of each run, at its last, and at the next."""
-        km = np.maximum.accumulate(np.fmax(self._survey.good_distance[self.rows], 0))
-        return km.take([self.first, self.last, self.last + 1], mode="clip")
-
-    @property
-    def km(self) -> np.ndarray:
-        return np.asarray(self._km_at[1] - self._km_at[0])
+        km = np.maximum.accumulate(np.fmax(survey.good_distance[self.rows], 0))
+        self.km = km[self.last] - km[self.first]
+        self._next_km = km.take(self.last + 1, mode="clip") - km[self.last]
 
     def mask(self, chosen: np.ndarray, with_first: bool = False) -> np.ndarray:
-        marked = np.zeros(self._survey.size, bool)
+        marked = np.zeros(self.size, bool)
         for first, last in zip(self.first[chosen], self.last[chosen], strict=True):
             marked[self.rows[first + (not with_first) : last + 1]] = True
         return marked
@@ -64,8 +55,7 @@ class _Runs:
         doubt = share_of_depth * self.values[self.last] * (FAMILY[name] == "depth")
         least = np.maximum(max(FLOORS[name] / 3, 3 * steps[steps > 0].min(initial=usual)), doubt)
         is_leap = steps[self.last] > np.clip(3 * usual, least, 3 * least)
-        is_next = self._km_at[2] - self._km_at[1] <= self.km  # after a gap, any value may come
-        return np.asarray(is_leap & is_next)
+        return np.asarray(is_leap & (self._next_km <= self.km))  # after a gap, any value may come
 
 
 def check_zero_filler(survey: Survey) -> list[Finding]:

@@ -40,7 +40,8 @@ def steps_of(survey: Survey, name: str) -> Steps:
     if settings.max_gap:
         fair &= km <= settings.max_gap
     if settings.gradient == "s":
-        speed = survey.remembered("speed", lambda: _speeds(survey), "time")[later - 1]
+        last_km, last_seconds = (np.diff(x)[later - 1] for x in (survey.distance, survey["time"]))
+        speed = last_km / np.where(last_seconds != 0, np.abs(last_seconds), np.nan)
         moving = np.where(np.isnan(speed), km >= _SHORTEST_UNTIMED_STEP, speed >= _UNDER_WAY)
         run = np.where(fair & moving & (km >= _SHORTEST_STEP), km, np.nan)
     elif settings.gradient == "t":
@@ -48,12 +49,6 @@ def steps_of(survey: Survey, name: str) -> Steps:
     else:
         run = np.where(fair, 1.0, np.nan)
     return Steps(later, change, km, seconds, fair, change / run)
-
-
-def _speeds(survey: Survey) -> np.ndarray:
-    """Return the km/s from each record to the next."""
-    seconds = np.abs(np.diff(survey["time"]))
-    return np.asarray(np.diff(survey.distance) / np.where(seconds != 0, seconds, np.nan))
 
 
 def check_gradients(survey: Survey) -> list[Finding]:

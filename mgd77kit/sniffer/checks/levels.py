@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mgd77kit.geophysics.changes import BASELINE, compared_changes
 from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.regression import robust_scatter
 from mgd77kit.sniffer.checks.anomalies import fit_to_gobs
@@ -12,7 +13,6 @@ from mgd77kit.sniffer.finding import Finding, proposal, range_proposal
 from mgd77kit.sniffer.survey import Survey
 
 _ENOUGH = 20
-_BASELINE = 100.0  # km: changes over this distance are resolved by even a coarse grid
 # A ship sees all that a smooth grid does and more, so honest ratios start near 1 and reach 4.
 _TOO_SMALL, _TOO_LARGE = 0.45, 6.0
 # The range of sound values, over that of the grid with what it leaves unresolved, is about 1.
@@ -53,10 +53,10 @@ def _faa_scale_from_gobs(survey: Survey) -> list[Finding]:
         return []
     for factor in (10, 0.1, -1):
         if abs(fit.slope * factor - 1) < 0.15:
-            ship, grid, km = _pairs(survey, "faa")
-            if factor != -1 and _TOO_SMALL < _changes(ship, grid, km)[0] < _TOO_LARGE:
+            ratio, agreement = compared_changes(*_pairs(survey, "faa"))
+            if factor != -1 and _TOO_SMALL < ratio < _TOO_LARGE:
                 continue  # the grid vouches for faa, so gobs is the odd one
-            if factor == -1 and (_is_one_signed(survey["faa"]) or _changes(ship, grid, km)[1] > 0):
+            if factor == -1 and (_is_one_signed(survey["faa"]) or agreement > 0):
                 continue
             message = f"Slope {fit.slope:.4g} against gobs less normal gravity is different from 1."
             reason = f"faa then follows the observed gravity (r {fit.r:.3f})"
@@ -68,29 +68,10 @@ def _faa_scale_from_gobs(survey: Survey) -> list[Finding]:
     return []
 
 
-def _changes(
-    ship: np.ndarray, grid: np.ndarray, km: np.ndarray, baseline: float = _BASELINE
-) -> tuple[float, float]:
-    """How much the ship's values change over the baseline for each unit that the grid's do, and
-    the correlation of the changes' signs. Offsets, tares and spikes hardly touch either.
-    """
-    if len(ship) < _ENOUGH or np.ptp(km) < 3 * baseline:
-        return np.nan, np.nan
-    start = np.unique(np.searchsorted(km, np.arange(km[0], km[-1] - baseline, baseline / 20)))
-    start = start[km[start] + baseline <= km[-1]]
-    end = np.searchsorted(km, km[start] + baseline)
-    of_ship, of_grid = ship[end] - ship[start], grid[end] - grid[start]
-    telling = np.abs(of_grid) > median(np.abs(of_grid)) if start.size else start
-    if telling.sum() < _ENOUGH / 2:
-        return np.nan, np.nan
-    of_ship, of_grid = of_ship[telling], of_grid[telling]
-    return float(median(np.abs(of_ship / of_grid))), float(np.mean(np.sign(of_ship * of_grid)))
-
-
 def _scale_from_grid(survey: Survey, name: str) -> list[Finding]:
     """Return a factor that the changes along the track ask for, if the values' range agrees."""
     ship, grid, km = _pairs(survey, name)
-    ratio, agreement = _changes(ship, grid, km)
+    ratio, agreement = compared_changes(ship, grid, km)
     if np.isnan(ratio):  # too short a track for that, so only a close fit will do
         fit = fits.fit_field(survey.settings, name, ship, grid)
         if fit is None or fit.r < _CLOSE_FIT or not fit.significant or fit.points < _ENOUGH / 2:
@@ -107,7 +88,7 @@ def _scale_from_grid(survey: Survey, name: str) -> list[Finding]:
         factor, slope = 10 if ratio < 1 else 0.1, ratio
         reason = f"it changes {ratio:.2g} times as much as the grid, and is no mere noise"
         is_sure = np.fmax(agreement, _follows_sea_floor(survey, name)) > _IN_STEP
-        is_sure &= _TOO_SMALL < ratio * factor < _TOO_LARGE and np.ptp(km) >= 3 * _BASELINE
+        is_sure &= _TOO_SMALL < ratio * factor < _TOO_LARGE and np.ptp(km) >= 3 * BASELINE
         # A chain of seamounts can fill a short track, and be missing from the grid.
         is_sure &= (
             factor > 1
@@ -151,7 +132,7 @@ def _follows_sea_floor(survey: Survey, name: str) -> float:
     if name != "faa":
         return np.nan
     km = survey.good_distance[rows]
-    return _changes(survey[name][rows], -survey["depth"][rows], km, _BASELINE / 5)[1]
+    return compared_changes(survey[name][rows], -survey["depth"][rows], km, BASELINE / 5)[1]
 
 
 def _is_one_signed(values: np.ndarray) -> bool:
@@ -172,7 +153,7 @@ def _lost_sign(survey: Survey, name: str) -> list[Finding]:
     if len(ship) >= 5 * _ENOUGH:
         folded = np.sign(ship[0]) * np.abs(grid)
         as_folded, as_shifted = np.mean(np.abs(ship - folded)), _mean_deviation(ship - grid)
-        is_mirrored = _changes(ship, grid, km)[1] < -0.3 and median(ship * grid) < 0
+        is_mirrored = compared_changes(ship, grid, km)[1] < -0.3 and median(ship * grid) < 0
         wrong_side = np.mean(ship * grid < 0) > 0.05
         is_folded = wrong_side and bounces and as_folded < 1.2 * as_shifted
         if not (is_mirrored or is_folded or bounces >= 4):

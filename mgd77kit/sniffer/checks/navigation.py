@@ -20,7 +20,7 @@ def check_navigation(survey: Survey) -> list[Finding]:
     """Findings for bad stamps, impossible positions, times out of order and excessive speed."""
     findings, time = check_stamps(survey)
     findings += _impossible_positions(survey)
-    judge = Judge(time, survey.xyz, survey.settings.max_speed)
+    judge = Judge(time, survey.positions.xyz, survey.settings.max_speed)
     fixes = np.flatnonzero(survey.placed & np.isfinite(time))
     displaced = judge.displaced_runs(fixes)
     kept = judge.sort_out(fixes[~displaced])

@@ -47,7 +47,7 @@ class Series:
     @cached_property
     def places(self) -> np.ndarray:
         """Each value's x, y and z from the centre of the Earth in km, with shape (3, values)."""
-        return self.survey.xyz.take(self.rows, axis=1) / 1000
+        return self.survey.positions.xyz.take(self.rows, axis=1) / 1000
 
     @cached_property
     def expected(self) -> np.ndarray:

@@ -104,8 +104,8 @@ class Steps:
 
     def usual(self, before: int, after: int) -> float:
         """Return the size of a usual step between two values, where no slope leads up to it."""
-        level = (End(np.array([at]), np.zeros(1), np.zeros(1)) for at in (before, after))
-        return float(self._price(next(level), next(level)).sigma[0])
+        left, right = (End(np.array([at]), np.zeros(1), np.zeros(1)) for at in (before, after))
+        return float(self._price(left, right).sigma[0])
 
     def _end(self, at: np.ndarray, into: np.ndarray, faults: Faults) -> End:
         """Return the values `at`, with the slopes that lead to the values `into`."""

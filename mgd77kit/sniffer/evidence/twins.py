@@ -36,7 +36,7 @@ def comparable(survey: Survey, name: str) -> np.ndarray:
 
 def _anomaly_of_gobs(survey: Survey) -> np.ndarray:
     """Return gobs less normal gravity, with the Eotvos correction if it then follows faa better."""
-    anomaly: np.ndarray = survey["gobs"] - survey.normal_gravity(gravity.IGF1980)
+    anomaly: np.ndarray = survey["gobs"] - survey.positions.normal_gravity(gravity.IGF1980)
     correction = survey["eot"] if survey.has("eot") else survey.eotvos
     difference = anomaly - np.nan_to_num(survey["faa"])
     rows = np.flatnonzero(np.isfinite(difference + correction))

@@ -6,7 +6,7 @@ import numpy as np
 
 from mgd77kit.geophysics.medians import median
 from mgd77kit.geophysics.regression import robust_scatter
-from mgd77kit.geophysics.runs import first_in_each
+from mgd77kit.geophysics.runs import first_in_each, numbered_cells
 from mgd77kit.sniffer.evidence.crossings import crossings_of
 from mgd77kit.sniffer.evidence.series import Series
 from mgd77kit.sniffer.review.faults import FATHOM, Fault
@@ -59,7 +59,7 @@ def _grid(series: Series) -> Witness:
     ship, says, sigma = series.values[at], series.expected[at], series.unresolved[at]
     # Each cell has one voice, however often the ship was in it, and less if it only cut a corner.
     km = np.minimum(np.gradient(series.km)[at], series.cell)
-    cell = _numbered(*np.floor(series.places.take(at, axis=1) / (2 * series.cell)))
+    cell = numbered_cells(series.places.take(at, axis=1), 2 * series.cell)
     weight = km / np.maximum(np.bincount(cell, km)[cell] / 2, series.cell)
 
     apart = first_in_each(series.km[at], series.cell)
@@ -68,12 +68,6 @@ def _grid(series: Series) -> Witness:
         changes = np.diff((ship - says)[apart]) / np.hypot(sigma[apart[:-1]], sigma[apart[1:]])
         sigma = sigma * np.clip(robust_scatter(changes), 1, _MOST_SCATTER)
     return Witness(series.yardstick, at, ship, says, sigma, weight)
-
-
-def _numbered(x: np.ndarray, y: np.ndarray, z: np.ndarray) -> np.ndarray:
-    """Return a small number for each cell that three whole coordinates name."""
-    entered = first_in_each(key := x + 1e4 * y + 1e8 * z, 1)  # a ship stays long in each
-    return np.unique(key[entered], return_inverse=True)[1].repeat(np.diff(entered, append=len(x)))
 
 
 def _crossovers(series: Series) -> list[Witness]:

@@ -55,9 +55,8 @@ class Faults(NamedTuple):
 
     @classmethod
     def of(cls, faults: Sequence[Fault]) -> "Faults":
-        return cls(
-            *np.array([(x.factor, x.offset, x.eotvos, x.sigma) for x in faults]).T[..., None]
-        )
+        table = np.array([(x.factor, x.offset, x.eotvos, x.sigma) for x in faults])
+        return cls(*table.T[..., None])
 
 
 SOUND = Fault("sound", 0)

@@ -56,6 +56,13 @@ class Model:
         swing = price.total - price.impossible + np.log(2) * (price.impossible == 0)
         swing[~self.steps.in_turn[1:]] = numbers.STARK_STEP
         self.steps_of_junk = np.array([price.total, noise, swing])
+        # Their sums from the start to each piece's first value, and to its last.
+        inner = np.array([self.pieces.inner(each) for each in self.steps_of_junk])
+        onward = np.pad(
+            inner[:, :-1] + self.steps_of_junk[:, self.pieces.last[:-1]], ((0, 0), (1, 1))
+        )
+        self._junk_to_first = np.cumsum(onward, axis=1)
+        self._junk_to_last = self._junk_to_first[:, :-1] + inner
         self._origins = self.pieces.origins()
         self._moves = self._steps_between_pieces()
         stay = [[self._stay(fault, datum) for fault in self.states] for datum in self.datums]
@@ -68,13 +75,11 @@ class Model:
         of_datum = np.minimum(of_datum, numbers.WRONG_DATUM)[:, None, None]
         at_an_end = np.array([max(fault.rarity / 2 - _AT_A_GAP, 0) for fault in self.states])
         untied = np.array([numbers.UNTIED * (fault.sigma > 0) for fault in self.states])
-        first = np.column_stack([0 * here, here + 1, self._origins + 1])
-        beyond = np.column_stack([here, 0 * here + len(here), 0 * self._origins + here[:, None]])
-        before, after, skipped = np.hsplit(self._junk(rarity, first, beyond), [1, 2])
+        skipped = self._junk(rarity, self._origins + 1, here[:, None])
         return Costs(
             stay=np.where(ruled_out, np.inf, self._stays),
-            begin=before + at_an_end + untied + of_datum,
-            end=after + at_an_end,
+            begin=self._junk(rarity, np.array([0]), here)[:, None] + at_an_end + untied + of_datum,
+            end=self._junk(rarity, here + 1, np.array([len(here)]))[:, None] + at_an_end,
             origins=self._origins,
             move=self._moves + skipped[..., None, None],
         )
@@ -87,7 +92,7 @@ class Model:
         pairs, excused = list(product(states, states)), _AT_A_GAP * pieces.at_gap[piece]
         moves = np.full((*self._origins.shape, len(pairs)), np.inf)
         count = _AT_ONCE // max(len(piece), 1) + 1
-        for k in range(0, len(pairs) if len(piece) else 0, count):
+        for k in range(0, len(pairs), count):
             some = pairs[k : k + count]
             change = np.fmax(np.array([[x.cost_of_change(y)] for x, y in some]) - excused, 0)
             steps = self.steps.between(before, after, some).total
@@ -108,11 +113,7 @@ class Model:
         start = np.minimum(pieces.bounds[first], len(km) - 1)
         last = np.maximum(pieces.bounds[beyond] - 1, start)
         at_gap, in_turn = (each[first] | each[beyond] for each in (pieces.at_gap, pieces.in_turn))
-        within = np.inf
-        for of_steps in self.steps_of_junk:
-            onward = np.append(of_steps[pieces.last[:-1]], [0, 0])  # from each piece to the next
-            to_first = np.cumsum(np.append(0, pieces.inner(of_steps) + onward[:-1]))
-            within = np.minimum(within, to_first[beyond] - onward[beyond - 1] - to_first[first])
+        within = self._junk_to_last[:, beyond - 1] - self._junk_to_first[:, first]
         cost = rarity.of_run(last - start + 1, at_gap, in_turn)
         cost += numbers.JUNK_PER_KM * (km[last] - km[start])
-        return np.where(beyond > first, cost + within, 0)
+        return np.where(beyond > first, cost + within.min(0), 0)

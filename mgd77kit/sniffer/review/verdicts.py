@@ -38,6 +38,6 @@ def weigh_gradients(gradients: list[Finding], others: list[Finding], size: int) 
                 condemned[other.records] = True
         at_fault = condemned[finding.records]
         for sound, reason in _OF_GRADIENT.items():
-            parts = finding.but_for(finding.records[at_fault != sound])
+            parts = finding.only(at_fault == sound)
             weighed += [replace(part, sound=sound, reason=reason) for part in parts]
     return weighed
