@@ -57,8 +57,12 @@ def command(
     console.begin(verbosity)
     if folders:
         home = archive.home() or "not set"
-        console.emit(f"# $MGD77_HOME is {home}. After the current folder come:\n")
-        for folder in archive.Archive().folders[1:]:
+        others = archive.Archive().folders[1:]
+        then = (
+            "After the current folder come:" if others else "Only the current folder is searched."
+        )
+        console.emit(f"# $MGD77_HOME is {home}. {then}\n")
+        for folder in others:
             console.emit(os.fsencode(folder) + b"\n")
         return
     as_name = one_letter("-A", show, "pc-") != "p"

@@ -145,8 +145,8 @@ def daily_variation(
     if beyond := int((~cm4.is_covered(time)).sum()):
         cruise.problems.append(
             f"{cruise.name}: CM4 covers {cm4.FIRST_YEAR:g} to {cm4.LAST_YEAR:g}, so diurnal is "
-            f"NaN in {beyond} records that are not dated within those years; --observatory "
-            "takes it from an observatory's files"
+            f"NaN in {beyond} records that are not dated within those years; in list, cross, "
+            "level and compile, --observatory takes it from an observatory's files"
         )
     return cm4.along_track(lon, lat, time)
 

@@ -67,7 +67,9 @@ def write(
 
 def check_free(target: Path, force: bool) -> None:
     if target.exists() and not force:
-        raise Mgd77Error(f"{target} exists; add +f to -T, or pass overwrite, to replace it")
+        raise Mgd77Error(
+            f"{target} exists; to replace it, add +f to -T or --force (overwrite=True)"
+        )
 
 
 def _with_fine_storage(cruise: Cruise) -> Cruise:

@@ -24,7 +24,7 @@ _SIXTH_DIFFERENCE = np.array([1, -6, 15, -20, 15, -6, 1]) / 20  # which waves ha
 _MOST_ROUNDS = 20  # of the search, each of which finds the worst sample in every stretch
 _MOST_ASIDE = 0.3  # share of the samples; the rest could not predict more
 _COUPLED = 400  # samples, beyond which one says nothing of another
-LONGEST_RUN = 20  # samples; over more, the waves cannot be foretold
+LONGEST_RUN = 20  # samples; over more, the waves cannot be predicted
 _SMOOTHER = 0.5  # the most that may be left of a bump, once its cause is taken out
 _SLOW = 121  # samples, over which waves cancel and a bad count does not
 _LEAST_STUCK = 8  # equal samples; fewer are found as bad ones are, if they matter
@@ -191,7 +191,7 @@ def _without_those_that_fit(
     size = (np.abs(model.pull(filled)) / np.sqrt(model.stiffness))[~unknown]
     nearby = np.maximum(SIGMA_PER_MAD * filters.running_median(size, _NEARBY), _spread(size))
     noise = np.interp(rows, np.flatnonzero(~unknown), nearby)
-    # By how much each exceeds its foretold value, and how those amounts vary together.
+    # By how much each exceeds its predicted value, and how those amounts vary together.
     excess, covariance = (given - filled)[rows], np.linalg.inv(model.coupling(rows))
     is_aside = aside[rows]
     while is_aside.any():
@@ -200,7 +200,7 @@ def _without_those_that_fit(
         mildest = int(np.where(is_aside, score, np.inf).argmin())
         if score[mildest] >= 1:
             break
-        # Taking its value as true moves what is foretold of the others.
+        # Taking its value as true moves what is predicted of the others.
         near = slice(*np.searchsorted(rows, rows[mildest] + _COUPLED * np.array([-1, 1])))
         share = covariance[near, mildest] / covariance[mildest, mildest]
         excess[near] -= share * excess[mildest]

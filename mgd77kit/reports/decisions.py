@@ -69,7 +69,7 @@ def check_fits(cruise: Cruise, table: Table) -> None:
 
 
 def kinds_of(cruise: Cruise, table: Table, findings: list[Finding]) -> list[Kind]:
-    """Return first what needs a person, then whole columns, then what is undecided."""
+    """Return first what needs review, then whole columns, then what is undecided."""
     kinds = _header_kinds(cruise, table.header_lines, findings)
     kinds += _record_kinds(cruise, table.record_lines, [f for f in findings if f.per_record])
     kinds += _questions(table, kinds)

@@ -46,7 +46,7 @@ class Entry:
     gross: list[str]  # the columns that seem wholly wrong
     in_doubt: int  # records
     kinds: int
-    questions: list[str] = field(default_factory=list)  # the fields that need a person
+    questions: list[str] = field(default_factory=list)  # the fields that need review
 
     @property
     def attention(self) -> tuple[bool, bool, float, int]:
@@ -138,7 +138,7 @@ def earlier_entry(cruise: Cruise, wanted: str, path: Path) -> Entry | None:
 
 
 def write_index(entries: list[Entry], folder: Path) -> Path:
-    """Cruises with a whole column wrong come first, then those that need a person."""
+    """Cruises with a whole column wrong come first, then those that need review."""
     rows = "".join(
         f'<tr><td><a href="./{quote(each.page, errors="replace")}">{escape(each.name)}</a>'
         f"<td>{escape(', '.join(each.gross))}<td>{100 * each.in_doubt / each.records:.2f} %"

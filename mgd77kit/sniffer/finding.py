@@ -82,7 +82,7 @@ class Finding:
     @property
     def question(self) -> str:
         """What was seen, and why that does not settle it."""
-        seen = self.message.partition(" (needs a person:")[0].removesuffix("Recommended:")
+        seen = self.message.partition(" (needs review:")[0].removesuffix("Recommended:")
         if self.repair:
             seen = seen.replace(f" {self.repair.directive()}", "")
         return f"{seen.rstrip(' .:')}; {self.reason}{'. ' * bool(self.accounts)}{self.choice}"
@@ -103,7 +103,7 @@ class Finding:
 
 
 def questions_among(findings: list[Finding]) -> list[Finding]:
-    """Return the findings that need a person, the weightiest first."""
+    """Return the findings that need review, the weightiest first."""
     return sorted((each for each in findings if each.needs_person), key=lambda each: -each.rank)
 
 

@@ -137,7 +137,7 @@ def _clauses(finding: Finding) -> list[str]:
     for figures, words in _FIT_WORDS.items():
         message = message.replace(figures, words)
     if finding.needs_person:
-        message = message.partition(" (needs a person:")[0]
+        message = message.partition(" (needs review:")[0]
     what, has_witnesses, witnesses = message.partition("; witnesses: ")
     clauses = [what]
     if has_witnesses:

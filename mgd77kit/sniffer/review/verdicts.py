@@ -21,7 +21,7 @@ def decide(findings: list[Finding]) -> list[Finding]:
             continue
         word = "accepted" if finding.sound else "rejected"
         if finding.needs_person:
-            word = "needs a person"
+            word = "needs review"
         text = finding.message.removesuffix("Recommended:").rstrip(" .:")
         why = f" ({word}: {finding.reason})" if finding.reason else f" ({word})"
         decided.append(replace(finding, verdict="Y" if finding.sound else "N", message=text + why))
