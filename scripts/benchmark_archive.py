@@ -89,14 +89,14 @@ def make_archive(count):
     return [f"-G{field},{field}.grd" for field in GRID_FILES]
 
 
-def check_agreement(computed):
+def check_agreement(our_file, their_file, computed):
     """Plain listings byte for byte; distances to 1e-9, and anomalies to 0.5 nT."""
     import numpy as np
 
     if not computed:
-        return Path("out0").read_bytes() == Path("theirs").read_bytes() != b""
-    ours, theirs = (np.loadtxt(name, usecols=range(1, 7)) for name in ("out0", "theirs"))
-    stamps = [np.loadtxt(name, "S19", usecols=0) for name in ("out0", "theirs")]
+        return Path(our_file).read_bytes() == Path(their_file).read_bytes() != b""
+    ours, theirs = (np.loadtxt(name, usecols=range(1, 7)) for name in (our_file, their_file))
+    stamps = [np.loadtxt(name, "S19", usecols=0) for name in (our_file, their_file)]
     close = np.isclose(ours, theirs, 1e-9, np.array([0, 0, 0, 0, 0.5, 0]), equal_nan=True)
     return bool(close.all() and np.array_equal(*stamps))
 
@@ -136,17 +136,21 @@ def compare(grids, against):
         ),
         ("list -Flon,lat,faa, one cruise", "list", [first, "-Flon,lat,faa"], []),
     ):
-        repeats = 15 if first in options else 3
+        repeats = 15 if first in options else 5
         module = {"list": "mgd77list", "sniff": "mgd77sniffer"}[command]
-        seconds, memory = run(
-            ["gmt", module, *options], "theirs", repeats if command == "list" else 1
-        )
+        theirs = ["gmt", module, *options]
+        ours = [[*x, command, *options, *extra, *n] for n in (["--jobs=1"], []) for x in programs]
+        if command == "list":
+            *times, (seconds, memory) = in_turns([*ours, theirs], repeats)
+        else:  # which takes GMT minutes, so it runs once, between ours
+            first_round, (seconds, memory) = in_turns(ours, repeats // 2), run(theirs)
+            both = zip(first_round, in_turns(ours, repeats // 2), strict=True)
+            times = [[*map(statistics.mean, zip(*pair, strict=True))] for pair in both]
         lines = [f"{title:38}{seconds:7.2f} s {memory:3.0f} MiB", f"  at {against:50}"]
-        for jobs in (["--jobs=1"], []):
-            commands = [[*program, command, *options, *extra, *jobs] for program in programs]
-            for k, (ours, memory) in enumerate(in_turns(commands, repeats)):
-                lines[k] += f"{ours:8.2f} s {memory:3.0f} MiB {seconds / ours:6.1f}x"
-            if command == "list" and not apart(check_agreement, "-Am2" in options):
+        for k, (taken, memory) in enumerate(times):
+            lines[k % len(programs)] += f"{taken:8.2f} s {memory:3.0f} MiB {seconds / taken:6.1f}x"
+        for k in (0, len(programs)) if command == "list" else ():
+            if not apart(check_agreement, f"out{k}", f"out{len(ours)}", "-Am2" in options):
                 sys.exit(f"{title}: the listings differ")
         print(*lines[: len(programs)], sep="\n", flush=True)
     print("The listings agree.\n", flush=True)

@@ -1,5 +1,6 @@
 """Grids of every layout, projection and no-data habit give the values that were put in them."""
 
+import os
 import pickle
 from functools import partial
 from pathlib import Path
@@ -324,3 +325,12 @@ def test_a_grid_is_picklable_and_a_changed_file_is_read_again():
     Path("g.nc").unlink()
     plane().T[1:].to_netcdf("g.nc")
     np.testing.assert_allclose(grid.sample(LON, LAT), PLANE)
+
+
+def test_a_grid_that_has_been_replaced_is_read_again():
+    lon, lat, found = np.array([-159.5]), np.array([20.2]), []
+    for version, slope in enumerate((100, 300)):
+        write_grid("relief.grd", lambda x, y, slope=slope: slope * y)
+        os.utime("relief.grd", (version, version))
+        found += [Grid.parse("relief.grd").roughness(lon, lat)[0] for _ in range(2)]
+    assert found == pytest.approx(found[0] * np.array([1, 1, 3, 3]), rel=1e-3) and found[0] > 0
