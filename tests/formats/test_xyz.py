@@ -114,3 +114,11 @@ def test_decimal_commas_beside_positions_that_have_none():
 def test_a_tab_or_a_line_break_in_a_text_does_not_shift_the_row(ship):
     cruise = mgd77kit.read(table(f"lon,lat,ship,depth\n80.5,1.5,{ship},4500\n80.5,1.5,a,4510\n"))
     assert cruise["depth"].tolist() == [4500, 4510]
+
+
+def test_negative_fillers_are_no_value_unless_the_field_could_have_them():
+    rows = "".join(f"1 2 {x} {x} {x} {x}\n" for x in (-999, -32767, -32768)) + "1 2 -50 1 1 32767\n"
+    cruise = mgd77kit.read(table("lon lat elevation mag faa mtf1\n" + rows))
+    nan = np.nan
+    expected = [[999, nan, nan, 50], [-999, nan, nan, 1], [nan] * 3 + [1], [nan] * 3 + [32767]]
+    np.testing.assert_equal([cruise[name] for name in ("depth", "mag", "faa", "mtf1")], expected)

@@ -20,6 +20,8 @@ from mgd77kit.storage.files import decode
 from mgd77kit.storage.naming import distinct_names
 
 _FILLERS = (9999.0, 99999.0, 999999.0, 999.9, 9999.9, 99999.9)
+_LOWEST_INTEGERS = (-32767.0, -32768.0)  # of two bytes, which netCDF and IDL write for no value
+_MAY_BE_MINUS_999 = ("depth", "mag", "msd")  # in any other field it is a filler
 _POSSIBLE = {"depth": 11_000, "mag": 5000}  # m and nT; so in a trench 9999 is a value
 _LEAST_POSSIBLE = -5000  # of either
 _DECIMALS = 9  # kept of a converted value; more are the noise of floating point
@@ -158,7 +160,7 @@ def _values(table: ColumnTable, column: int, heading: Heading) -> np.ndarray:
 
 
 def _as_written(table: ColumnTable, column: int, heading: Heading) -> np.ndarray:
-    """Return a standard column in the table's own unit, with NaN for the nines of no value."""
+    """Return a standard column in the table's own unit, with NaN for the fillers of no value."""
     name = heading.name
     values = table.numbers(column, name)
     if FIELDS[name].kind == "measured":
@@ -167,6 +169,9 @@ def _as_written(table: ColumnTable, column: int, heading: Heading) -> np.ndarray
             converted = values * heading.factor
             is_low = np.minimum(values, converted) < _LEAST_POSSIBLE  # as an elevation of -9999 is
             is_filler &= is_low | (converted > _POSSIBLE[name])
+        is_filler |= np.isin(values, _LOWEST_INTEGERS)
+        if name not in _MAY_BE_MINUS_999:
+            is_filler |= values == -999
         values[is_filler] = np.nan
     return values
 
