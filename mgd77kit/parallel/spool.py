@@ -6,6 +6,7 @@ import shutil
 import tempfile
 from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 _LARGE = 2**18  # bytes; a pipe holds a quarter of this
@@ -21,17 +22,19 @@ class Spool:
 
     def put(self, result: Any) -> bytes | Path:
         """Return what to send, for `take` to make the result of."""
-        pickled = pickle.dumps(result)
-        if self._folder is None or len(pickled) < _LARGE:
-            return pickled
+        parts: list[bytes] = []  # among which a large text is the text itself, and no copy
+        pickle.dump(result, SimpleNamespace(write=parts.append), protocol=4)
+        if self._folder is None or sum(map(len, parts)) < _LARGE:
+            return b"".join(parts)
         file = self._folder / os.urandom(8).hex()
         try:
             self._folder.mkdir(0o700, exist_ok=True)
-            file.write_bytes(pickled)
+            with file.open("wb") as opened:
+                opened.writelines(parts)
         except OSError:
             with suppress(OSError):
                 file.unlink()
-            return pickled
+            return b"".join(parts)
         return file
 
     def take(self, sent: bytes | Path) -> Any:

@@ -133,6 +133,12 @@ class Grid:
         """The value at each place in degrees; NaN where there is no place, grid or data."""
         return self.sample_with_warnings(lon, lat)[0]
 
+    def sample_few(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+        """As `sample`, but from the nodes round the places alone. GMT would read the whole grid."""
+        if self.remote:
+            self.remote.fetch(self.files_for(lon, lat))
+        return self.read_at(lon, lat, by_gmt=False).values
+
     def sample_with_warnings(
         self, lon: np.ndarray, lat: np.ndarray
     ) -> tuple[np.ndarray, list[str]]:
@@ -149,7 +155,7 @@ class Grid:
         warnings = [each for each in self._sentences(notes) if each not in self.told]
         return samples.values.copy(), warnings
 
-    def read_at(self, lon: np.ndarray, lat: np.ndarray) -> Samples:
+    def read_at(self, lon: np.ndarray, lat: np.ndarray, by_gmt: bool = True) -> Samples:
         """Sample the file now, in a form that can be cut into the tracks of several cruises.
 
         A named grid must have been fetched for these places.
@@ -162,7 +168,7 @@ class Grid:
         with self._named_in_errors():
             if not wanted.all():
                 lon, lat = lon[wanted], lat[wanted]
-            found = self._sample_img(lon, lat) if self.img else self._sample_grid(lon, lat)
+            found = self._sample_img(lon, lat) if self.img else self._sample_grid(lon, lat, by_gmt)
         return found.spread(wanted)
 
     @property
@@ -213,21 +219,21 @@ class Grid:
             return replace(layout, suits_gmt=False)
         return layout
 
-    def _sample_grid(self, lon: np.ndarray, lat: np.ndarray) -> Samples:
+    def _sample_grid(self, lon: np.ndarray, lat: np.ndarray, by_gmt: bool) -> Samples:
         layout = self._layout_at(lon, lat)
         x, y = layout.projection.forward(lon, lat) if layout.projection else (lon, lat)
-        if not layout.suits_gmt:
+        if not (by_gmt and layout.suits_gmt):
             found = grid_sampling.sample(layout, x, y, self.interpolation)
             return replace(found, notes=self._notes(layout))
         mended = Samples.empty(len(x))
         with ThreadPoolExecutor(1) as thread:  # so that the search for no-data costs no time
             suffix, in_degrees = layout.gmt_modifiers, layout.projection is None
-            by_gmt = thread.submit(self._track, x, y, suffix, in_degrees)
+            tracked = thread.submit(self._track, x, y, suffix, in_degrees)
             if layout.may_hold_no_data:
                 mended = grid_sampling.sample(
                     layout, x, y, self.interpolation, only_near_no_data=True
                 )
-            values, warnings = by_gmt.result()
+            values, warnings = tracked.result()
         values = np.where(mended.no_data != 0, mended.values, values)
         notes = (*self._notes(layout), *map(grid_files.gmt_warning, warnings))
         return replace(mended, values=values, notes=notes)

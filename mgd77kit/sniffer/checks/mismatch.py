@@ -93,7 +93,7 @@ def _expected_at(
         # Tiles of the far side of the Earth are fetched only if those of this side are of no use.
         if name in ("depth", "faa") and survey.has(name) and not (grid.remote and grid in in_use):
             try:
-                values = grid.sample(lon.ravel(), lat.ravel()).reshape(lon.shape)
+                values = grid.sample_few(lon.ravel(), lat.ravel()).reshape(lon.shape)
             except GmtError:  # the mirrored track is only a guess, and no reason to fail
                 continue
             yield name, grid.name, -values if name == "depth" else values
