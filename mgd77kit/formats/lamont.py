@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from mgd77kit.formats.logs.cells import Cells
 
 _LINE = re.compile(rb"^\s*\d{2,4}\+\d{3}:[\d:.]+\s+[NS]\s+\d+\s+[\d.]+\s+[EW]\s", re.MULTILINE)
+_DAY = re.compile(rb"\+\d{3}:")  # a part of that, which is far quicker to look for
 _MERGED = "- set drift depth mtf1 mag faa raw eot meter_drift shift"
 _LAYOUTS = {
     len(names.split()): names.split()
@@ -38,7 +39,7 @@ _AT_1500 = 97.0  # MGD77's code for a depth at 1500 m/s
 
 def detect(text: bytes) -> bool:
     """Whether a line near the start has Lamont's time stamp and position."""
-    return bool(_LINE.search(text[:8192]))
+    return bool(_DAY.search(text, 0, 8192) and _LINE.search(text[:8192]))
 
 
 def positions(cells: "Cells", first: int = 1) -> tuple[np.ndarray, np.ndarray]:

@@ -198,7 +198,7 @@ class _Records:
         return values
 
     def _decode(self, name: str, slot: Slot, rows: slice | np.ndarray) -> np.ndarray:
-        block = self.bytes[rows, slot.columns]
+        block = _gathered(self.bytes, slot)[rows]
         values, malformed = np.empty(len(block)), np.empty(len(block), bool)
         for part in (slice(k, k + _ROWS_IN_CACHE) for k in range(0, len(block), _ROWS_IN_CACHE)):
             values[part], malformed[part] = _parse(block[part], slot)
@@ -240,6 +240,14 @@ def _with_breaks_mended(lines: list[bytes], first: int) -> Iterator[tuple[int, b
         fits = 0 < len(line) < WIDTH == len(line) + len(following)
         joined = fits and bool(_RECORD.match(line + following)) and not following.startswith(b"#")
         yield first + k, line + following if joined else line
+
+
+def _gathered(table: np.ndarray, slot: Slot) -> np.ndarray:
+    """Return a field's characters, copied close together. numpy is quick at 8 or 16 to a row."""
+    width = 8 if slot.width <= 8 else 16
+    start = min(slot.first - 1, WIDTH - width)
+    near = table[:, start : start + width].view(f"V{width}").copy().view(np.uint8)
+    return near[:, slot.first - 1 - start : slot.last - start]
 
 
 def _parse(block: np.ndarray, slot: Slot) -> tuple[np.ndarray, np.ndarray]:
