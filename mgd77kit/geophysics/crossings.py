@@ -266,7 +266,7 @@ def _once_each(places: np.ndarray, fixes: np.ndarray) -> np.ndarray:
     _, first = np.unique(one * 2 * len(fixes) + other, return_index=True)
     places, index, shared = places[:, first], index[:, first], at_fix[:, first].all(0)
     run_together = np.zeros(len(shared), bool)
-    for one_way, other_way in ((1, 1), (1, -1), (-1, 1), (-1, -1)) if shared.any() else ():
+    for one_way, other_way in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
         one, other = (
             fixes.take(index[k] + way, axis=0, mode="clip")
             for k, way in enumerate((one_way, other_way))

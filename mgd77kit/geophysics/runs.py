@@ -27,9 +27,8 @@ def share_nearby(mask: np.ndarray, window: int = 30) -> np.ndarray:
     width = min(window, len(mask))
     count = np.append(0, np.cumsum(mask))
     shares = (count[width:] - count[: len(count) - width]) / width
-    return np.concatenate([shares[:1].repeat(width // 2), shares, shares[-1:].repeat(width)])[
-        : len(mask)
-    ]
+    before, after = shares[:1].repeat(width // 2), shares[-1:].repeat((width - 1) // 2)
+    return np.concatenate([before, shares, after])
 
 
 def first_in_each(along: np.ndarray, width: float) -> np.ndarray:
@@ -56,7 +55,7 @@ def distinct_in_runs(values: np.ndarray) -> set[float]:
 
 
 def first_not_before(time: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """Return what `np.searchsorted` does, several times sooner where the times are mostly even."""
+    """Return what `np.searchsorted` does, and sooner where the times are mostly even."""
     if len(time) < 2:
         return np.searchsorted(time, wanted)
     steps = np.diff(time)

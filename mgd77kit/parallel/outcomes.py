@@ -69,9 +69,8 @@ def outcomes_by_file(
         tasks = [files[k : k + files_per_task] for k in range(0, len(files), files_per_task)]
         if is_quick and isinstance(workers, Processes):
             most = len(files) // workers.ahead  # so that every worker still has several tasks
-            tasks = [
-                files[run] for run in in_groups([x.path for x, _ in files], _QUICK_BYTES, most)
-            ]
+            paths = [source.path for source, _ in files]
+            tasks = [files[run] for run in in_groups(paths, _QUICK_BYTES, most)]
         yield from _outcomes_of(job, tasks, workers)
 
 

@@ -45,7 +45,9 @@ def check_header_against_track(survey: Survey) -> list[Finding]:
         if survey.has("mag"):
             findings += _reference_field(header, ends)
     if survey.trusted.any():
-        masks = [survey.trusted] + [survey.placed] * bool((survey.trusted != survey.placed).any())
+        masks = [survey.trusted]
+        if (survey.trusted != survey.placed).any():
+            masks.append(survey.placed)
         tracks = [(survey["lon"][mask], survey["lat"][mask]) for mask in masks]
         findings += _bounds([bounds_of(*each) for each in tracks], header)
         squares = [ten_degree_squares(*each) for each in tracks]

@@ -58,10 +58,8 @@ class Model:
         self.steps_of_junk = np.array([price.total, noise, swing])
         # Their sums from the start to each piece's first value, and to its last.
         inner = np.array([self.pieces.inner(each) for each in self.steps_of_junk])
-        onward = np.pad(
-            inner[:, :-1] + self.steps_of_junk[:, self.pieces.last[:-1]], ((0, 0), (1, 1))
-        )
-        self._junk_to_first = np.cumsum(onward, axis=1)
+        onward = inner[:, :-1] + self.steps_of_junk[:, self.pieces.last[:-1]]
+        self._junk_to_first = np.cumsum(np.pad(onward, ((0, 0), (1, 1))), axis=1)
         self._junk_to_last = self._junk_to_first[:, :-1] + inner
         self._origins = self.pieces.origins()
         self._moves = self._steps_between_pieces()
