@@ -169,10 +169,10 @@ def unused_rows(table: CorrectionTable, used: dict[str, list[Row]]) -> str:
 
 def _seems_mistyped(name: str, listed: list[str]) -> bool:
     """Cruises of one ship differ in their digits, so only other differences count."""
-    numbers = re.sub(r"\D", "", name)
-    alike = [each for each in listed if re.sub(r"\D", "", each) == numbers]
     from difflib import get_close_matches
 
+    numbers = re.sub(r"\D", "", name)
+    alike = [each for each in listed if re.sub(r"\D", "", each) == numbers]
     return bool(get_close_matches(name, alike, cutoff=0.6))
 
 

@@ -112,7 +112,7 @@ class Track:
         after = np.searchsorted(clock, clock[1:] + window, "right") - 1
         headway = np.full(len(legs), np.inf)
         for start, end in ((before, legs + 1), (legs, after)):
-            metres = np.sqrt(((xyz.take(end, axis=1) - xyz.take(start, axis=1)) ** 2).sum(0))
+            metres = track.lengths(xyz.take(end, axis=1) - xyz.take(start, axis=1))
             headway = np.minimum(headway, metres / np.maximum(clock[end] - clock[start], _INSTANT))
         least = min_speed if is_timed else _UNTIMED_SHARE * np.percentile(headway, _USUAL_HEADWAY)
         return np.asarray(headway >= least)

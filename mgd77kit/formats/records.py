@@ -83,16 +83,6 @@ def text_column(block: np.ndarray) -> np.ndarray:
     return np.array([decode(value).encode() for value in distinct])[which]
 
 
-def distinct_cells(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct cells in order, and the index among them of each cell.
-
-    Equal cells mostly follow one another, so only the first of each run is sorted.
-    """
-    starts_run = np.r_[True, cells[1:] != cells[:-1]][: len(cells)]
-    distinct, which = np.unique(cells[starts_run], return_inverse=True)
-    return distinct, which.astype(np.int32)[np.cumsum(starts_run) - 1]
-
-
 def rows_of_surveys(ids: np.ndarray, named: Collection[bytes] = ()) -> list[np.ndarray]:
     """The rows of each survey in a file that holds several, and else nothing.
 

@@ -36,12 +36,7 @@ def local_median(values: np.ndarray, block: int = 25) -> np.ndarray:
     if blocks < 2:
         return np.full(len(values), median(values))
     medians = row_medians(values[: blocks * block].reshape(blocks, block))
-    start, result = (block + 1) // 2, np.full(len(values), medians[-1])  # the first block's middle
-    along = np.arange(block) + (start - block / 2)
-    result[:start] = medians[0]
-    between = np.multiply.outer(np.diff(medians) / block, along) + medians[:-1, None]
-    result[start : start + between.size] = between.ravel()
-    return result
+    return np.interp(np.arange(len(values)), (np.arange(blocks) + 0.5) * block, medians)
 
 
 def weighted_median(values: np.ndarray, weights: np.ndarray) -> float:

@@ -34,7 +34,7 @@ def discord(window: np.ndarray, soundings: Profile, gravity: Profile) -> float:
     km = (window[:-1] + window[1:]) / 2
     if min(len(soundings[0]), len(gravity[0])) < 2:
         return np.nan
-    soundings, gravity = _around(window, soundings), _around(window, gravity)
+    soundings, gravity = _part(window, soundings), _part(window, gravity)
     near = (window[-1] - window[0]) / 8
     covered = ~(is_far_from(km, soundings[0], near) | is_far_from(km, gravity[0], near))
     if (count := np.count_nonzero(covered)) < _LEAST_COVER * _NODES:
@@ -47,12 +47,15 @@ def discord(window: np.ndarray, soundings: Profile, gravity: Profile) -> float:
     return float(_INDEPENDENT * np.log(left @ left / count + _NOISE**2) / 2)
 
 
-def _around(window: np.ndarray, profile: Profile) -> Profile:
-    """Return the part of a profile that lies in a window, with one more value on each side."""
-    km, values = profile
+def around(window: np.ndarray, km: np.ndarray) -> slice:
+    """Return which of some sorted places lie in a window, with one more on each side."""
     start, end = km.searchsorted((window[0], window[-1])).tolist()
-    near = slice(max(start - 1, 0), end + 1)
-    return km[near], values[near]
+    return slice(max(start - 1, 0), min(end + 1, len(km)))
+
+
+def _part(window: np.ndarray, profile: Profile) -> Profile:
+    near = around(window, profile[0])
+    return profile[0][near], profile[1][near]
 
 
 def _means(window: np.ndarray, profile: Profile) -> np.ndarray:

@@ -48,10 +48,14 @@ def is_far_from(km: np.ndarray, among: np.ndarray, reach: float) -> np.ndarray:
     return is_far
 
 
-def distinct_in_runs(values: np.ndarray) -> set[float]:
-    """Return the different values other than NaN. It is quick where they seldom change."""
-    known = values[~np.isnan(values)]
-    return {*known[:1].tolist(), *known[1:][known[1:] != known[:-1]].tolist()}
+def distinct_cells(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct cells in order, and the index among them of each cell.
+
+    Equal cells mostly follow one another, so only the first of each run is sorted.
+    """
+    starts_run = np.r_[True, cells[1:] != cells[:-1]][: len(cells)]
+    distinct, which = np.unique(cells[starts_run], return_inverse=True)
+    return distinct, which.astype(np.int32)[np.cumsum(starts_run) - 1]
 
 
 def first_not_before(time: np.ndarray, wanted: np.ndarray) -> np.ndarray:
@@ -70,5 +74,4 @@ def first_not_before(time: np.ndarray, wanted: np.ndarray) -> np.ndarray:
 def numbered_cells(xyz: np.ndarray, width: float) -> np.ndarray:
     """Return a small number for the cube that each place on a track is in, given in km."""
     x, y, z = np.floor(xyz / width)
-    entered = first_in_each(key := x + 1e4 * y + 1e8 * z, 1)  # a ship stays long in each
-    return np.unique(key[entered], return_inverse=True)[1].repeat(np.diff(entered, append=len(x)))
+    return distinct_cells(x + 1e4 * y + 1e8 * z)[1]

@@ -55,10 +55,8 @@ def _trimmed(
         return None
     centred = x - middle.sum() / len(middle)
     slope = centred[core] @ y[core] / (centred[core] @ centred[core])
-    on_line, fewest = (
-        np.abs(y - level - slope * centred) <= 0.75 * allowed,
-        max(FEWEST, 0.7 * len(x)),
-    )
+    on_line = np.abs(y - level - slope * centred) <= 0.75 * allowed
+    fewest = max(FEWEST, 0.7 * len(x))
     if np.count_nonzero(on_line) >= fewest:
         for start, end in runs(on_line).tolist():
             if end - start >= fewest:

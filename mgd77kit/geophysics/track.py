@@ -138,7 +138,7 @@ def motion(lon: np.ndarray, lat: np.ndarray, time: np.ndarray, method: Method = 
 
 def earlier_visits(lon: np.ndarray, lat: np.ndarray, degrees: float) -> np.ndarray:
     """Return how many earlier fixes lie in the same cell, so many degrees wide, as each."""
-    cell = np.floor(lat / degrees) + np.floor(lon * np.cos(np.radians(lat)) / degrees) * 2**26
+    cell = np.floor(lat / degrees) + 1j * np.floor(lon * np.cos(np.radians(lat)) / degrees)
     order = np.argsort(cell, kind="stable")
     visits = np.empty(len(cell), int)
     visits[order] = np.arange(len(cell)) - np.searchsorted(cell[order], cell[order])

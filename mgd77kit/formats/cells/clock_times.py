@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from mgd77kit.formats import records
+from mgd77kit.geophysics.runs import distinct_cells
 
 _ZONE = re.compile(rb" *(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)?")
 _MOST_DECIMALS = 9
@@ -43,7 +43,7 @@ def split(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     tails = np.zeros(len(cells), f"S{width - int(ends.min())}")
     for end in np.unique(ends):
         tails[ends == end] = _joined(letters[ends == end, end:])
-    zones, which = records.distinct_cells(tails)
+    zones, which = distinct_cells(tails)
     fits &= np.array([bool(_ZONE.fullmatch(zone)) for zone in zones.tolist()])[which]
     seconds = hour * 3600 + minute * 60 + (second * scale + fraction) / scale
     dates = _joined(letters[:, : colon - 3]) if colon > 2 else np.zeros(len(cells), "S1")

@@ -6,9 +6,9 @@ from functools import cache
 
 import numpy as np
 
-from mgd77kit.formats import records
 from mgd77kit.formats.cells import clock_times
 from mgd77kit.formats.delimited import NO_VALUE, Rows
+from mgd77kit.geophysics.runs import distinct_cells
 from mgd77kit.model import clock
 from mgd77kit.storage.files import decode
 
@@ -68,7 +68,7 @@ def written_times(
 
 def day_starts(dates: np.ndarray, remarks: Sequence[str]) -> np.ndarray:
     """Return the s since 1970 at which each date begins; infinite where it cannot be read."""
-    distinct, which = records.distinct_cells(dates)
+    distinct, which = distinct_cells(dates)
     return np.array([_day(text, remarks) for text in _texts(distinct)])[which]
 
 

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import cache
-from itertools import starmap
 
 from mgd77kit.model.header import FORTRAN_FORMAT, ITEMS, RECORD_TYPE, Header, Item, fit_item
 from mgd77kit.storage.files import decode
@@ -53,7 +52,7 @@ def parse(lines: list[bytes]) -> Header:
     items = {RECORD_TYPE: piece(1, 1, 1).strip()}
     old = items[RECORD_TYPE] == _OLD_TYPE and not _has_long_year(piece(1, 32, 39))
     for item in _layout(old):
-        text = "".join(starmap(piece, item.spans)).rstrip()
+        text = "".join(piece(*span) for span in item.spans).rstrip()
         if old and item.name.endswith("_Year") and text.strip().isdigit():
             text = str(FIRST_YEAR + (int(text) - FIRST_YEAR) % 100)
         items[item.name] = text

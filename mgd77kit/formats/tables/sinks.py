@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from mgd77kit.formats import records
 from mgd77kit.formats.tables import text
 from mgd77kit.formats.tables.binary import BinaryLayout, replace_missing
 from mgd77kit.formats.tables.style import Style
+from mgd77kit.geophysics.runs import distinct_cells
 from mgd77kit.model.errors import Mgd77Error
 from mgd77kit.storage.files import replacing
 
@@ -76,7 +76,7 @@ def arrow_column(name: str, values: np.ndarray) -> Any:
     import pyarrow
 
     if values.dtype.kind == "S":
-        distinct, which = records.distinct_cells(values)
+        distinct, which = distinct_cells(values)
         texts = pyarrow.array(np.strings.decode(distinct, errors="replace"), pyarrow.string())
         return texts.take(which)
     if name in _TIMES:

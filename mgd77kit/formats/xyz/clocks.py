@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from mgd77kit.formats import records
 from mgd77kit.formats.cells import stamps, zones
 from mgd77kit.formats.mgd77plus.netcdf_time import unit_and_epoch
 from mgd77kit.formats.xyz.columnar import ColumnTable
 from mgd77kit.formats.xyz.names import Heading
 from mgd77kit.formats.xyz.vocabulary import NEXT_TIME_PART, TIME_PARTS
+from mgd77kit.geophysics.runs import distinct_cells
 from mgd77kit.model import clock
 
 # s since 1970, from 1973 to 2106. Smaller numbers could be dates, or seconds of the year.
@@ -124,7 +124,7 @@ def dates(table: ColumnTable, parts: dict[str, int]) -> np.ndarray:
         part = np.strings.lstrip(table.text(parts[name]))
         part = np.strings.zfill(part, 3) if name == "day_of_year" else part
         cells = cells + np.array(b"-") + part
-    distinct, which = records.distinct_cells(cells)
+    distinct, which = distinct_cells(cells)
     return np.array([re.sub(rb"\.0+\b", b"", cell) for cell in distinct.tolist()])[which]
 
 

@@ -8,7 +8,8 @@ from typing import Self
 
 import numpy as np
 
-from mgd77kit.formats import delimited, records
+from mgd77kit.formats import delimited
+from mgd77kit.geophysics.runs import distinct_cells
 
 _SAMPLE = 1000  # rows, which show what kind of cells a column holds
 _FEW = 100  # distinct texts in a sample, below which it pays to keep each once
@@ -23,7 +24,7 @@ class Words:
 
     @classmethod
     def of(cls, cells: np.ndarray) -> "Words":
-        return cls(*records.distinct_cells(cells))
+        return cls(*distinct_cells(cells))
 
     def __getitem__(self, rows: np.ndarray | slice) -> np.ndarray:
         return np.asarray(self.distinct[self.which[rows]])

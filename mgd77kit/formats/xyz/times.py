@@ -12,6 +12,7 @@ from mgd77kit.formats.delimited import NO_VALUE
 from mgd77kit.formats.xyz import clocks
 from mgd77kit.formats.xyz.columnar import ColumnTable
 from mgd77kit.formats.xyz.names import Heading
+from mgd77kit.geophysics.runs import distinct_cells
 from mgd77kit.model import clock
 from mgd77kit.model.cruise import Decoder
 from mgd77kit.storage.files import decode
@@ -197,7 +198,7 @@ class _Times:
 
 def _ahead(cells: np.ndarray, local: np.ndarray, has_bare_hours: bool = False) -> np.ndarray:
     """Return the s ahead of UTC of each cell's zone: NaN for none, and infinite if it is unsure."""
-    distinct, which = records.distinct_cells(cells)
+    distinct, which = distinct_cells(cells)
     texts = [decode(cell).strip() for cell in distinct.tolist()]
     ahead = np.array([np.nan if x.lower().encode() in NO_VALUE else np.inf for x in texts])[which]
     for k, text in enumerate(texts):

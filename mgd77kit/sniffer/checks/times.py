@@ -7,7 +7,6 @@ import numpy as np
 
 from mgd77kit.formats.records import without_nines
 from mgd77kit.geophysics.medians import median
-from mgd77kit.geophysics.runs import distinct
 from mgd77kit.geophysics.track import wrap_longitude
 from mgd77kit.model import clock
 from mgd77kit.sniffer.finding import Finding, Verdict, remark
@@ -48,7 +47,7 @@ def check_stamps(survey: Survey) -> tuple[list[Finding], np.ndarray]:
     findings.append(time_finding("time-range", "A", message, np.flatnonzero(outside)))
     usable = np.where(outside, np.nan, time)
     shift = _zone_shift(survey, usable)
-    for seconds in distinct(shift[shift != 0]):
+    for seconds in np.unique(shift[shift != 0]):
         message = f"UTC shifted {seconds / 3600:g} hr by a time zone error"
         findings.append(time_finding("time-zone", "F", message, np.flatnonzero(shift == seconds)))
     slipped = _wrong_days(survey, usable - shift)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mgd77kit.geophysics.runs import distinct_in_runs, runs
+from mgd77kit.geophysics.runs import runs
 from mgd77kit.geophysics.texture import is_multiple
 from mgd77kit.model.fields import MEASURED
 from mgd77kit.sniffer.evidence.profile import profile_of
@@ -77,7 +77,7 @@ def check_saturation(survey: Survey) -> list[Finding]:
 def check_codes(survey: Survey) -> list[Finding]:
     findings = []
     for name, allowed in _CODES.items():
-        if not survey.has(name) or distinct_in_runs(survey[name]) <= set(allowed):
+        if not survey.has(name):
             continue
         wrong = np.isfinite(survey[name]) & ~np.isin(survey[name], allowed)
         if name == "bcc":

@@ -59,24 +59,25 @@ def crossings_of(series: Series) -> Crossings:
         lon, lat, time = (x[series.rows] for x in (survey["lon"], survey["lat"], survey.good_time))
         mine = Track.of("", series.rows, lon, lat, time, {series.family: series.values}, series.km)
     for neighbour, km, other_km in places:
+        theirs = mine if neighbour < 0 else survey.settings.neighbours[neighbour]
         ship, slope = mine.sample(series.family, km, DEFAULT_GAP)
-        if neighbour < 0:  # the two halves are the two passes
-            other, other_slope = np.roll([ship, slope], len(km) // 2, axis=1)
-        else:
-            theirs = survey.settings.neighbours[neighbour]
-            other, other_slope = theirs.sample(series.family, other_km, DEFAULT_GAP)
+        other, other_slope = theirs.sample(series.family, other_km, DEFAULT_GAP)
         least = nature.crossover + SOUND_SPEED_SHARE * np.abs(other) * (series.family == "depth")
         if neighbour >= 0:
             least = np.hypot(least, nature.datum)
         # A false slope on one pass must not excuse it, so the gentler pass counts for more.
         gentle, steep = np.sort(np.nan_to_num(np.abs([slope, other_slope])), axis=0)
         sigma = np.hypot(least, fix_error(survey) * (2 * gentle + steep) / 2)
-        at = np.rint(np.interp(km, series.km, np.arange(len(series), dtype=float))).astype(int)
-        other_at = np.roll(at, len(km) // 2) if neighbour < 0 else np.full(len(km), -1)
+        at = _nearest(series, km)
+        other_at = _nearest(series, other_km) if neighbour < 0 else np.full(len(km), -1)
         known = np.isfinite(ship + other)
         whose = np.full(len(km), neighbour)
         columns.append([each[known] for each in (at, other_at, ship, other, sigma, whose)])
     return Crossings(*(np.concatenate(each) for each in zip(*columns, strict=True)))
+
+
+def _nearest(series: Series, km: np.ndarray) -> np.ndarray:
+    return np.asarray(np.rint(np.interp(km, series.km, np.arange(len(series))))).astype(int)
 
 
 def fix_error(survey: Survey) -> float:

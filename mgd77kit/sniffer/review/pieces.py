@@ -50,10 +50,8 @@ class Pieces:
         if (fault, datum) not in self._voices:
             total = self._voices[fault, datum] = np.zeros(len(self))
             for witness, bounds in self._witnesses:
-                costs, is_heard = (
-                    witness.costs(self._series, fault, datum),
-                    bounds[:-1] < bounds[1:],
-                )
+                costs = witness.costs(self._series, fault, datum)
+                is_heard = bounds[:-1] < bounds[1:]
                 total[is_heard] += np.add.reduceat(costs, bounds[:-1][is_heard])
         return self._voices[fault, datum]
 

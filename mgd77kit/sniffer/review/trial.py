@@ -98,9 +98,8 @@ class Trial:
         at, sigma, weight = witness.at[chosen], witness.sigma[chosen], witness.weight[chosen]
         misfit = witness.ship[chosen] - says
         if run.fault:
-            saved = voice(misfit / sigma) - voice(
-                (misfit + (account.mended[at] - values[at])) / sigma
-            )
+            change = account.mended[at] - values[at]
+            saved = voice(misfit / sigma) - voice((misfit + change) / sigma)
             saved -= cost_of_shrinking(run.fault)
             weight = weight / np.clip(weight.sum(), 1e-9, 1)  # however short, it is one comparison
         else:
@@ -151,12 +150,11 @@ class Trial:
     def _profiles(self, window: np.ndarray) -> list[relief_pull.Profile]:
         """Return the values in a window of the track as recorded, and as edited."""
         km = self.series.km
-        start, end = np.searchsorted(km, window[[0, -1]])
-        near = np.arange(max(start - 1, 0), min(end + 1, len(km)))
-        mine, profiles = (self.inside >= near[0]) & (self.inside <= near[-1]), []
+        near = relief_pull.around(window, km)
+        mine, profiles = (self.inside >= near.start) & (self.inside < near.stop), []
         for version in (self.recorded, self.edited):
-            values = self.account.mended[near]
-            values[self.inside[mine] - near[0]] = version[mine]
+            values = self.account.mended[near].copy()
+            values[self.inside[mine] - near.start] = version[mine]
             profiles.append((km[near][np.isfinite(values)], values[np.isfinite(values)]))
         return profiles
 
